@@ -1,0 +1,16 @@
+"""Read a history from files as people save them."""
+
+from darma.reading.limits import check_json_depth
+from darma.reading.options import Decision, Reading, ReadLimits, ReadOptions, Upload
+from darma.reading.pipeline import read, read_frame
+
+__all__ = [
+    "Decision",
+    "ReadLimits",
+    "ReadOptions",
+    "Reading",
+    "Upload",
+    "check_json_depth",
+    "read",
+    "read_frame",
+]

@@ -1,0 +1,75 @@
+"""What a caller tells the reader, and what the reader hands back."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from darma.history import History
+
+DateOrder = Literal["dmy", "mdy", "ymd"]
+DecimalMark = Literal["point", "comma"]
+
+
+class Upload(NamedTuple):
+    """A file as it arrived. The format is told from the bytes, never from the name."""
+
+    name: str
+    content: bytes
+
+
+class ReadOptions(BaseModel):
+    """How to read a file. Whatever is left out is inferred, or refused if it is ambiguous."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    date: str | None = Field(None, description="The column of dates.")
+    parts: list[str] | None = Field(None, description="The series that are the parts, in order.")
+    total: str | None = Field(None, description="The series that the parts are shares of.")
+    remainder: str = Field(
+        "other", min_length=1, description="The name for what the parts leave of the total."
+    )
+    covariates: list[str] | None = Field(
+        None, description="Series that help to explain the shares, and are not parts."
+    )
+    start: dt.date | None = Field(None, description="Leave out rows before this date.")
+    end: dt.date | None = Field(None, description="Leave out rows after this date.")
+    name: str | None = Field(None, description="In a long table, the column of part names.")
+    value: str | None = Field(None, description="In a long table, the column of values.")
+    where: list[str] | None = Field(
+        None, description="Keep only the rows whose label matches, each as COLUMN=LABEL."
+    )
+    sheet: str | None = Field(None, description="A workbook's sheet, by name or number from 1.")
+    date_order: DateOrder | None = Field(None, description="How to read a date like 01/02/03.")
+    decimal: DecimalMark | None = Field(None, description="The decimal mark of numbers in text.")
+    encoding: str | None = Field(None, description="The encoding of a text file, such as cp1250.")
+
+
+@dataclass(frozen=True)
+class ReadLimits:
+    """Bounds on a request's files, taken together."""
+
+    max_bytes: int = 50 * 2**20
+    max_rows: int = 100_000
+    max_parts: int = 200
+    max_unpacked_bytes: int = 250 * 2**20
+    max_json_depth: int = 32
+
+
+class Decision(BaseModel):
+    """One choice that the reader made."""
+
+    model_config = ConfigDict(frozen=True)
+
+    topic: str = Field(description="What was decided, such as encoding, dates or parts.")
+    message: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A history, how it was read, and the options that read the file's next edition alike."""
+
+    history: History
+    decisions: tuple[Decision, ...]
+    options: ReadOptions
