@@ -1,0 +1,99 @@
+"""What every model offers once it is fitted: a filter, and its one-step predictive.
+
+Arrays put the draws last, as (parts, draws), so that NumPy's inner loops are long.
+Filters are immutable: each step returns a new one.
+"""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from typing import Protocol, Self
+
+from darma.arrays import Floats, Ints
+
+Covariates = Mapping[str, float]
+
+
+class Noise(Protocol):
+    """A source of random numbers. A model asks for the same array sizes in the same order
+    whatever its state, so that two runs can share their numbers."""
+
+    def log_gamma(self, shape: Floats) -> Floats:
+        """The logarithm of one Gamma(shape, 1) variate per entry. Shapes are positive."""
+
+    def uniform(self, size: tuple[int, ...]) -> Floats: ...
+
+
+class Predictive(Protocol):
+    """The distribution of one row given the rows before it, for each posterior draw.
+
+    `amounts` is a row as the history holds it: any units, zeros and NaN allowed.
+    `weights` are per draw and sum to one; None means equal.
+    """
+
+    @property
+    def mean(self) -> Floats:
+        """μ, as (parts, draws). Exactly zero for a part that no longer exists."""
+
+    @property
+    def log_mean(self) -> Floats:
+        """log μ, which keeps its digits where μ underflows."""
+
+    def variance(self) -> Floats:
+        """Each share's variance, as (parts, draws)."""
+
+    def draw(self, noise: Noise, volatility: float = 1.0) -> Floats:
+        """One simulated row of log shares per draw; -inf for a part that no longer exists.
+
+        `volatility` scales the spread: the precision is divided by its square.
+        """
+
+    def log_density(self, amounts: Floats) -> Floats:
+        """The row's log density, per draw."""
+
+    def pit(self, amounts: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
+        """Per part, the mixture's probability of lying below, and at or below, what was seen.
+
+        The two differ for a reported zero, which stands for a range. Both are NaN where there is
+        nothing to judge: a missing cell, or a part that does not exist.
+        """
+
+    def quantiles(self, probabilities: Sequence[float], weights: Floats | None = None) -> Floats:
+        """The mixture's quantiles, as (probabilities, parts)."""
+
+
+class Filter(Protocol):
+    """A model's parameters and its state after some row, for each posterior draw."""
+
+    @property
+    def size(self) -> int:
+        """The number of draws."""
+
+    def state(self) -> dict[str, Floats]:
+        """What must be stored, beside the parameters and the history, to go on from here."""
+
+    def take(self, draws: Ints) -> Self:
+        """The filter of the given draws, which may repeat."""
+
+    def radii(self) -> tuple[Floats, Floats]:
+        """Per draw, the spectral radius of the AR and of the MA part. Above 1 is explosive."""
+
+    def predict(self, date: dt.date, covariates: Covariates) -> Predictive:
+        """The next row's distribution. Dates skipped on the way count as missing rows."""
+
+    def observe(self, predictive: Predictive, amounts: Floats) -> Self:
+        """Go on past a real row. `predictive` is what `predict` gave for it."""
+
+    def log_likelihood(self, predictive: Predictive, amounts: Floats) -> Floats:
+        """What the row would add to a refit's likelihood, per draw: its log density, or zero
+        for a row that the model passes over, such as a marked outlier."""
+
+    def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
+        """Go on past one simulated row per draw, as `Predictive.draw` returns them."""
+
+    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+        """Go on past the expected row: the paper's forecast recursion.
+
+        Start from the same draws as a simulation and pass its predictive at each step. It gives
+        the digamma bias, which has no closed form beyond one step; the noise itself is left out.
+        Log ratios of `log_mean`, averaged over draws, are then the mean path.
+        """

@@ -1,0 +1,155 @@
+"""What a caller gets back. The service sends these as they are."""
+
+import datetime as dt
+from typing import TYPE_CHECKING, Literal
+
+from pydantic import BaseModel, Field
+
+from darma.errors import Notice
+from darma.spec import ModelSpec, Preset, Sampler
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+ByPart = dict[str, float]
+Status = Literal["ok", "warning", "failed"]
+
+
+class Conditions(BaseModel):
+    """The conditions of the paper's theorem, as the posterior meets them."""
+
+    min_share: float = Field(description="The least fitted share; median over draws.")
+    min_precision: float = Field(description="The least precision; median over draws.")
+    min_shape: float = Field(description="The least Dirichlet shape; median over draws.")
+    ar_radius: float = Field(description="Spectral radius of the AR companion; median.")
+    ma_radius: float = Field(description="Spectral radius of the MA companion; median.")
+    ar_explosive_share: float = Field(description="Share of draws with an AR radius above 1.")
+    ma_explosive_share: float = Field(description="Share of draws with an MA radius above 1.")
+    link_gap: float | None = Field(
+        description="Largest distance to the digamma-link recursion; median over draws. "
+        "Given for the paper's model."
+    )
+
+
+class Diagnostics(BaseModel):
+    """Whether the draws can be trusted. Sampler figures are null where nothing was sampled."""
+
+    status: Status
+    problems: list[Notice] = Field(default=[], description="One sentence per failed check.")
+    divergences: int = 0
+    treedepth_share: float = 0.0
+    rhat_max: float | None = None
+    ess_bulk_min: float | None = None
+    ess_tail_min: float | None = None
+    ebfmi_min: float | None = None
+    conditions: Conditions | None = None
+    retried: bool = False
+    first_attempt: list[Notice] = Field(default=[], description="What led to the retry.")
+
+
+class Dirichlet(BaseModel):
+    """The single Dirichlet with the forecast's mean and total variance."""
+
+    concentration: ByPart
+    precision: float
+
+
+class Groups(BaseModel):
+    """The forecast for the groups of the caller's hierarchy."""
+
+    mean: ByPart
+    quantiles: dict[str, ByPart]
+
+
+class Step(BaseModel):
+    date: dt.date
+    mean: ByPart
+    quantiles: dict[str, ByPart] = Field(description='By probability, such as "0.025".')
+    dirichlet: Dirichlet
+    log_ratio_mean: ByPart | None = Field(
+        default=None,
+        description="The expected linear predictor: log(μ / μ of the reference part). "
+        "Models with no reference use the largest part.",
+    )
+    groups: Groups | None = None
+
+
+class Candidate(BaseModel):
+    preset: Preset
+    elpd: float | None = Field(description="Null if the candidate could not be scored.")
+    crps: float | None = None
+    coverage: float | None = None
+    note: str | None = None
+
+
+class Selection(BaseModel):
+    """What the preset `auto` chose, and on what evidence."""
+
+    chosen: ModelSpec
+    origins: int = Field(description="How many of the last rows the candidates forecast.")
+    candidates: list[Candidate]
+    reason: str
+
+
+class Forecast(BaseModel):
+    fit_id: str
+    origin: dt.date
+    parts: list[str]
+    model: ModelSpec
+    steps: list[Step]
+    diagnostics: Diagnostics
+    warnings: list[Notice]
+    selection: Selection | None = None
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per date and part; the mean and each quantile as columns."""
+        import pandas as pd  # Slow to import, and the service never needs it here.
+
+        return pd.DataFrame(
+            {
+                "date": step.date,
+                "part": part,
+                "mean": step.mean[part],
+                **{probability: values[part] for probability, values in step.quantiles.items()},
+            }
+            for step in self.steps
+            for part in self.parts
+        ).set_index(["date", "part"])
+
+
+class Provenance(BaseModel):
+    """With the model, seed and sampler settings: all that the draws depend on."""
+
+    data_digest: str
+    rows: int
+    first_date: dt.date
+    last_date: dt.date
+    versions: dict[str, str]
+
+
+class ParameterSummary(BaseModel):
+    name: str
+    mean: float
+    sd: float
+    quantiles: dict[str, float]
+    rhat: float | None
+    ess_bulk: float | None
+    ess_tail: float | None
+
+
+class FitSummary(BaseModel):
+    id: str
+    parts: list[str]
+    model: ModelSpec
+    seed: int
+    sampler: Sampler = Field(description="As asked for. A retry follows from these.")
+    diagnostics: Diagnostics
+    provenance: Provenance
+    parameters: list[ParameterSummary]
+    warnings: list[Notice]
+    splits: list[list[list[str]]] = Field(
+        default=[],
+        description="For `standard` and `tree`: the parts under each branch of each node, "
+        "in the order of the precision parameters.",
+    )
+    selection: Selection | None = None

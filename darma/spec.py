@@ -1,0 +1,128 @@
+"""What a caller asks for: the model, and how to sample it."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+from typing_extensions import TypeAliasType
+
+from darma.history import IsoDate
+
+Preset = Literal["standard", "tree", "auto", "paper", "paper-raw", "random-walk"]
+Season = Literal["week", "year"]
+Hierarchy = TypeAliasType("Hierarchy", "dict[str, list[str | Hierarchy]]")
+
+DEFAULT_SEED = 1
+MAX_SEED = 2**32 - 1
+MAX_HORIZON = 260
+DEFAULT_LEVELS = (0.5, 0.8, 0.95)
+
+_Scale = Annotated[float, Field(ge=1e-6, le=1e6)]
+_Location = Annotated[float, Field(ge=-100, le=100)]
+
+
+class _Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Priors(_Options):
+    """Normal priors of the paper's model, entry by entry. The defaults are the paper's."""
+
+    ar_sd: _Scale = 0.5
+    ar_diagonal_mean: _Location = Field(default=0.0, description="For the first lag.")
+    ma_sd: _Scale = 0.5
+    beta_sd: _Scale = 1.0
+    gamma_sd: _Scale = 1.0
+    gamma_intercept_mean: _Location = 0.0
+
+
+class Event(_Options):
+    """A row that the model should not learn its dynamics from."""
+
+    date: IsoDate
+    kind: Literal["level_shift", "outlier"] = Field(
+        description="A level shift stays; an outlier is gone by the next row."
+    )
+
+
+class ModelSpec(_Options):
+    """A preset, and any of its choices overridden. What is left out, the preset decides."""
+
+    preset: Preset = "standard"
+    mean_covariates: tuple[str, ...] | None = Field(
+        default=None, description="By default, every covariate not named for the precision."
+    )
+    precision_covariates: tuple[str, ...] | None = None
+
+    reference: str | None = Field(
+        default=None, description="By default the largest part. Only the paper's presets need one."
+    )
+    ar_order: int | None = Field(default=None, ge=0, le=12, description="P, in the paper's model.")
+    ma_order: int | None = Field(default=None, ge=0, le=12, description="Q, in the paper's model.")
+    innovation: Literal["centered", "raw"] | None = None
+    volatility_regressor: bool | None = None
+    priors: Priors | None = None
+
+    dynamic_precision: bool | None = None
+    heavy_tails: bool | None = None
+    scaled_innovation: bool | None = None
+    drift: bool | None = None
+    seasons: tuple[Season, ...] | None = Field(
+        default=None, description="By default, those that the calendar allows and the data show."
+    )
+    cross_effects: bool | None = None
+    hierarchy: Hierarchy | None = Field(
+        default=None, description='Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
+    )
+    events: tuple[Event, ...] | None = None
+
+    @model_validator(mode="after")
+    def _options_belong_to_preset(self) -> Self:
+        for name in type(self).model_fields:
+            presets = _PRESETS_BY_OPTION.get(name)
+            if presets and self.preset not in presets and getattr(self, name) is not None:
+                raise ValueError(
+                    f"`{name}` is no option of the preset {self.preset!r}. "
+                    f"Leave it out, or choose {' or '.join(presets)}."
+                )
+        return self
+
+
+_PAPER = ("paper", "paper-raw")
+_POOLED = ("standard", "tree", "auto")
+_PRESETS_BY_OPTION: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(("mean_covariates", "precision_covariates"), _POOLED + _PAPER),
+    **dict.fromkeys(
+        ("ar_order", "ma_order", "innovation", "volatility_regressor", "priors"), _PAPER
+    ),
+    **dict.fromkeys(("dynamic_precision", "heavy_tails", "scaled_innovation", "drift"), _POOLED),
+    **dict.fromkeys(("seasons", "cross_effects", "events"), _POOLED),
+    "hierarchy": ("tree",),
+}
+
+
+class Sampler(_Options):
+    """Settings for Stan's NUTS."""
+
+    chains: int = Field(default=4, ge=1, le=16)
+    warmup: int = Field(default=150, ge=20, le=10_000, description="Iterations per chain.")
+    draws: int = Field(default=1000, ge=20, le=20_000, description="Kept per chain.")
+    adapt_delta: float = Field(default=0.85, ge=0.1, le=0.9999)
+    max_treedepth: int = Field(default=10, ge=1, le=15)
+    reparameterize: bool = Field(
+        default=True,
+        description="Sample in straightened, whitened coordinates. The posterior is the same.",
+    )
+    retry: bool = Field(
+        default=True, description="Run once more, with stricter settings, if the checks fail."
+    )
+
+
+PAPER_SAMPLER = Sampler(
+    chains=2,
+    warmup=600,
+    draws=600,
+    adapt_delta=0.95,
+    max_treedepth=12,
+    reparameterize=False,
+    retry=False,
+)
