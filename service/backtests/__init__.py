@@ -1,0 +1,1 @@
+"""Rolling backtests of a series, spread over the workers."""

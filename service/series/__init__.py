@@ -1,0 +1,1 @@
+"""Stored series: versions, refits, schedules, sources, scores and webhooks."""

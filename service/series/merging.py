@@ -1,0 +1,119 @@
+"""Laying new and revised rows over a series' history."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from darma.arrays import Flags, Floats
+from darma.errors import InputError
+from darma.history import History
+
+
+class Changes(NamedTuple):
+    """How many rows of one history differ from another's."""
+
+    added: int
+    revised: int
+    removed: int
+
+
+def merge_rows(stored: History, rows: History) -> History:
+    """`stored`, with each of `rows` added, or put in place of the row of the same date."""
+    rows = with_same_parts(stored, rows)
+    dates = sorted({*stored.dates, *rows.dates})
+    place = {date: row for row, date in enumerate(dates)}
+    old = np.array([place[date] for date in stored.dates])
+    new = np.array([place[date] for date in rows.dates])
+
+    amounts = np.full((len(dates), len(stored.parts)), np.nan)
+    amounts[old] = stored.amounts
+    differs = ~_same_rows(amounts[new], rows.amounts)
+    amounts[new[differs]] = rows.amounts[differs]
+
+    if unknown := sorted(set(rows.covariates) - set(stored.covariates)):
+        raise InputError(
+            "unknown_covariate",
+            f"The series has no covariate {unknown[0]!r}. To add one, PUT the whole history.",
+        )
+    if rows.future_covariates and rows.dates[-1] != dates[-1]:
+        raise InputError(
+            "future_covariates_misplaced",
+            f"`future_covariates` follow the series' last row, {dates[-1]}, but these rows end "
+            f"on {rows.dates[-1]}. Send them with the last row.",
+        )
+    covariates, future = {}, dict(rows.future_covariates)
+    for name in stored.covariates:
+        known = _covariate_by_date(stored, name)
+        if name in rows.covariates:
+            known.update(zip(rows.dates, rows.covariates[name], strict=True))
+        if lacking := [date for date in dates if date not in known]:
+            raise InputError(
+                "missing_covariate",
+                f"The series has the covariate {name!r}, and the row of {lacking[0]} has no "
+                "value for it. Send it under `covariates`.",
+            )
+        covariates[name] = np.array([known[date] for date in dates])
+        if ahead := [known[date] for date in sorted(known) if date > dates[-1]]:
+            future.setdefault(name, np.array(ahead))
+    return History(tuple(dates), stored.parts, amounts, covariates, future, rows.warnings)
+
+
+def with_same_parts(stored: History, rows: History) -> History:
+    """`rows` with its parts in the series' order. Other parts are refused."""
+    columns = dict(zip(rows.parts, rows.amounts.T, strict=True))
+    lacking = [part for part in stored.parts if part not in columns]
+    unknown = [part for part in rows.parts if part not in stored.parts]
+    no_remainder = any(notice.code == "remainder_is_rounding" for notice in rows.warnings)
+    if no_remainder and lacking == [stored.parts[-1]] and not unknown:
+        # The series has a remainder, and in these few rows the total leaves nothing for it.
+        columns[lacking.pop()] = np.zeros(len(rows))
+    if lacking or unknown:
+        faults = [
+            f"{verb} {_listed(names)}"
+            for verb, names in (("lack", lacking), ("bring", unknown))
+            if names
+        ]
+        raise InputError(
+            "parts_mismatch",
+            f"The series has the parts {_listed(list(stored.parts))}, but these rows "
+            f"{' and '.join(faults)}. Send the same parts, with null for a missing cell, "
+            "or store these rows as another series.",
+        )
+    amounts = np.column_stack([columns[part] for part in stored.parts])
+    return replace(rows, parts=stored.parts, amounts=amounts)
+
+
+def count_changes(before: History | None, after: History) -> Changes:
+    if before is None:
+        return Changes(added=len(after), revised=0, removed=0)
+    place = {date: row for row, date in enumerate(before.dates)}
+    new = [row for row, date in enumerate(after.dates) if date in place]
+    old = [place[after.dates[row]] for row in new]
+    same = _same_rows(before.amounts[old], after.amounts[new])
+    for name in before.covariates.keys() & after.covariates.keys():
+        same &= before.covariates[name][old] == after.covariates[name][new]
+    return Changes(
+        added=len(after) - len(new), revised=int((~same).sum()), removed=len(before) - len(old)
+    )
+
+
+def _same_rows(first: Floats, second: Floats) -> Flags:
+    """A remainder's last bits depend on the order of the parts, which is no revision."""
+    noise = 1e-14 * np.nansum(second, axis=1, keepdims=True)
+    close = (np.abs(first - second) <= noise) & ((first == 0) == (second == 0))
+    same: Flags = np.asarray((close | (np.isnan(first) & np.isnan(second))).all(axis=1))
+    return same
+
+
+def _covariate_by_date(history: History, name: str) -> dict[dt.date, float]:
+    """Past values and future ones, so that a row which was foreseen may come without its own."""
+    future = history.future_covariates.get(name, np.empty(0))
+    dates = [*history.dates, *history.calendar.after(history.dates[-1], len(future))]
+    return dict(zip(dates, [*history.covariates[name], *future], strict=True))
+
+
+def _listed(names: list[str]) -> str:
+    shown = ", ".join(map(repr, names[:10]))
+    return shown if len(names) <= 10 else f"{shown} and {len(names) - 10} more"

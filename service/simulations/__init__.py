@@ -1,0 +1,1 @@
+"""Joint paths and stress-test summaries from a stored fit."""
