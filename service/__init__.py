@@ -1,0 +1,1 @@
+"""The HTTP service: routes by resource, storage, settings and the command line."""

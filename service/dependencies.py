@@ -1,0 +1,41 @@
+"""What routes ask FastAPI for. All are async, so none costs a trip to a thread."""
+
+from typing import Annotated, Any
+
+from fastapi import Depends, Request, Security
+from fastapi.security import HTTPBearer
+
+from service.access.caller import SCOPES, Scope, current_caller
+from service.backend import Backend
+from service.problems import Problem
+
+
+async def _backend(request: Request) -> Backend:
+    backend: Backend = request.app.state.backend
+    return backend
+
+
+AppBackend = Annotated[Backend, Depends(_backend)]
+
+
+class _ScopeCheck(HTTPBearer):
+    """The gate has identified the caller; this checks their scope and shows it in OpenAPI."""
+
+    def __init__(self, scope: Scope) -> None:
+        super().__init__(scheme_name="key", description="An API key made by `darma keys create`.")
+        self._scope = scope
+
+    async def __call__(self, request: Request) -> None:
+        caller = current_caller.get()
+        if caller is None or SCOPES.index(caller.scope) < SCOPES.index(self._scope):
+            raise Problem(403, "scope_too_narrow", f"This needs a key with scope {self._scope}.")
+
+
+def _needs(scope: Scope) -> list[Any]:
+    return [Security(_ScopeCheck(scope), scopes=[scope])]
+
+
+# Every route names one of these as its `dependencies`.
+READ = _needs("read")
+WRITE = _needs("write")
+ADMIN = _needs("admin")

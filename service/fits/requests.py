@@ -1,0 +1,29 @@
+"""What a caller may say about a fit, and how much of one they may ask for."""
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from darma.errors import InputError
+from darma.history import History
+from darma.spec import DEFAULT_SEED, MAX_SEED, ModelSpec, Sampler
+from service.settings import Settings
+
+
+class FitOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    model: ModelSpec = Field(default_factory=ModelSpec)
+    seed: int = Field(default=DEFAULT_SEED, ge=0, le=MAX_SEED)
+    sampler: Sampler = Field(default_factory=Sampler)
+
+
+def check_work(settings: Settings, history: History, sampler: Sampler) -> None:
+    """Refuse a fit that would keep a worker from everyone else for too long."""
+    iterations = sampler.chains * (sampler.warmup + sampler.draws)
+    work = len(history) * len(history.parts) * iterations
+    if work > settings.max_fit_work:
+        raise InputError(
+            "too_much_work",
+            f"{len(history):,} rows times {len(history.parts)} parts times {iterations:,} "
+            f"iterations is {work:,}, above the limit of {settings.max_fit_work:,}. "
+            "Send fewer rows or parts, or lower `sampler.draws`.",
+        )

@@ -1,0 +1,111 @@
+"""Saving and loading fits. The file is written whole before the row that points to it."""
+
+import hashlib
+
+import sqlalchemy as sa
+import structlog
+from sqlalchemy.orm import Session
+
+from darma import archive
+from darma.fitting import Fit
+from service.backend import Backend
+from service.fits.tables import LooseFile, StoredFit
+from service.problems import Problem, not_found
+
+# A loaded fit holds its draws, its filter and what has been computed from them.
+_MEMORY_PER_STORED_BYTE = 3
+
+log = structlog.get_logger()
+
+
+def write_fit(backend: Backend, fit: Fit, *, lease: str | None, seconds: float) -> StoredFit:
+    """Put the fit's file in the store. It is swept away unless `record_fit` is committed."""
+    content = archive.dump(fit)
+    row = StoredFit(
+        id=fit.id,
+        path=f"fits/{fit.id}-{lease}.parquet",
+        checksum=hashlib.sha256(content).hexdigest(),
+        size=len(content),
+        status=fit.diagnostics.status,
+        divergences=fit.diagnostics.divergences,
+        seconds=seconds,
+        summary=fit.summary().model_dump(mode="json"),
+    )
+    with backend.write() as session:
+        session.merge(LooseFile(path=row.path, lease=lease))
+    backend.store.put(row.path, content)
+    return row
+
+
+def record_fit(session: Session, written: StoredFit) -> None:
+    """Make a written fit visible. Of two copies the first stays, unless it is damaged."""
+    try:
+        with session.begin_nested():
+            session.add(written)
+    except sa.exc.IntegrityError:
+        first = session.get_one(StoredFit, written.id, with_for_update=True)
+        if not first.damaged:
+            return
+        session.add(LooseFile(path=first.path))
+        first.path, first.checksum, first.size = written.path, written.checksum, written.size
+        first.summary, first.damaged = written.summary, False
+    session.execute(sa.delete(LooseFile).where(LooseFile.path == written.path))
+
+
+def delete_fit(session: Session, row: StoredFit) -> None:
+    """Delete the row now; the sweeper deletes the file."""
+    session.add(LooseFile(path=row.path))
+    session.delete(row)
+
+
+def get_stored(session: Session, fit_id: str) -> StoredFit:
+    row = session.get(StoredFit, fit_id)
+    if row is None:
+        raise not_found("fit", fit_id)
+    return row
+
+
+def load_fit(backend: Backend, fit_id: str) -> Fit:
+    """The fit, or a 404, or a 503 if its file is not the one that was written."""
+    with backend.read() as session:
+        row = get_stored(session, fit_id)
+    fit: Fit | None = backend.cache.get(row.checksum)
+    if fit is None:
+        fit = archive.load(read_checked(backend, row))
+        backend.cache.put(row.checksum, fit, row.size * _MEMORY_PER_STORED_BYTE)
+    return fit
+
+
+def find_fit(backend: Backend, fit_id: str) -> Fit | None:
+    """The fit, or None if it has to be sampled: it is new, or its file is damaged."""
+    try:
+        return load_fit(backend, fit_id)
+    except Problem:
+        return None
+
+
+def read_checked(backend: Backend, row: StoredFit) -> bytes:
+    content = backend.store.get(row.path)
+    if content is None:
+        backend.store.check()  # An unmounted folder is an outage, and no damage.
+    if content is not None and hashlib.sha256(content).hexdigest() == row.checksum:
+        if row.damaged:
+            _mark(backend, row, damaged=False)
+        return content
+    log.error("fit_damaged", fit_id=row.id, path=row.path)
+    _mark(backend, row, damaged=True)
+    raise Problem(
+        503,
+        "fit_damaged",
+        f"The stored file of fit {row.id} is missing or fails its checksum. Restore it from a "
+        "backup, or repeat the request that made it.",
+    )
+
+
+def _mark(backend: Backend, row: StoredFit, *, damaged: bool) -> None:
+    with backend.write(recorded=False) as session:
+        session.execute(
+            sa.update(StoredFit)
+            .where(StoredFit.id == row.id, StoredFit.path == row.path)
+            .values(damaged=damaged)
+        )

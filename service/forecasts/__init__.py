@@ -1,0 +1,1 @@
+"""One-off forecasts and previews of a history sent with the request."""

@@ -1,0 +1,45 @@
+"""A job as callers see it."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field
+from sqlalchemy.orm import Session
+
+from service.jobs.tables import UNFINISHED, Job, Status
+from service.problems import ProblemDetails
+
+
+class JobState(BaseModel):
+    """Work that a worker does in the background."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    id: str = Field(examples=["6f1c0c0e5b0a4d0c9d3b7a52f0e8c411"])
+    kind: str = Field(examples=["forecast"])
+    status: Status
+    progress: float = Field(ge=0, le=1, examples=[0.4])
+    result: str | None = Field(description="The path of its forecast, fit or backtest.")
+    error: ProblemDetails | None = Field(
+        description="Why it failed or, while it is unfinished, why it had to start again."
+    )
+    attempts: int
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+def describe(session: Session, job: Job) -> JobState:
+    """A job that waits for its children shows their progress as its own."""
+    state = JobState.model_validate(job)
+    if job.status in UNFINISHED:
+        done = sa.case((Job.status.in_(UNFINISHED), Job.progress), else_=1.0)
+        children, total, started = session.execute(
+            sa.select(sa.func.count(), sa.func.sum(done), sa.func.min(Job.started_at)).where(
+                Job.parent_id == job.id
+            )
+        ).one()
+        if started:
+            state.status, state.started_at = "running", started
+            state.progress = (total + job.progress) / (children + 1)
+    return state

@@ -1,0 +1,128 @@
+"""The OpenAPI description. `python -m service.openapi` writes it to openapi.yaml."""
+
+from pathlib import Path
+from typing import Any
+
+import yaml
+from fastapi import FastAPI
+from fastapi.openapi.utils import get_openapi
+from pydantic import BaseModel, create_model
+
+from darma.history import HistoryJson
+from service.problems import MEDIA_TYPE, ProblemDetails
+from service.query_options import is_object, query_schemas
+
+_REFERENCE = "#/components/schemas/{model}"
+_SCHEMAS = "x-schemas"  # Carries a hand-described body's schemas until they join the components.
+
+_PROBLEMS = {
+    "401": "The key is missing, unknown or revoked.",
+    "403": "The key's scope is too narrow, or the Host or Origin is foreign.",
+    "404": "There is no such resource.",
+    "413": "The request is larger than a limit.",
+    "422": "The request cannot be used; `detail` names the place.",
+    "429": "Too many requests or queued jobs. Wait as long as Retry-After says.",
+    "503": "The database or the store is unavailable, or a stored file is damaged.",
+}
+
+EXAMPLE_HISTORY = {
+    "dates": ["2025-09-10", "2025-09-17", "2025-09-24", "2025-10-01"],
+    "parts": {
+        "cash": [3281.4, 3204.9, 3150.2, 3098.1],
+        "loans": [13031.8, 13049.6, 13060.5, 13093.0],
+    },
+    "total": [24512.6, 24488.0, 24470.9, 24447.3],
+}
+
+
+def history_body(
+    options: type[BaseModel], name: str, *, example: dict[str, Any], required: bool = True
+) -> dict[str, Any]:
+    """`openapi_extra` for a route that reads a `HistoryBody`; `name` names its JSON form."""
+    history: Any = (HistoryJson, ...) if required else (HistoryJson | None, None)
+    request = create_model(name, __base__=options, __doc__=options.__doc__, history=history)
+    schema = request.model_json_schema(ref_template=_REFERENCE)
+    file = {"type": "string", "format": "binary"}
+    files = {"type": "object", "properties": {"files": {"type": "array", "items": file}}}
+    return {
+        _SCHEMAS: {**schema.pop("$defs"), name: schema},
+        "parameters": [_parameter(*option) for option in query_schemas(options).items()],
+        "requestBody": {
+            "required": True,
+            "description": "JSON, a file (recognized by its bytes), or several files to join on "
+            "their dates. With files, the other fields go in the query.",
+            "content": {
+                "application/json": {
+                    "schema": {"$ref": _REFERENCE.format(model=name)},
+                    "example": example,
+                },
+                "application/octet-stream": {"schema": file},
+                "multipart/form-data": {"schema": files},
+            },
+        },
+    }
+
+
+def describe_api(app: FastAPI) -> dict[str, Any]:
+    """FastAPI's description, with the errors that this service really sends."""
+    api = get_openapi(
+        title=app.title, version=app.version, description=app.description, routes=app.routes
+    )
+    schemas = api["components"]["schemas"]
+    for fastapis_own in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(fastapis_own, None)
+    schemas.setdefault("ProblemDetails", ProblemDetails.model_json_schema())
+    content = {MEDIA_TYPE: {"schema": {"$ref": _REFERENCE.format(model="ProblemDetails")}}}
+    api["components"]["responses"] = {
+        f"Problem{status}": {"description": description, "content": content}
+        for status, description in _PROBLEMS.items()
+    }
+    for path, operations in api["paths"].items():
+        for operation in operations.values():
+            for name, schema in operation.pop(_SCHEMAS, {}).items():
+                schemas.setdefault(name, schema)
+            responses = operation["responses"]
+            for status in _problem_statuses(path, operation):
+                responses[status] = {"$ref": f"#/components/responses/Problem{status}"}
+            for status, response in responses.items():
+                if status >= "400" and "$ref" not in response:
+                    response.setdefault("content", content)
+            operation["responses"] = dict(sorted(responses.items()))
+    api["components"]["schemas"] = dict(sorted(schemas.items()))
+    return api
+
+
+def render() -> str:
+    from service.app import create_app  # The routes import this module.
+
+    class Plain(yaml.SafeDumper):
+        def ignore_aliases(self, data: object) -> bool:
+            return True
+
+    return yaml.dump(
+        create_app().openapi(), Dumper=Plain, sort_keys=False, allow_unicode=True, width=100
+    )
+
+
+def _problem_statuses(path: str, operation: dict[str, Any]) -> list[str]:
+    if "security" not in operation:
+        return []
+    return [
+        *("401", "403", "429", "503"),
+        *(["404"] if "{" in path else []),
+        *(["413"] if "requestBody" in operation else []),
+        *(["422"] if "parameters" in operation or "requestBody" in operation else []),
+    ]
+
+
+def _parameter(name: str, schema: dict[str, Any]) -> dict[str, Any]:
+    described = {key: schema[key] for key in ("description",) if key in schema}
+    if is_object(schema):
+        return {"name": name, "in": "query", **described} | {
+            "content": {"application/json": {"schema": schema}}
+        }
+    return {"name": name, "in": "query", **described, "schema": schema}
+
+
+if __name__ == "__main__":
+    Path("openapi.yaml").write_text(render(), encoding="utf-8")

@@ -1,0 +1,110 @@
+"""Every error leaves as RFC 9457 problem details, with a stable code and no traceback."""
+
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, Field
+from starlette.exceptions import HTTPException
+
+from darma.errors import InputError, LimitError, SamplerError
+from service.database import OUTAGES
+from service.store import StoreError
+
+MEDIA_TYPE = "application/problem+json"
+_MOST_FAULTS_NAMED = 5
+
+
+class ProblemDetails(BaseModel):
+    """An error, as RFC 9457 problem details."""
+
+    type: str = "about:blank"
+    title: str = Field(examples=["Unprocessable Entity"])
+    status: int = Field(examples=[422])
+    code: str = Field(description="Stable; branch on this.", examples=["unknown_field"])
+    detail: str = Field(
+        description="Names the row, column or field.", examples=["horizen: unknown field."]
+    )
+
+
+class Problem(Exception):  # noqa: N818
+    """Raise this in a route or a job to end it with the given error."""
+
+    def __init__(
+        self, status: int, code: str, detail: str, headers: Mapping[str, str] | None = None
+    ) -> None:
+        super().__init__(detail)
+        # A detail may quote the caller's text, and half a surrogate pair cannot be encoded.
+        detail = detail.encode(errors="backslashreplace").decode()
+        self.details = ProblemDetails(
+            title=HTTPStatus(status).phrase, status=status, code=code, detail=detail
+        )
+        self.headers = headers
+
+    def response(self) -> Response:
+        return Response(
+            self.details.model_dump_json(), self.details.status, self.headers, MEDIA_TYPE
+        )
+
+
+def not_found(kind: str, name: str) -> Problem:
+    return Problem(404, f"{kind}_not_found", f"There is no {kind} {name!r}.")
+
+
+def invalid(errors: Sequence[Mapping[str, Any]]) -> Problem:
+    """A 422 from pydantic's errors, naming the place of each."""
+    faults = []
+    for error in errors[:_MOST_FAULTS_NAMED]:
+        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
+        place = "".join(steps).lstrip(".").removeprefix("body.") or "body"
+        unknown = error["type"] == "extra_forbidden"
+        message = "unknown field" if unknown else error["msg"].removeprefix("Value error, ")
+        faults.append(f"{place}: {message.rstrip('.')}.")
+    if len(errors) > _MOST_FAULTS_NAMED:
+        faults.append(f"And {len(errors) - _MOST_FAULTS_NAMED} more.")
+    cause = errors[0].get("ctx", {}).get("error")
+    codes = {
+        "extra_forbidden": "unknown_field",
+        "missing": "missing_field",
+        "json_invalid": "invalid_json",
+    }
+    code = cause.code if isinstance(cause, InputError) else codes.get(errors[0]["type"])
+    return Problem(422, code or "invalid_field", " ".join(faults))
+
+
+def as_problem(error: Exception) -> Problem:
+    """What a caller is told about any exception. Only the log sees an unexpected one's text."""
+    soon = {"Retry-After": "5"}
+    match error:
+        case Problem():
+            return error
+        case InputError():
+            return Problem(413 if isinstance(error, LimitError) else 422, error.code, error.detail)
+        case SamplerError():
+            return Problem(422, "sampler_failed", str(error))
+        case RequestValidationError():
+            return invalid(error.errors())
+        case HTTPException(status_code=400):
+            return Problem(422, "invalid_json", "The body cannot be read as JSON.")
+        case HTTPException():
+            status = HTTPStatus(error.status_code)
+            return Problem(status, status.name.lower(), f"{error.detail}.", error.headers)
+        case StoreError():
+            detail = "The store of fits is down or full. Try again shortly."
+            return Problem(503, "store_unavailable", detail, soon)
+        case _ if isinstance(error, OUTAGES):
+            detail = "The database does not answer. Try again shortly."
+            return Problem(503, "database_unavailable", detail, soon)
+    return Problem(500, "internal_error", "A fault in darma. The log has it under this request id.")
+
+
+def install(app: FastAPI) -> None:
+    """Answer callers' mistakes here. The gate answers, and logs, the service's own."""
+
+    async def respond(_request: Request, error: Exception) -> Response:
+        return as_problem(error).response()
+
+    for kind in (Problem, InputError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, respond)
