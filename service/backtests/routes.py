@@ -1,0 +1,87 @@
+"""Routes for backtests."""
+
+from typing import Annotated
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Body, Path, Query, Response
+
+from darma.backtesting import BacktestRequest
+from service.backtests import jobs
+from service.backtests.schemas import Backtest, BacktestState
+from service.backtests.tables import StoredBacktest
+from service.dependencies import READ, WRITE, AppBackend
+from service.jobs.queue import get_job
+from service.jobs.schemas import describe
+from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.series.schemas import SeriesName
+from service.series.versions import get_series, required_history
+
+router = APIRouter(prefix="/v1", tags=["backtests"])
+
+_ID = r"^[\w-]{1,64}$"
+BacktestId = Annotated[str, Path(pattern=_ID)]
+_EXAMPLE = {"models": {"centered": {"preset": "paper"}, "tree": {"preset": "tree"}}, "origins": 104}
+
+
+@router.post(
+    "/series/{name}/backtests",
+    dependencies=WRITE,
+    status_code=202,
+    responses={**ACCEPTED, 409: {"description": "The series has no rows yet."}},
+)
+def start_backtest(
+    name: SeriesName,
+    backend: AppBackend,
+    idempotency: Idempotency,
+    request: Annotated[BacktestRequest | None, Body(examples=[_EXAMPLE])] = None,
+) -> Response:
+    """Backtest the series' newest version. `models` and `sampler` default to the series' own."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        history = required_history(session, series)
+    settled = jobs.with_series_defaults(request or BacktestRequest(), series)
+    pieces = jobs.plan_within_limits(history, settled, backend.settings)
+    return accepted(
+        start_job(
+            backend,
+            idempotency,
+            lambda session: jobs.enqueue_backtest(session, series, settled, pieces),
+        )
+    )
+
+
+@router.get("/series/{name}/backtests", dependencies=READ)
+def list_backtests(
+    name: SeriesName,
+    backend: AppBackend,
+    limit: Limit = DEFAULT_LIMIT,
+    cursor: Annotated[str | None, Query(pattern=_ID, description=CURSOR_HELP)] = None,
+) -> Page[BacktestState]:
+    """A series' running and finished backtests, newest first."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        query = sa.select(StoredBacktest).where(StoredBacktest.series_id == series.id)
+        if cursor:
+            last = jobs.get_backtest(session, cursor)
+            query = query.where(StoredBacktest.created_at < last.created_at)
+        query = query.order_by(StoredBacktest.created_at.desc()).limit(limit + 1)
+        rows, next_cursor = cut(session.scalars(query).all(), limit, lambda row: row.id)
+        items = [
+            BacktestState(
+                **dict(jobs.describe_origin(row, series)),
+                verdict=row.verdict,
+                job=None if row.verdict else describe(session, get_job(session, row.id)),
+            )
+            for row in rows
+        ]
+    return Page(items=items, next_cursor=next_cursor)
+
+
+@router.get(
+    "/backtests/{id}", dependencies=READ, responses={409: {"description": "It is still running."}}
+)
+def read_backtest(id: BacktestId, backend: AppBackend) -> Backtest:
+    """Scores by model and origin, and paired tests between the models."""
+    with backend.read() as session:
+        return jobs.load_backtest(session, id)

@@ -1,0 +1,105 @@
+"""Routes for a series' fits, its forecast and its scores, and for pinning a fit."""
+
+import datetime as dt
+from typing import Annotated
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Request, Response
+
+from darma.fitting import check
+from service.dependencies import READ, WRITE, AppBackend
+from service.fits.requests import Outlook
+from service.fits.storage import get_stored
+from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.series.forecasts import Forecaster
+from service.series.health import describe_fit
+from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
+from service.series.provenance import FitUses, provenance_of
+from service.series.refits import enqueue_refit
+from service.series.schemas import Score, SeriesFitState, SeriesForecast, SeriesName
+from service.series.tables import Pin, SeriesFit, StoredScore
+from service.series.versions import definition_of, get_series, required_history
+
+router = APIRouter(tags=["series"])
+
+
+@router.get(
+    "/v1/series/{name}/forecast",
+    dependencies=READ,
+    response_model=SeriesForecast,
+    responses={409: {"description": "The series has no good fit yet."}},
+)
+async def read_series_forecast(
+    name: SeriesName, outlook: Annotated[Outlook, Query()], request: Request
+) -> Response:
+    """The forecast from the last good fit, rolled through the newest rows. No sampling."""
+    forecaster: Forecaster = request.app.state.forecaster
+    body = await forecaster.forecast(name, outlook.horizon, tuple(outlook.levels))
+    return Response(body, media_type="application/json")
+
+
+@router.post("/v1/series/{name}/fits", dependencies=WRITE, status_code=202, responses=ACCEPTED)
+def start_refit(name: SeriesName, backend: AppBackend, idempotency: Idempotency) -> Response:
+    """Download the source, if there is one, and fit. Unchanged data and model keep their fit."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        definition = definition_of(series)
+        if definition.source is None:
+            check(required_history(session, series), definition.model)
+    return accepted(
+        start_job(backend, idempotency, lambda session: enqueue_refit(session, series, "request"))
+    )
+
+
+@router.get("/v1/series/{name}/fits", dependencies=READ)
+def list_series_fits(
+    name: SeriesName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT, cursor: NumberCursor = None
+) -> Page[SeriesFitState]:
+    """A series' fits, newest first, those that failed their checks included."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        query = (
+            sa.select(SeriesFit, Pin.fit_id.is_not(None))
+            .outerjoin(Pin, Pin.fit_id == SeriesFit.fit_id)
+            .where(SeriesFit.series_id == series.id)
+        )
+        if cursor is not None:
+            query = query.where(SeriesFit.id < cursor)
+        rows = session.execute(query.order_by(SeriesFit.id.desc()).limit(limit + 1)).all()
+    fits, next_cursor = cut(rows, limit, lambda row: row[0].id)
+    items = [describe_fit(series, fit, pinned=pinned) for fit, pinned in fits]
+    return Page(items=items, next_cursor=next_cursor)
+
+
+@router.get("/v1/series/{name}/scores", dependencies=READ)
+def list_scores(
+    name: SeriesName,
+    backend: AppBackend,
+    limit: Limit = DEFAULT_LIMIT,
+    cursor: Annotated[dt.date | None, Query(description=CURSOR_HELP)] = None,
+) -> Page[Score]:
+    """Past forecasts against what happened, newest first."""
+    with backend.read() as session:
+        query = sa.select(StoredScore).where(StoredScore.series_id == get_series(session, name).id)
+        if cursor:
+            query = query.where(StoredScore.date < cursor)
+        rows = session.scalars(query.order_by(StoredScore.date.desc()).limit(limit + 1)).all()
+    scores, next_cursor = cut(rows, limit, lambda row: row.date)
+    return Page(items=[Score(**row.score) for row in scores], next_cursor=next_cursor)
+
+
+@router.put("/v1/fits/{id}/pin", dependencies=WRITE, tags=["fits"])
+def pin_fit(id: str, backend: AppBackend) -> FitUses:
+    """Keep a fit from retention, for as long as stress tests or auditors need it."""
+    with backend.write() as session:
+        session.refresh(get_stored(session, id), with_for_update=True)
+        session.merge(Pin(fit_id=id))
+        return provenance_of(session, id)
+
+
+@router.delete("/v1/fits/{id}/pin", dependencies=WRITE, tags=["fits"])
+def unpin_fit(id: str, backend: AppBackend) -> FitUses:
+    """Leave a fit to retention again."""
+    with backend.write() as session:
+        session.execute(sa.delete(Pin).where(Pin.fit_id == get_stored(session, id).id))
+        return provenance_of(session, id)

@@ -1,0 +1,173 @@
+"""Routes for a series and its data. Those for its fits and forecasts are in fit_routes.py."""
+
+from typing import Annotated
+
+import sqlalchemy as sa
+import structlog
+from fastapi import APIRouter, Path, Query, Response
+from sqlalchemy.orm import Session
+
+from darma.errors import InputError
+from darma.reading import ReadOptions
+from service.backend import Backend
+from service.bodies import HistoryBody, NoOptions, RawBody
+from service.database import OUTAGES
+from service.dependencies import READ, WRITE, AppBackend
+from service.openapi import EXAMPLE_HISTORY, history_body
+from service.problems import not_found
+from service.series import writing
+from service.series.health import describe_series
+from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
+from service.series.schemas import (
+    NAME_PATTERN,
+    Definition,
+    SeriesDetail,
+    SeriesName,
+    SeriesState,
+    SeriesWritten,
+    VersionDetail,
+    VersionState,
+)
+from service.series.scoring import score_new_rows
+from service.series.tables import Series, Version
+from service.series.versions import find_series, get_series, get_version, history_json
+from service.store import StoreError
+
+router = APIRouter(prefix="/v1/series", tags=["series"])
+log = structlog.get_logger()
+
+_EXAMPLE = {
+    "source": {"recipe": "h8"},
+    "schedule": {"cron": "30 17 * * FRI", "timezone": "America/New_York"},
+}
+
+
+@router.get("", dependencies=READ)
+def list_series(
+    backend: AppBackend,
+    limit: Limit = DEFAULT_LIMIT,
+    cursor: Annotated[str | None, Query(pattern=NAME_PATTERN, description=CURSOR_HELP)] = None,
+) -> Page[SeriesState]:
+    """Every series by name, with its health, last good fit and next refit."""
+    with backend.read() as session:
+        later = Series.name > cursor if cursor else sa.true()
+        states = describe_series(session, backend.settings, later, limit + 1)
+    items, next_cursor = cut(states, limit, lambda state: state.name)
+    return Page(items=items, next_cursor=next_cursor)
+
+
+@router.put(
+    "/{name}",
+    dependencies=WRITE,
+    responses={201: {"model": SeriesWritten, "description": "The series is new."}},
+    openapi_extra=history_body(Definition, "SeriesRequest", example=_EXAMPLE, required=False),
+)
+def put_series(
+    name: SeriesName, body: HistoryBody, backend: AppBackend, response: Response
+) -> SeriesWritten:
+    """Store a series. This starts no fit.
+
+    JSON replaces the model, schedule, source and webhook, and the rows if it has a `history`.
+    A file replaces the rows, and only those other fields that the query names.
+    """
+    if not body.uploads:
+        raise InputError("missing_field", "The body is empty. Send the series as JSON, or a file.")
+    with backend.read() as session:
+        known = find_series(session, Series.name == name, lock=False)
+    remembered = None if _says_how_to_read(body) else _read_options(known)
+    submission = body.parse(Definition, remembered)
+    with backend.write() as session:
+        series, created = writing.lock_or_create(session, name)
+        definition = submission.options
+        if submission.reading:
+            named = definition.model_dump(include=definition.model_fields_set)
+            definition = Definition.model_validate(series.definition | named)
+            writing.remember_reading(series, submission.reading.options)
+        new = writing.put_series(backend, session, series, definition, submission.given_history)
+    if created:
+        response.status_code = 201
+        response.headers["Location"] = f"/v1/series/{name}"
+    return _scored(backend, series, new_version=new)
+
+
+@router.get("/{name}", dependencies=READ)
+def read_series(name: SeriesName, backend: AppBackend) -> SeriesDetail:
+    """A series with its newest rows, in the units they came in."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        state = _state(backend, session, series)
+        version = get_version(session, series.id, state.version) if state.version else None
+    return SeriesDetail(**dict(state), history=history_json(version) if version else None)
+
+
+@router.delete("/{name}", dependencies=WRITE, status_code=204)
+def delete_series(name: SeriesName, backend: AppBackend) -> None:
+    """Delete a series with its versions, scores and backtests, and stop its jobs. Fits stay."""
+    writing.delete_series(backend, name)
+
+
+@router.post(
+    "/{name}/observations",
+    dependencies=WRITE,
+    openapi_extra=history_body(NoOptions, "Observations", example={"history": EXAMPLE_HISTORY}),
+)
+def add_observations(name: SeriesName, body: HistoryBody, backend: AppBackend) -> SeriesWritten:
+    """Add rows, or revise those of the same dates. A file is read as the series' last one was."""
+    with backend.read() as session:
+        remembered = _read_options(get_series(session, name))
+    submission = body.parse(NoOptions, remembered)
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        new = writing.add_observations(backend, session, series, submission.history)
+        if submission.reading and (remembered is None or _says_how_to_read(body)):
+            writing.remember_reading(series, submission.reading.options)
+    return _scored(backend, series, new_version=new)
+
+
+@router.get("/{name}/versions", dependencies=READ)
+def list_versions(
+    name: SeriesName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT, cursor: NumberCursor = None
+) -> Page[VersionState]:
+    """The versions of a series' data, newest first."""
+    with backend.read() as session:
+        query = sa.select(Version).where(Version.series_id == get_series(session, name).id)
+        if cursor is not None:
+            query = query.where(Version.version < cursor)
+        rows = session.scalars(query.order_by(Version.version.desc()).limit(limit + 1)).all()
+    versions, next_cursor = cut(rows, limit, lambda row: row.version)
+    return Page(items=list(map(VersionState.model_validate, versions)), next_cursor=next_cursor)
+
+
+@router.get("/{name}/versions/{version}", dependencies=READ)
+def read_version(
+    name: SeriesName, version: Annotated[int, Path(ge=1, lt=2**31)], backend: AppBackend
+) -> VersionDetail:
+    """The rows as they stood in one version."""
+    with backend.read() as session:
+        row = get_version(session, get_series(session, name).id, version)
+    return VersionDetail(**dict(VersionState.model_validate(row)), history=history_json(row))
+
+
+def _says_how_to_read(body: RawBody) -> bool:
+    return any(option in ReadOptions.model_fields for option, _ in body.query)
+
+
+def _read_options(series: Series | None) -> ReadOptions | None:
+    return ReadOptions(**series.read_options) if series and series.read_options else None
+
+
+def _state(backend: Backend, session: Session, series: Series) -> SeriesState:
+    states = describe_series(session, backend.settings, Series.id == series.id)
+    if not states:
+        raise not_found("series", series.name)
+    return states[0]
+
+
+def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWritten:
+    """Score new rows before answering, so that whoever sent a surprising one is told."""
+    try:
+        score_new_rows(backend, series.id)
+    except (StoreError, *OUTAGES):
+        log.warning("scoring_postponed", series=series.name)  # The rows themselves are safe.
+    with backend.read() as session:
+        return SeriesWritten(**dict(_state(backend, session, series)), new_version=new_version)

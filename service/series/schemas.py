@@ -1,0 +1,161 @@
+"""A series as callers send it and see it."""
+
+import datetime as dt
+from typing import Annotated, Literal
+
+from fastapi import Path
+from pydantic import BaseModel, ConfigDict, Field
+
+from darma.errors import Notice
+from darma.history import HistoryJson
+from darma.reading import ReadOptions
+from darma.results import ByPart, Diagnostics, Forecast, Status
+from darma.spec import ModelSpec
+from service.fits.requests import FitOptions
+from service.jobs.schemas import JobState
+from service.series.cron import Schedule
+from service.series.sources import Source
+from service.series.tables import Origin, Trigger
+
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]*$"
+SeriesName = Annotated[
+    str,
+    Path(
+        pattern=NAME_PATTERN,
+        max_length=100,
+        description="Letters, digits, dots, dashes and underscores.",
+        examples=["bank-assets"],
+    ),
+]
+Health = Literal["ok", "warning", "failed", "stale", "unfitted"]
+
+
+class Webhook(BaseModel):
+    """Where to tell of each refit's outcome. The operator must have listed its host."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    url: str = Field(max_length=2000, examples=["https://risk.example.com/hooks/darma"])
+
+
+class Definition(FitOptions):
+    """What a series' owner chooses: its model, when it is refitted, and from what."""
+
+    schedule: Schedule | None = None
+    source: Source | None = None
+    webhook: Webhook | None = None
+
+
+class VersionState(BaseModel):
+    """One version of a series' data, and how it differs from the one before."""
+
+    model_config = ConfigDict(from_attributes=True)
+
+    version: int
+    digest: str = Field(description="The `data_digest` of the fits made from it.")
+    parts: list[str]
+    frequency: str
+    rows: int
+    first_date: dt.date
+    last_date: dt.date
+    added: int
+    revised: int
+    removed: int
+    origin: Origin
+    warnings: list[Notice]
+    created_at: dt.datetime
+
+
+class VersionDetail(VersionState):
+    history: HistoryJson
+
+
+class SeriesFitState(BaseModel):
+    """One fit of a series."""
+
+    id: str
+    version: int = Field(description="The version of the data that it was fitted to.")
+    status: Status = Field(description="A `failed` fit is kept, and never serves the forecast.")
+    current: bool = Field(description="Whether it is the last good fit, which serves the forecast.")
+    pinned: bool
+    trigger: Trigger
+    model: ModelSpec
+    diagnostics: Diagnostics
+    created_at: dt.datetime
+
+
+class SourceStatus(BaseModel):
+    """How the downloads have gone."""
+
+    checked_at: dt.datetime
+    error: str | None = Field(default=None, description="Why the last download failed, if it did.")
+    downloaded_at: dt.datetime | None = None
+    ids: list[str] = Field(default=[], description="Those that the last good download used.")
+    unadjusted: bool = False
+
+
+class SeriesState(Definition):
+    """A series without its rows."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    name: str
+    version: int = Field(description="Of its data, from 1; 0 while it waits for its source.")
+    data: VersionState | None
+    health: Health = Field(
+        description="`failed`: the last refit or download did. `stale`: it has needed a refit "
+        "for too long, or its schedule is not being run."
+    )
+    warnings: list[Notice]
+    fit: SeriesFitState | None = Field(description="The last good fit.")
+    refit: JobState | None = Field(description="The refit that is queued or running.")
+    next_refit_at: dt.datetime | None
+    source_status: SourceStatus | None
+    read_options: ReadOptions | None = Field(description="How its next file will be read.")
+    created_at: dt.datetime
+
+
+class SeriesDetail(SeriesState):
+    """A series with the newest version of its rows."""
+
+    history: HistoryJson | None
+
+
+class SeriesWritten(SeriesState):
+    """A series after a change."""
+
+    new_version: bool = Field(description="False if it already held these rows.")
+
+
+class Staleness(BaseModel):
+    """How far the series has moved on since the fit."""
+
+    fitted_at: dt.datetime
+    fit_version: int
+    rows: int = Field(description="Rows after the fit's last, which it was rolled through.")
+    days: int = Field(description="From the fit's last date to the forecast's origin.")
+    revised: bool = Field(description="Whether rows that it was fitted to have changed.")
+    model_changed: bool = Field(description="Whether the series now asks for another model.")
+
+
+class SeriesForecast(Forecast):
+    series: str
+    version: int = Field(description="The version of the data that it knows.")
+    staleness: Staleness
+
+
+class Score(BaseModel):
+    """A one-step forecast, and the row as it first arrived. Revisions never change it."""
+
+    date: dt.date
+    fit_id: str
+    version: int = Field(description="The version of the data before the row came.")
+    issued: bool = Field(
+        description="Whether the series was serving this very forecast. When several rows come "
+        "at once, the later ones are forecast by rolling the same fit through the earlier."
+    )
+    mean: ByPart
+    quantiles: dict[str, ByPart]
+    actual: ByPart
+    lpd: float | None = Field(description="The log score; null if it is not finite.")
+    pit: ByPart = Field(description="The forecast's probability of a share below the actual one.")

@@ -1,0 +1,104 @@
+"""A series, the versions of its data, its fits, and the scores of its forecasts."""
+
+import datetime as dt
+from typing import Any, Literal
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from service.database import Base, now
+from service.fits.tables import StoredFit
+
+Origin = Literal["put", "observations", "source"]
+Trigger = Literal["request", "schedule"]
+
+
+class Series(Base):
+    """Whoever changes a series, or anything that belongs to it, locks this row first."""
+
+    __tablename__ = "series"
+
+    # A series made again under an old name is another series, to caches and to running jobs.
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    definition: Mapped[dict[str, Any]]
+    read_options: Mapped[dict[str, Any] | None]
+    next_refit_at: Mapped[dt.datetime | None] = mapped_column(index=True)
+    source_status: Mapped[dict[str, Any] | None]
+    # Lists of warnings, each under the topic whose next outcome replaces it.
+    alerts: Mapped[dict[str, Any]] = mapped_column(default=dict)
+
+    version: Mapped[int] = mapped_column(default=0)  # 0 until it has rows
+    # Counts changes to the data or the model, and so orders refits that end out of turn.
+    revision: Mapped[int] = mapped_column(default=0)
+    model_revision: Mapped[int] = mapped_column(default=0)
+    behind_since: Mapped[dt.datetime | None]
+
+    # The last good fit.
+    fit_id: Mapped[str | None] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
+    fit_version: Mapped[int] = mapped_column(default=0)
+    fit_revision: Mapped[int] = mapped_column(default=0)
+    fitted_at: Mapped[dt.datetime | None]
+
+    created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class Version(Base):
+    """A whole history, as it stood after one change. It never changes."""
+
+    __tablename__ = "series_versions"
+
+    series_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True
+    )
+    version: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    content: Mapped[bytes] = mapped_column(deferred=True)  # the history as JSON, gzipped
+    warnings: Mapped[list[Any]]
+    digest: Mapped[str]
+    parts: Mapped[list[Any]]
+    frequency: Mapped[str]
+    rows: Mapped[int]
+    first_date: Mapped[dt.date]
+    last_date: Mapped[dt.date]
+    added: Mapped[int]
+    revised: Mapped[int]
+    removed: Mapped[int]
+    origin: Mapped[Origin] = mapped_column(sa.String)
+    # The fit that was being served when this version's new rows came, until they are scored.
+    unscored_fit_id: Mapped[str | None] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
+    created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class SeriesFit(Base):
+    """Says that a stored fit is of this version of this series."""
+
+    __tablename__ = "series_fits"
+    __table_args__ = (sa.UniqueConstraint("series_id", "version", "fit_id"),)
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    series_id: Mapped[str] = mapped_column(sa.ForeignKey(Series.id, ondelete="CASCADE"))
+    version: Mapped[int]
+    fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id, ondelete="CASCADE"), index=True)
+    trigger: Mapped[Trigger] = mapped_column(sa.String)
+    model: Mapped[dict[str, Any]]
+    diagnostics: Mapped[dict[str, Any]]
+    created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class Pin(Base):
+    """Keeps a fit from retention."""
+
+    __tablename__ = "pins"
+
+    fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id), primary_key=True)
+    created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class StoredScore(Base):
+    __tablename__ = "series_scores"
+
+    series_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True
+    )
+    date: Mapped[dt.date] = mapped_column(primary_key=True)
+    score: Mapped[dict[str, Any]]

@@ -1,0 +1,123 @@
+"""Finding a series, and reading and adding the versions of its data."""
+
+import gzip
+from dataclasses import replace
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session, undefer
+
+from darma.errors import InputError, LimitError, Notice
+from darma.fitting import check
+from darma.history import History, HistoryJson
+from service.database import now
+from service.fits.requests import check_work
+from service.problems import Problem, not_found
+from service.series.merging import count_changes
+from service.series.schemas import Definition
+from service.series.tables import Origin, Series, Version
+from service.settings import Settings
+
+
+def find_series(session: Session, where: sa.ColumnElement[bool], *, lock: bool) -> Series | None:
+    query = sa.select(Series).where(where)
+    if lock:
+        # `key_share` lets others insert rows that refer to the series meanwhile.
+        query = query.with_for_update(key_share=True).execution_options(populate_existing=True)
+    return session.scalar(query)
+
+
+def get_series(session: Session, name: str, *, lock: bool = False) -> Series:
+    series = find_series(session, Series.name == name, lock=lock)
+    if series is None:
+        raise not_found("series", name)
+    return series
+
+
+def series_by_id(session: Session, series_id: str, *, lock: bool = False) -> Series:
+    """For work that began earlier, and must not land on a namesake."""
+    series = find_series(session, Series.id == series_id, lock=lock)
+    if series is None:
+        raise Problem(404, "series_not_found", "The series has been deleted.")
+    return series
+
+
+def definition_of(series: Series) -> Definition:
+    return Definition.model_validate(series.definition)
+
+
+def get_version(session: Session, series_id: str, number: int) -> Version:
+    version = session.get(Version, (series_id, number), options=[undefer(Version.content)])
+    if version is None:
+        raise Problem(404, "version_not_found", f"The series has no version {number}.")
+    return version
+
+
+def history_json(version: Version) -> HistoryJson:
+    return HistoryJson.model_validate_json(gzip.decompress(version.content))
+
+
+def load_history(session: Session, series_id: str, number: int) -> History:
+    version = get_version(session, series_id, number)
+    warnings = tuple(Notice.model_validate(notice) for notice in version.warnings)
+    return replace(history_json(version).build(), warnings=warnings)
+
+
+def newest_history(session: Session, series: Series) -> History | None:
+    return load_history(session, series.id, series.version) if series.version else None
+
+
+def required_history(session: Session, series: Series) -> History:
+    history = newest_history(session, series)
+    if history is None:
+        detail = f"The series {series.name!r} has no rows yet. A refit will download them."
+        raise Problem(409, "series_empty", detail)
+    return history
+
+
+def check_storable(history: History, series: Series, settings: Settings) -> None:
+    """Refuse rows that the series' model could never fit. A young series may be short."""
+    if len(history) > settings.max_rows:
+        detail = f"The series would have {len(history)} rows, and the limit is {settings.max_rows}."
+        raise LimitError("too_many_rows", detail)
+    definition = definition_of(series)
+    check_work(settings, history, definition.sampler)
+    try:
+        check(history, definition.model)
+    except InputError as error:
+        if error.code != "too_few_rows":
+            raise
+
+
+def add_version(
+    session: Session, series: Series, before: History | None, after: History, origin: Origin
+) -> bool:
+    """Make `after` the newest version of a locked series, unless it already is."""
+    if before is not None and before.digest == after.digest:
+        return False
+    has_later_rows = before is not None and after.dates[-1] > before.dates[-1]
+    series.version += 1
+    fall_behind(series)
+    session.add(
+        Version(
+            series_id=series.id,
+            version=series.version,
+            content=gzip.compress(after.to_json().model_dump_json().encode(), compresslevel=3),
+            warnings=[notice.model_dump() for notice in after.warnings],
+            digest=after.digest,
+            parts=list(after.parts),
+            frequency=after.calendar.frequency,
+            rows=len(after),
+            first_date=after.dates[0],
+            last_date=after.dates[-1],
+            origin=origin,
+            unscored_fit_id=series.fit_id if has_later_rows else None,
+            **count_changes(before, after)._asdict(),
+        )
+    )
+    return True
+
+
+def fall_behind(series: Series) -> None:
+    """Note that the data or the model has moved on from the last good fit."""
+    series.revision += 1
+    series.behind_since = series.behind_since or now()

@@ -1,0 +1,52 @@
+"""What workers and the scheduler do for series: refits, webhooks, schedules and retention."""
+
+from service.jobs.leases import LeaseLostError
+from service.problems import Problem
+from service.series import webhooks
+from service.series.health import set_alerts
+from service.series.refits import Basis, record_refit, start_due_refits
+from service.series.refreshing import refresh
+from service.series.retention import apply_retention
+from service.series.scoring import score_new_rows
+from service.series.versions import definition_of, required_history, series_by_id
+from workers.attempt import Attempt, RetryLaterError
+from workers.registry import handles, periodic
+
+periodic()(start_due_refits)
+periodic(seconds=600)(apply_retention)
+
+
+@handles("refit")
+def refit(attempt: Attempt) -> None:
+    """Download, score what came, and fit. Unchanged data and model find their stored fit."""
+    backend, series_id = attempt.backend, str(attempt.job.subject)
+
+    def pause(seconds: float) -> None:
+        if attempt.lost.wait(seconds):
+            raise LeaseLostError
+
+    refresh(backend, series_id, pause)
+    score_new_rows(backend, series_id)
+    with backend.read() as session:
+        series = series_by_id(session, series_id)
+        history = required_history(session, series)
+    basis, definition = Basis(series.version, series.revision), definition_of(series)
+    fit = attempt.fit(history, definition.model, seed=definition.seed, sampler=definition.sampler)
+    with attempt.finishing(f"/v1/fits/{fit.id}") as session:
+        record_refit(session, series_by_id(session, series_id, lock=True), attempt.job, basis, fit)
+
+
+@handles("webhook")
+def send_webhook(attempt: Attempt) -> None:
+    """The job's id is the event's, so a receiver can tell a repeat."""
+    job, settings = attempt.job, attempt.backend.settings
+    with attempt.backend.read() as session:
+        webhook = definition_of(series_by_id(session, str(job.subject))).webhook
+    try:
+        if webhook:
+            webhooks.deliver(webhook, job.id, job.payload["body"], settings)
+    except webhooks.DeliveryError as error:
+        delay = settings.retry_base_seconds * webhooks.PAUSE_GROWTH ** (job.attempts - 1)
+        raise RetryLaterError(Problem(502, "webhook_failed", str(error)), delay) from None
+    with attempt.finishing() as session:
+        set_alerts(series_by_id(session, str(job.subject), lock=True), "webhook")
