@@ -4,9 +4,11 @@ A wake-up names no job. The worker asks the database for the most urgent one, so
 whatever order messages arrive in, and a message delivered twice does no harm.
 """
 
+import socket
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import Literal, cast
 
 import redis
 import structlog
@@ -19,8 +21,10 @@ from service.settings import Settings
 RUN_TASK = "darma.run_next_job"
 QUEUE = "darma"
 JOB_ENDED = "darma:job-ended"
-WORKER_ALIVE = "darma:worker-alive"
 TIMEOUT_SECONDS = 2
+_ALIVE_SECONDS = 5
+
+Role = Literal["worker", "scheduler"]
 
 log = structlog.get_logger()
 
@@ -64,9 +68,26 @@ class Broker:
 
         self._sender.submit(_attempt, send)
 
+    def waiting_wake_ups(self) -> int:
+        return cast(int, self.redis.llen(QUEUE))
+
     def announce_end(self) -> None:
         """Tell waiting callers to look at their jobs."""
         self._sender.submit(_attempt, lambda: self.redis.publish(JOB_ENDED, ""))
+
+    def announce_alive(self, role: Role) -> None:
+        """Call this every second or so."""
+        keys = (_alive_key(role, here=False), _alive_key(role, here=True))
+        self._sender.submit(
+            _attempt, lambda: [self.redis.set(key, "", ex=_ALIVE_SECONDS) for key in keys]
+        )
+
+    def is_alive(self, role: Role, *, here: bool = False) -> bool:
+        """Whether such a process runs anywhere, or on this machine."""
+        try:
+            return bool(self.redis.exists(_alive_key(role, here=here)))
+        except redis.RedisError:
+            return False
 
     def close(self) -> None:
         self._sender.shutdown(cancel_futures=True)
@@ -75,6 +96,10 @@ class Broker:
     @cached_property
     def _celery(self) -> Celery:
         return celery_app(self._settings)
+
+
+def _alive_key(role: Role, *, here: bool) -> str:
+    return f"darma:alive:{role}:{socket.gethostname() if here else ''}"
 
 
 def _attempt(send: Callable[[], object]) -> None:

@@ -29,7 +29,7 @@ class ProblemDetails(BaseModel):
     )
 
 
-class Problem(Exception):  # noqa: N818
+class Problem(Exception):
     """Raise this in a route or a job to end it with the given error."""
 
     def __init__(
@@ -86,7 +86,9 @@ def as_problem(error: Exception) -> Problem:
             return Problem(422, "sampler_failed", str(error))
         case RequestValidationError():
             return invalid(error.errors())
-        case HTTPException(status_code=400):
+        case HTTPException(status_code=400):  # FastAPI's wrapping of any error in reading a body
+            if isinstance(error.__cause__, Problem):
+                return error.__cause__
             return Problem(422, "invalid_json", "The body cannot be read as JSON.")
         case HTTPException():
             status = HTTPStatus(error.status_code)

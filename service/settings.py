@@ -41,7 +41,7 @@ class Settings(BaseSettings):
     max_parts: PositiveInt = 200
     max_json_depth: PositiveInt = 32
     max_fit_work: PositiveInt = 10**10
-    max_paths: PositiveInt = 1_000_000
+    max_simulation_cells: PositiveInt = 10**9
     max_backtest_fits: PositiveInt = 2000
     max_wait_seconds: PositiveFloat = 600
 

@@ -1,10 +1,12 @@
 """What a caller may say about a fit, and how much of one they may ask for."""
 
+from typing import Annotated
+
 from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import InputError
 from darma.history import History
-from darma.spec import DEFAULT_SEED, MAX_SEED, ModelSpec, Sampler
+from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_HORIZON, MAX_SEED, ModelSpec, Sampler
 from service.settings import Settings
 
 
@@ -14,6 +16,20 @@ class FitOptions(BaseModel):
     model: ModelSpec = Field(default_factory=ModelSpec)
     seed: int = Field(default=DEFAULT_SEED, ge=0, le=MAX_SEED)
     sampler: Sampler = Field(default_factory=Sampler)
+
+
+class Outlook(BaseModel):
+    """How far ahead to forecast, and with which intervals."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    horizon: int = Field(default=1, ge=1, le=MAX_HORIZON, description="Steps ahead.")
+    levels: list[Annotated[float, Field(gt=0, lt=1)]] = Field(
+        default=list(DEFAULT_LEVELS),
+        min_length=1,
+        max_length=20,
+        description="The probabilities of the central intervals.",
+    )
 
 
 def check_work(settings: Settings, history: History, sampler: Sampler) -> None:

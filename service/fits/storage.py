@@ -11,6 +11,7 @@ from darma.fitting import Fit
 from service.backend import Backend
 from service.fits.tables import LooseFile, StoredFit
 from service.problems import Problem, not_found
+from service.store import Store
 
 # A loaded fit holds its draws, its filter and what has been computed from them.
 _MEMORY_PER_STORED_BYTE = 3
@@ -71,7 +72,7 @@ def load_fit(backend: Backend, fit_id: str) -> Fit:
         row = get_stored(session, fit_id)
     fit: Fit | None = backend.cache.get(row.checksum)
     if fit is None:
-        fit = archive.load(read_checked(backend, row))
+        fit = archive.load(_read(backend, row))
         backend.cache.put(row.checksum, fit, row.size * _MEMORY_PER_STORED_BYTE)
     return fit
 
@@ -84,11 +85,17 @@ def find_fit(backend: Backend, fit_id: str) -> Fit | None:
         return None
 
 
-def read_checked(backend: Backend, row: StoredFit) -> bytes:
-    content = backend.store.get(row.path)
+def read_intact(store: Store, path: str, checksum: str) -> bytes | None:
+    """The file, unless it is missing or has changed."""
+    content = store.get(path)
     if content is None:
-        backend.store.check()  # An unmounted folder is an outage, and no damage.
-    if content is not None and hashlib.sha256(content).hexdigest() == row.checksum:
+        store.check()  # An unmounted folder is an outage, and no damage.
+        return None
+    return content if hashlib.sha256(content).hexdigest() == checksum else None
+
+
+def _read(backend: Backend, row: StoredFit) -> bytes:
+    if content := read_intact(backend.store, row.path, row.checksum):
         if row.damaged:
             _mark(backend, row, damaged=False)
         return content

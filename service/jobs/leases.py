@@ -67,7 +67,7 @@ def hold(session: Session, job: Job) -> Job:
 
 
 def retry_or_fail(
-    session: Session, settings: Settings, job: Job, problem: Problem, delay: float = 0
+    session: Session, job: Job, settings: Settings, problem: Problem, delay: float = 0
 ) -> None:
     if job.attempts >= (job.max_attempts or settings.job_attempts):
         fail(session, job, problem)

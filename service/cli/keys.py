@@ -1,0 +1,55 @@
+"""`darma keys`: make, list and revoke API keys."""
+
+import sys
+import time
+from typing import Annotated
+
+import typer
+from rich.console import Console
+from rich.table import Table
+
+from service.access.caller import Scope
+from service.access.keys import REFRESH_SECONDS, create_key, list_keys, revoke_key
+from service.cli.environment import DataDir, opened, settings_for
+
+keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
+
+
+@keys.command()
+def create(
+    name: Annotated[str, typer.Argument(help="Who or what will hold it.")],
+    scope: Annotated[Scope, typer.Option(help="Each includes those before it.")] = "read",
+    data_dir: DataDir = None,
+) -> None:
+    """Print a new key. Once any key exists, every request needs one."""
+    with opened(settings_for(data_dir)) as backend, backend.write() as session:
+        key = create_key(session, name, scope)
+    _wait_until_in_force()
+    print(key)
+    print("Keep this key now: it cannot be shown again.", file=sys.stderr)
+
+
+@keys.command("list")
+def show(data_dir: DataDir = None) -> None:
+    """List the keys, without their secrets."""
+    table = Table("id", "name", "scope", "created", "revoked", box=None, pad_edge=False)
+    with opened(settings_for(data_dir)) as backend:
+        for key in list_keys(backend):
+            times = (
+                f"{at:%Y-%m-%d %H:%MZ}" if at else "" for at in (key.created_at, key.revoked_at)
+            )
+            table.add_row(key.id, key.name, key.scope, *times)
+    Console(markup=False, emoji=False).print(table)
+
+
+@keys.command()
+def revoke(key_id: Annotated[str, typer.Argument(metavar="ID")], data_dir: DataDir = None) -> None:
+    """Revoke a key for good. Revoking the last one does not open the service."""
+    with opened(settings_for(data_dir)) as backend, backend.write() as session:
+        revoke_key(session, key_id)
+    _wait_until_in_force()
+    print(f"The key {key_id} is revoked.")
+
+
+def _wait_until_in_force() -> None:
+    time.sleep(REFRESH_SECONDS)

@@ -1,0 +1,60 @@
+"""The entry point of the `darma` command."""
+
+import sys
+from importlib import import_module
+from typing import NoReturn
+
+import typer
+from pydantic import ValidationError
+
+from darma.errors import InputError, SamplerError
+
+# Each module has a function, or a Typer group, named as its command.
+COMMANDS = {
+    "forecast": "service.cli.forecast",
+    "serve": "service.cli.serve",
+    "api": "service.cli.parts",
+    "worker": "service.cli.parts",
+    "scheduler": "service.cli.parts",
+    "migrate": "service.cli.parts",
+    "health": "service.cli.parts",
+    "keys": "service.cli.keys",
+    "backup": "service.cli.backup",
+    "restore": "service.cli.backup",
+}
+
+
+def main() -> None:
+    try:
+        _app(sys.argv[1] if sys.argv[1:] else "")(prog_name="darma")
+    except (InputError, SamplerError) as error:
+        _exit(str(error))
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or error.title
+        _exit(f"{f'DARMA_{place.upper()}' if error.title == 'Settings' else place}: {fault['msg']}")
+    except Exception as error:
+        from service.problems import as_problem  # Imports the whole service, so only if need be.
+
+        details = as_problem(error).details
+        if details.code == "internal_error":
+            raise
+        cause = str(error).partition("\n")[0]
+        _exit(details.detail if cause == details.detail else f"{details.detail} ({cause})")
+
+
+def _app(asked: str) -> typer.Typer:
+    """Only the command asked for is imported: all of them together take seconds."""
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback(help="Forecast compositions with Bayesian Dirichlet ARMA models.")(lambda: None)
+    for name in [asked] if asked in COMMANDS else COMMANDS:
+        command = getattr(import_module(COMMANDS[name]), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command(name)(command)
+    return app
+
+
+def _exit(message: str) -> NoReturn:
+    sys.exit(f"darma: {message}")

@@ -1,0 +1,52 @@
+"""A stored fit: its summary, its forecast and its draws."""
+
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Query, Response
+
+from darma.export import export_draws
+from darma.forecasting import forecast_from
+from darma.results import FitSummary, Forecast
+from service.dependencies import READ, AppBackend
+from service.fits.requests import Outlook
+from service.fits.storage import get_stored, load_fit
+
+router = APIRouter(tags=["fits"])
+
+_DRAWS_FILES = {
+    "parquet": ("application/vnd.apache.parquet", "parquet"),
+    "csv": ("text/csv", "csv"),
+    "json": ("application/json", "json"),
+    "netcdf": ("application/x-netcdf", "nc"),
+}
+
+
+@router.get("/v1/fits/{id}", dependencies=READ)
+def read_fit(id: str, backend: AppBackend) -> FitSummary:
+    """A fit's model, seed, diagnostics, provenance and parameter summary."""
+    with backend.read() as session:
+        return FitSummary.model_validate(get_stored(session, id).summary)
+
+
+@router.get("/v1/fits/{id}/forecast", dependencies=READ)
+def read_fit_forecast(
+    id: str, outlook: Annotated[Outlook, Query()], backend: AppBackend
+) -> Forecast:
+    """The forecast from this fit, the same for ever."""
+    return forecast_from(load_fit(backend, id), horizon=outlook.horizon, levels=outlook.levels)
+
+
+@router.get(
+    "/v1/fits/{id}/draws",
+    dependencies=READ,
+    response_class=Response,
+    responses={200: {"content": {media_type: {} for media_type, _ in _DRAWS_FILES.values()}}},
+)
+def read_draws(
+    id: str, backend: AppBackend, format: Literal["parquet", "csv", "json", "netcdf"] = "parquet"
+) -> Response:
+    """One row per draw: `chain`, `draw`, then the parameters on the model's own scale."""
+    fit = load_fit(backend, id)
+    media_type, suffix = _DRAWS_FILES[format]
+    saved_as = {"Content-Disposition": f'attachment; filename="draws-{fit.id}.{suffix}"'}
+    return Response(export_draws(fit, format), headers=saved_as, media_type=media_type)

@@ -1,0 +1,55 @@
+"""What a forecast request holds, what its job stores, and what a preview shows."""
+
+import dataclasses
+import datetime as dt
+from typing import Self
+from urllib.parse import urlencode
+
+from pydantic import BaseModel, Field
+
+from darma.errors import Notice
+from darma.history import History, HistoryJson
+from darma.reading import Decision, ReadOptions
+from service.fits.requests import FitOptions, Outlook
+
+FORECAST_JOB = "forecast"
+
+
+class ForecastOptions(Outlook, FitOptions):
+    """A history to fit and forecast. Only `history` is required."""
+
+    def result_path(self, fit_id: str) -> str:
+        outlook = self.model_dump(include=set(Outlook.model_fields), exclude_defaults=True)
+        return f"/v1/fits/{fit_id}/forecast?{urlencode(outlook, doseq=True)}".removesuffix("?")
+
+
+class ForecastPayload(BaseModel):
+    """All that a worker needs, so that accepting a job depends on the database alone."""
+
+    options: ForecastOptions
+    history: HistoryJson
+    warnings: tuple[Notice, ...]
+
+    @classmethod
+    def of(cls, options: ForecastOptions, history: History) -> Self:
+        return cls(options=options, history=history.to_json(), warnings=history.warnings)
+
+    def build_history(self) -> History:
+        return dataclasses.replace(self.history.build(), warnings=self.warnings)
+
+
+class PreviewedHistory(BaseModel):
+    dates: list[dt.date]
+    parts: dict[str, list[float | None]] = Field(description="Shares; null is a missing cell.")
+    covariates: dict[str, list[float]]
+
+
+class Preview(BaseModel):
+    """A history as it was read."""
+
+    history: PreviewedHistory
+    warnings: list[Notice]
+    decisions: list[Decision] = Field(description="Each choice made in reading a file.")
+    options: ReadOptions | None = Field(
+        description="The options that read this file's next edition in the same way."
+    )

@@ -1,0 +1,110 @@
+"""Backup and restore. A backup is a data folder, whatever database and store it came from."""
+
+import shutil
+import tempfile
+from contextlib import closing
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import sqlalchemy as sa
+
+from darma.errors import InputError
+from service.backend import Backend
+from service.database import migrate
+from service.fits.storage import read_intact
+from service.fits.tables import StoredFit
+from service.settings import Settings
+
+# The first describes the target itself; the second names files that are not copied.
+_NOT_COPIED = ("alembic_version", "loose_files")
+_ROWS_AT_ONCE = 200
+
+
+class Copied(NamedTuple):
+    fits: int
+    damaged: list[str]
+
+
+def back_up(service: Backend, folder: Path) -> Copied:
+    """Copy a consistent snapshot of a running service. The folder appears only when whole."""
+    if folder.exists():
+        raise InputError("backup_exists", f"{folder} exists already. Name a new folder.")
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=f".{folder.name}-", dir=folder.parent) as staging:
+        partial = Path(staging) / "backup"
+        with closing(_data_folder(partial, partial)) as backup:
+            copied = _copy(service, backup)
+        partial.rename(folder)
+    return copied
+
+
+def restore(folder: Path, service: Backend) -> Copied:
+    """Fill an empty service from a backup of this or any earlier release."""
+    if not (folder / "darma.sqlite").is_file():
+        raise InputError("not_a_backup", f"{folder} is no backup: it has no darma.sqlite.")
+    # The backup's schema may need migrating, and a backup is never changed.
+    with tempfile.TemporaryDirectory() as staging:
+        for file in folder.glob("darma.sqlite*"):
+            shutil.copyfile(file, Path(staging) / file.name)
+        with closing(_data_folder(Path(staging), folder)) as backup:
+            return _copy(backup, service)
+
+
+def _data_folder(database: Path, files: Path) -> Backend:
+    store = (files.resolve() / "store").as_uri()
+    settings = Settings.model_validate({"database_url": None, "store_url": store})
+    backend = Backend(settings.model_copy(update={"data_dir": database.resolve()}))
+    migrate(backend.engine)
+    return backend
+
+
+def _copy(source: Backend, target: Backend) -> Copied:
+    # SQLite's transactions are snapshots already.
+    level = "REPEATABLE READ" if source.engine.dialect.name == "postgresql" else None
+    reader = source.engine.execution_options(isolation_level=level) if level else source.engine
+    with reader.begin() as reading, target.engine.begin() as writing:
+        tables = _tables(writing)
+        for table in tables:
+            if writing.scalar(sa.select(sa.func.count()).select_from(table)):
+                raise InputError(
+                    "not_empty",
+                    f"The database already has {table.name}. Restore into a new, empty one.",
+                )
+        fits = reading.execute(sa.select(StoredFit.id, StoredFit.path, StoredFit.checksum)).all()
+        damaged = []
+        for fit in fits:
+            if content := read_intact(source.store, fit.path, fit.checksum):
+                target.store.put(fit.path, content)
+            else:
+                damaged.append(fit.id)
+        originals = {table.name: table for table in _tables(reading)}
+        for table in tables:
+            _copy_rows(reading, originals[table.name], writing, table)
+    return Copied(len(fits) - len(damaged), damaged)
+
+
+def _tables(connection: sa.Connection) -> list[sa.Table]:
+    """Every table that the migrations made, parents first."""
+    metadata = sa.MetaData()
+
+    @sa.event.listens_for(metadata, "column_reflect")
+    def keep_null_as_null(_inspector: object, _table: object, column: dict[str, Any]) -> None:
+        if isinstance(column["type"], sa.JSON):
+            column["type"] = sa.JSON(none_as_null=True)
+
+    metadata.reflect(connection)
+    return [table for table in metadata.sorted_tables if table.name not in _NOT_COPIED]
+
+
+def _copy_rows(
+    reading: sa.Connection, original: sa.Table, writing: sa.Connection, table: sa.Table
+) -> None:
+    to_itself = [key.parent for key in original.foreign_keys if key.column.table is original]
+    parents_first = sa.select(original).order_by(*(column.is_not(None) for column in to_itself))
+    rows = reading.execute(parents_first.execution_options(yield_per=_ROWS_AT_ONCE)).mappings()
+    for batch in rows.partitions():
+        writing.execute(table.insert(), [dict(row) for row in batch])
+    counter = table.autoincrement_column
+    if counter is not None and writing.dialect.name == "postgresql":
+        sequence = sa.func.pg_get_serial_sequence(table.name, counter.name)
+        writing.execute(sa.select(sa.func.setval(sequence, sa.func.max(counter))))

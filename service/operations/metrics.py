@@ -1,0 +1,82 @@
+"""Prometheus metrics. All but latency come from the database, so any API process has them all."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import get_args
+
+import numpy as np
+import sqlalchemy as sa
+from prometheus_client import Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+from sqlalchemy.orm import Session
+
+from darma.results import Status
+from service.backend import Backend
+from service.broker import Role
+from service.database import now
+from service.fits.tables import StoredFit
+from service.jobs.leases import runnable
+from service.jobs.tables import Job
+
+_RECENT = timedelta(days=1)
+
+
+def latency_histogram() -> Histogram:
+    return Histogram(
+        "darma_request_seconds",
+        "Time to answer a request, in this process.",
+        ["method", "route", "status"],
+        buckets=(0.001, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 15, 60),
+        registry=None,
+    )
+
+
+def exposition(backend: Backend, latency: Histogram) -> bytes:
+    class Snapshot(Collector):
+        def collect(self) -> Iterator[Metric]:
+            yield from latency.collect()
+            alive = {role: float(backend.broker.is_alive(role)) for role in get_args(Role)}
+            yield _by("role", "darma_up", "Whether such a process runs and reaches Redis.", alive)
+            with backend.read() as session:
+                yield from _queue(session)
+                yield from _fits(session)
+
+    return generate_latest(Snapshot())
+
+
+def _queue(session: Session) -> Iterator[Metric]:
+    def count(*conditions: sa.ColumnElement[bool]) -> int:
+        return session.scalar(sa.select(sa.func.count(Job.id)).where(*conditions)) or 0
+
+    oldest = session.scalar(sa.select(sa.func.min(Job.run_after)).where(runnable()))
+    age = (now() - oldest).total_seconds() if oldest else 0
+    failed = count(Job.status == "failed", Job.finished_at > now() - _RECENT)
+    yield GaugeMetricFamily("darma_queue_depth", "Queued jobs.", count(Job.status == "queued"))
+    yield GaugeMetricFamily("darma_queue_age_seconds", "The longest wait for a worker now.", age)
+    yield GaugeMetricFamily("darma_running_jobs", "Running jobs.", count(Job.status == "running"))
+    yield GaugeMetricFamily("darma_failed_jobs", "Jobs that failed in the last day.", failed)
+
+
+def _fits(session: Session) -> Iterator[Metric]:
+    fits = session.execute(
+        sa.select(StoredFit.status, StoredFit.seconds, StoredFit.divergences).where(
+            StoredFit.created_at > now() - _RECENT
+        )
+    ).all()
+    by_status = {name: float(sum(fit.status == name for fit in fits)) for name in get_args(Status)}
+    seconds = [fit.seconds for fit in fits]
+    quantiles = {str(q): float(np.quantile(seconds, q)) for q in (0.5, 0.95, 1.0) if seconds}
+    divergences = sum(fit.divergences for fit in fits)
+    damaged = session.scalar(sa.select(sa.func.count()).where(StoredFit.damaged))
+    yield _by("status", "darma_fits", "Fits made in the last day.", by_status)
+    yield _by("quantile", "darma_fit_seconds", "Time per fit over the last day.", quantiles)
+    yield GaugeMetricFamily("darma_fit_divergences", "Divergences in the last day.", divergences)
+    yield GaugeMetricFamily("darma_damaged_fits", "Fits whose file was found damaged.", damaged)
+
+
+def _by(label: str, name: str, description: str, values: dict[str, float]) -> Metric:
+    gauge = GaugeMetricFamily(name, description, labels=[label])
+    for labelled, value in values.items():
+        gauge.add_metric([labelled], value)
+    return gauge

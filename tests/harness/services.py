@@ -1,0 +1,138 @@
+"""The service in three forms: `darma serve`, its separate parts, and the app with no worker."""
+
+import os
+from contextlib import ExitStack
+from functools import cached_property
+from unittest import mock
+
+import httpx
+import psutil
+from fastapi.testclient import TestClient
+
+from service.app import create_app
+from service.backend import Backend
+from service.cli.redis_server import private_socket, redis_command
+from service.database import migrate
+from service.settings import Settings
+from tests.harness.processes import DARMA, Process, darma, environment, free_port, until
+from tests.harness.storage import answers
+
+
+class _Instance:
+    """`env` holds `DARMA_*` variables; `folder` gets the data and the logs."""
+
+    def __init__(self, folder, env):
+        self.folder, self.data_dir = folder, folder / "data"
+        self.env = {"DARMA_DATA_DIR": self.data_dir, "DARMA_TICK_SECONDS": 0.25, **env}
+        self._stack = ExitStack()
+
+    @cached_property
+    def backend(self):
+        """The same database and store, for a test to look into."""
+        with self._own_environment():
+            backend = Backend(Settings())
+            backend.store  # noqa: B018  It reads its credentials as it opens.
+        self._stack.callback(backend.close)
+        return backend
+
+    def darma(self, *arguments):
+        return darma(*arguments, env=self.env)
+
+    def job(self, job_id):
+        return self.client.get(f"/v1/jobs/{job_id}").raise_for_status().json()
+
+    def finished(self, job_id):
+        """Wait for a job to end, however it ends."""
+        return until(lambda: (job := self.job(job_id))["finished_at"] and job, what="the job")
+
+    def _own_environment(self):
+        return mock.patch.dict(os.environ, environment(self.env), clear=True)
+
+    def __enter__(self):
+        try:
+            self._start()
+        except BaseException:
+            self._stack.close()
+            raise
+        return self
+
+    def __exit__(self, *_error):
+        self._stack.close()
+
+
+class App(_Instance):
+    """The app in this process, with a database and a store. Its jobs stay queued."""
+
+    def _start(self):
+        migrate(self.backend.engine)
+        self.app = create_app(self.backend.settings)
+        client = TestClient(self.app, base_url="http://127.0.0.1")
+        self.client = self._stack.enter_context(client)
+        self.app.state.backend.store = self.backend.store
+
+
+class _Listening(_Instance):
+    def __init__(self, folder, env):
+        super().__init__(folder, env)
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.client = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+        self._stack.callback(self.client.close)
+        self._processes = []
+
+    def spawn(self, name, command, **options):
+        process = Process(command, self.env, self.folder / f"{name}.log", **options)
+        self._stack.callback(process.kill, family=True)
+        self._processes.append((name, process))
+        return process
+
+    def wait_until_ready(self):
+        def ready():
+            for name, process in self._processes:
+                if (process.popen.poll() or 0) > 0:
+                    raise RuntimeError(f"{name} ended:\n{process.log.read_text()[-3000:]}")
+            return answers(f"{self.url}/readyz")
+
+        until(ready, seconds=600, what="readiness")  # A checkout may first compile its samplers.
+
+    def chains(self):
+        """The running samplers."""
+        found = []
+        for _name, process in self._processes:
+            for member in process.family():
+                try:
+                    if any(word.endswith("sample") for word in member.cmdline()):
+                        found.append(member)
+                except psutil.Error:
+                    continue
+        return found
+
+
+class Service(_Listening):
+    """A real `darma serve`."""
+
+    def __init__(self, folder, env, arguments=()):
+        super().__init__(folder, env)
+        self._arguments = arguments
+
+    def _start(self):
+        self.process = self.spawn("serve", [*DARMA, "serve", "--port", self.port, *self._arguments])
+        self._stack.callback(self.process.stop)
+        self.wait_until_ready()
+
+
+class Deployment(_Listening):
+    """Redis, the API, a worker and the scheduler, with nothing to restart them but the test."""
+
+    def _start(self):
+        self.temporary = self.folder / "tmp"
+        self.temporary.mkdir()
+        self.data_dir.mkdir()
+        socket = self._stack.enter_context(private_socket(self.data_dir))
+        self.env |= {"DARMA_REDIS_URL": f"unix://{socket}", "TMPDIR": self.temporary}
+        migrate(self.backend.engine)
+        self.redis = self.spawn("redis", redis_command(socket))
+        self.api = self.spawn("api", [*DARMA, "api", "--port", self.port])
+        self.worker = self.spawn("worker", [*DARMA, "worker"])
+        self.scheduler = self.spawn("scheduler", [*DARMA, "scheduler"])
+        self.wait_until_ready()

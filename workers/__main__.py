@@ -1,0 +1,12 @@
+"""`darma worker` and `darma scheduler` become this, since `service` may not import `workers`."""
+
+import sys
+
+from service.logs import configure_logging
+from service.settings import Settings
+from workers.app import run_scheduler, run_worker
+
+if __name__ == "__main__":
+    settings = Settings()
+    configure_logging(settings)
+    {"worker": run_worker, "scheduler": run_scheduler}[sys.argv[1]](settings)

@@ -1,0 +1,62 @@
+"""The sweeper: it puts right whatever a killed process or a lost message left behind."""
+
+from datetime import timedelta
+
+import sqlalchemy as sa
+import structlog
+
+from service.backend import Backend
+from service.database import now
+from service.fits.tables import LooseFile
+from service.jobs import leases
+from service.jobs.tables import Job
+from service.problems import Problem
+from workers.registry import periodic
+
+# More than any fleet takes between two ticks, and few enough to send in one.
+_MOST_WAKE_UPS = 500
+
+log = structlog.get_logger()
+
+
+@periodic()
+def reclaim_expired_leases(backend: Backend) -> None:
+    expired = sa.select(Job).where(Job.status == "running", Job.lease_until < now())
+    with backend.write() as session:
+        for job in session.scalars(expired.with_for_update(skip_locked=True)).all():
+            log.warning("lease_expired", job_id=job.id, request_id=job.request_id)
+            problem = Problem(
+                503,
+                "worker_lost",
+                f"The worker died or froze during attempt {job.attempts}. "
+                "If that repeats, the job may need more memory than a worker has.",
+            )
+            leases.retry_or_fail(session, job, backend.settings, problem)
+
+
+@periodic()
+def replace_lost_wake_ups(backend: Backend) -> None:
+    """Keep one message in Redis for each job that could run now."""
+    with backend.read() as session:
+        jobs = session.scalars(sa.select(Job.id).where(leases.runnable()).limit(_MOST_WAKE_UPS))
+        wanted = len(jobs.all())
+    if wanted and (missing := wanted - backend.broker.waiting_wake_ups()) > 0:
+        backend.broker.wake_workers(missing)
+
+
+@periodic()
+def delete_loose_files(backend: Backend) -> None:
+    held = sa.exists().where(Job.status == "running", Job.lease == LooseFile.lease)
+    with backend.read() as session:
+        paths = session.scalars(sa.select(LooseFile.path).where(~held).limit(100)).all()
+    for path in paths:
+        backend.store.delete(path)
+        with backend.write() as session:
+            session.execute(sa.delete(LooseFile).where(LooseFile.path == path))
+
+
+@periodic(3600)
+def delete_old_jobs(backend: Backend) -> None:
+    cutoff = now() - timedelta(days=backend.settings.job_retention_days)
+    with backend.write() as session:
+        session.execute(sa.delete(Job).where(Job.finished_at < cutoff, Job.parent_id.is_(None)))
