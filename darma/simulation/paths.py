@@ -1,0 +1,90 @@
+"""Joint future paths. Each follows one posterior draw, and feeds its own rows back to the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from darma.arrays import Flags, Floats
+from darma.errors import Notice
+from darma.models.base import Filter, Noise, Predictive
+from darma.simulation.future import FutureStep, intervene
+from darma.simulation.noise import CommonNoise
+
+# Enough to hide NumPy's cost per call, and few enough to stay in the processor's cache.
+_CELLS_PER_CHUNK = 12_000
+# A path has run away once some part's expected share has fallen by this factor.
+_COLLAPSE = 1e8
+
+
+@dataclass(frozen=True)
+class Row:
+    """One step of some paths."""
+
+    predictive: Predictive
+    shares: Floats
+    """As (parts, paths). A path whose numbers have overflowed stays at its last shares."""
+    explosive: Flags
+    """The paths that have run away, at this step or before."""
+    capped: Flags
+    """The paths on which a shock has had to be cut back, at this step or before."""
+
+
+def simulate(state: Filter, future: Sequence[FutureStep], noise: Noise) -> Iterator[Row]:
+    """One path for each of the filter's draws."""
+    explosive = capped = np.zeros(state.size, dtype=bool)
+    for index, step in enumerate(future):
+        with np.errstate(all="ignore"):  # Overflow marks a path as explosive, just below.
+            predictive = state.predict(step.date, step.covariates)
+            if index == 0:
+                floor = predictive.log_mean - np.log(_COLLAPSE)
+                last = _or_typical(predictive.mean)
+            log_shares = predictive.draw(noise, step.volatility)
+            if step.held or step.factors:
+                log_shares, cut = intervene(step, log_shares)
+                capped = capped | cut
+            shares = np.exp(log_shares)
+            sound = predictive.log_mean >= floor
+            if not (sound.all() and np.isfinite(shares.sum())):
+                broken = ~(np.abs(shares.sum(axis=0) - 1) < 1e-6)
+                shares = np.where(broken, last, shares)
+                explosive = explosive | broken | ~sound.all(axis=0)
+            last = shares
+            state = state.advance(predictive, log_shares)
+        yield Row(predictive, shares, explosive, capped)
+
+
+def simulate_chunks(
+    state: Filter, future: Sequence[FutureStep], *, parts: int, paths: int, seed: int
+) -> Iterator[Iterator[Row]]:
+    """Any number of paths, a chunk at a time. The draws are shuffled, then used in turn."""
+    size = max(_CELLS_PER_CHUNK // parts, 64)
+    blocks = -(-state.size // size)
+    order = np.resize(np.random.default_rng(seed).permutation(state.size), (blocks, size))
+    # Chunks on the same draws share one filter, so that parameters are never held per path.
+    filters: dict[tuple[int, int], Filter] = {}
+    for chunk, start in enumerate(range(0, paths, size)):
+        block, count = chunk % blocks, min(size, paths - start)
+        if (block, count) not in filters:
+            filters[block, count] = state.take(order[block, :count])
+        yield simulate(filters[block, count], future, CommonNoise(seed, chunk))
+
+
+def explosion_warnings(state: Filter, explosive: int, paths: int) -> list[Notice]:
+    if not explosive:
+        return []
+    radii = np.maximum(*state.radii())
+    return [
+        Notice(
+            code="explosive_paths",
+            message=f"{explosive} of {paths} paths ran away: a part collapsed, or the numbers "
+            f"overflowed. They are kept in every figure. {np.mean(radii > 1):.1%} of the fit's "
+            "draws have an AR or MA radius above 1. A shorter horizon or a milder scenario helps.",
+        )
+    ]
+
+
+def _or_typical(means: Floats) -> Floats:
+    """A draw that blew up while filtering has no mean, and starts from that of the others."""
+    finite = np.isfinite(means).all(axis=0)
+    return np.where(finite, means, means[:, finite].mean(axis=1, keepdims=True))

@@ -1,0 +1,148 @@
+"""Paths as a file, written a chunk at a time: one row per path and step."""
+
+import io
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+import pyarrow.parquet
+
+from darma.errors import InputError
+from darma.export import spreadsheet_text
+from darma.simulation.checking import checked_futures
+from darma.simulation.future import FutureStep
+from darma.simulation.paths import simulate_chunks
+from darma.simulation.request import PathFormat, SimulationRequest
+
+if TYPE_CHECKING:
+    from darma.fitting import Fit
+
+_KEYS = ("path", "step", "date")
+# Text takes several times the room of the numbers it spells, so it is made in slices.
+_CELLS_PER_SLICE = 100_000
+
+_Chunk = tuple[list[pa.Array], list[int]]
+"""Columns, and the numbers of the explosive paths among them."""
+
+
+def stream_paths(
+    fit: "Fit", request: SimulationRequest, format: PathFormat = "parquet"
+) -> Iterator[bytes]:
+    """The scenario's paths, or the baseline's if there is none. Checks before the first byte."""
+    if format not in _WRITERS:
+        raise InputError("unknown_format", f"The format {format!r} is not {' or '.join(_WRITERS)}.")
+    baseline, scenario = checked_futures(fit, request)
+    names = list(fit.history.parts)
+    if request.totals:
+        names += [f"amount[{part}]" for part in fit.history.parts]
+    if format == "csv":
+        names = [spreadsheet_text(name) for name in names]
+    return _WRITERS[format](_column_names(names), _chunks(fit, request, scenario or baseline))
+
+
+def _column_names(names: Sequence[str]) -> list[str]:
+    """A name that is taken gets `part:` in front, and displaces no name that was free."""
+    columns = list(_KEYS)
+    for name in names:
+        column = name
+        while column in columns or (column != name and column in names):
+            column = f"part:{column}"
+        columns.append(column)
+    return columns
+
+
+def _chunks(
+    fit: "Fit", request: SimulationRequest, future: Sequence[FutureStep]
+) -> Iterator[_Chunk]:
+    parts, horizon = len(fit.history.parts), request.horizon
+    steps = np.arange(1, horizon + 1, dtype=np.int32)
+    dates = np.array([step.date for step in future], dtype="datetime64[D]")
+    first = 1
+    for chunk in simulate_chunks(
+        fit.filter, future, parts=parts, paths=request.paths, seed=request.seed
+    ):
+        for index, row in enumerate(chunk):
+            if index == 0:
+                shares = np.empty((horizon, *row.shares.shape))
+            shares[index] = row.shares
+        paths = np.arange(first, first + shares.shape[2], dtype=np.int32)
+        first += len(paths)
+        values = [shares[:, part].T.ravel() for part in range(parts)]
+        if request.totals:
+            totals = np.tile(request.totals, len(paths))
+            values += [column * totals for column in values]
+        keys = [np.repeat(paths, horizon), np.tile(steps, len(paths)), np.tile(dates, len(paths))]
+        yield [pa.array(column) for column in (*keys, *values)], paths[row.explosive].tolist()
+
+
+class _Outlet(io.RawIOBase):
+    """A file that hands over what has been written to it, and keeps none."""
+
+    def __init__(self) -> None:
+        self._pending: list[bytes] = []
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: bytes) -> int:  # type: ignore[override]
+        self._pending.append(bytes(data))
+        return len(data)
+
+    def drain(self) -> list[bytes]:
+        pending, self._pending = self._pending, []
+        return pending
+
+
+def _parquet(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
+    types = [pa.int32(), pa.int32(), pa.date32(), *[pa.float64()] * (len(names) - len(_KEYS))]
+    schema = pa.schema(zip(names, types, strict=True))
+    outlet, explosive = _Outlet(), []
+    # Random shares neither repeat nor compress.
+    with pa.parquet.ParquetWriter(
+        outlet, schema, compression="none", use_dictionary=list(_KEYS), write_statistics=["path"]
+    ) as writer:
+        for columns, runaways in chunks:
+            writer.write_table(pa.table(columns, schema=schema))
+            explosive += runaways
+            yield b"".join(outlet.drain())
+        writer.add_key_value_metadata({"explosive_paths": json.dumps(explosive)})
+    yield b"".join(outlet.drain())
+
+
+def _csv(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
+    for index, batch in enumerate(_slices(names, chunks)):
+        sink = pa.BufferOutputStream()
+        options = pa.csv.WriteOptions(include_header=index == 0)
+        pa.csv.write_csv(batch, sink, options)
+        yield sink.getvalue().to_pybytes()
+
+
+def _json(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
+    """An array of row objects, spelled by Arrow: Python's encoder is ten times slower."""
+    for index, batch in enumerate(_slices(names, chunks)):
+        pieces: list[pa.Array | str] = []
+        for name, column in zip(names, batch.columns, strict=True):
+            quote = '"' * (name == "date")
+            opening = "," if pieces else ",\n{"
+            pieces += [f"{opening}{json.dumps(name)}:{quote}", column.cast(pa.string()), quote]
+        rows = pc.binary_join_element_wise(*pieces, "}", "")
+        text = pc.binary_join(pa.ListArray.from_arrays([0, len(rows)], rows), "")[0]
+        content: bytes = text.as_buffer().to_pybytes()
+        yield content if index else b"[" + content.removeprefix(b",")
+    yield b"\n]\n"
+
+
+def _slices(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[pa.RecordBatch]:
+    for columns, _ in chunks:
+        yield from pa.table(columns, names=names).to_batches(_CELLS_PER_SLICE // len(names))
+
+
+_WRITERS: dict[str, Callable[[list[str], Iterable[_Chunk]], Iterator[bytes]]] = {
+    "parquet": _parquet,
+    "csv": _csv,
+    "json": _json,
+}
