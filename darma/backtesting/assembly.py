@@ -1,0 +1,152 @@
+"""From the pieces' origins to a whole backtest."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from darma.backtesting.comparisons import compare_all, verdict
+from darma.backtesting.pieces import (
+    BASELINES,
+    RANDOM_WALK,
+    SEASONAL_NAIVE,
+    PieceResult,
+    contenders,
+    origin_rows,
+    plan,
+    run_piece,
+)
+from darma.backtesting.request import BacktestRequest
+from darma.backtesting.results import BacktestResult, ModelScores, OriginScore, StepScore
+from darma.backtesting.rolling import Progress, failed_origin
+from darma.backtesting.scores import is_scorable
+from darma.backtesting.totals import at_step, model_scores
+from darma.errors import Notice
+from darma.history import History
+
+_LEAST_EFFECTIVE_PATHS = 5
+
+
+def backtest(
+    history: History, request: BacktestRequest | None = None, progress: Progress | None = None
+) -> BacktestResult:
+    """Run a whole backtest in this process."""
+    request = request or BacktestRequest()
+    pieces = plan(history, request)
+    # The baselines take next to no time, and would make the progress leap.
+    costs = [piece.origins * (0.02 if piece.label in BASELINES else 1) for piece in pieces]
+    results: list[PieceResult] = []
+
+    def report(fraction: float) -> None:
+        if progress:
+            done = len(results)
+            progress(min((sum(costs[:done]) + fraction * costs[done]) / sum(costs), 1.0))
+
+    for piece in pieces:
+        results.append(run_piece(history, request, piece, report))
+    return assemble(history, request, results)
+
+
+def assemble(
+    history: History, request: BacktestRequest, results: Iterable[PieceResult]
+) -> BacktestResult:
+    """Put pieces together, in any order. The origins of a missing piece count as failed."""
+    found = {
+        (result.piece.label, rows): origin
+        for result in results
+        for rows, origin in enumerate(result.origins, start=result.piece.first)
+    }
+
+    def origin_of(label: str, rows: int) -> OriginScore:
+        unfinished = "The work on this origin did not finish."
+        return found.get((label, rows)) or failed_origin(history, rows, unfinished)
+
+    origins = origin_rows(history, request)
+    models = {
+        label: model_scores(
+            [_or_else(origin_of(label, rows), origin_of(RANDOM_WALK, rows)) for rows in origins],
+            model=spec,
+            baseline=label in BASELINES,
+            parts=history.parts,
+            levels=request.levels,
+            horizon=request.horizon,
+        )
+        for label, spec in contenders(history, request).items()
+    }
+    comparisons = compare_all(models, request.horizon)
+    return BacktestResult(
+        parts=list(history.parts),
+        refit=request.refit,
+        horizon=request.horizon,
+        seed=request.seed,
+        models=models,
+        comparisons=comparisons,
+        warnings=[
+            *history.warnings,
+            *_history_warnings(history, origins, models),
+            *(notice for label in models for notice in _model_warnings(label, models[label])),
+        ],
+        verdict=verdict(models, comparisons),
+    )
+
+
+def _or_else(origin: OriginScore, fallback: OriginScore) -> OriginScore:
+    """A failed origin takes the random walk's scores, as a user with no forecast would.
+
+    Leaving it out would make totals incomparable, and reward failing at the hard origins.
+    """
+    if origin.error is None:
+        return origin
+    names = (*StepScore.model_fields, "later")
+    return origin.model_copy(update={name: getattr(fallback, name) for name in names})
+
+
+def _history_warnings(
+    history: History, origins: range, models: Mapping[str, ModelScores]
+) -> Iterator[Notice]:
+    if empty := [history.dates[row] for row in origins if not is_scorable(history, row)]:
+        yield Notice(
+            code="unscored_rows",
+            message=f"{len(empty)} row(s), first {empty[0]}, have too few known cells to score. "
+            "They are left out of every model's totals.",
+        )
+    if history.calendar.season and SEASONAL_NAIVE not in models:
+        yield Notice(
+            code="no_seasonal_baseline",
+            message=f"The {origins.start} rows before the first origin are too few for a seasonal "
+            f"naive forecast with a season of {history.calendar.season} rows.",
+        )
+    floored = any(each.model and each.model.preset.startswith("paper") for each in models.values())
+    if floored and (history.amounts[origins.start :] == 0).any():
+        yield Notice(
+            code="scores_not_comparable",
+            message="Some scored rows hold zeros. The paper's presets give a density at their "
+            "floor there and the others a probability, so compare them by CRPS, not by ELPD.",
+        )
+
+
+def _model_warnings(label: str, scores: ModelScores) -> Iterator[Notice]:
+    if failed := [origin for origin in scores.origins if origin.error]:
+        stand_in = "" if label == RANDOM_WALK else " The random walk's scores stand in."
+        yield Notice(
+            code="failed_origins",
+            message=f"'{label}' gave no forecast at {len(failed)} of {len(scores.origins)} "
+            f"origins.{stand_in} At {failed[0].date}: {failed[0].error}",
+        )
+    doubtful = [
+        origin.date
+        for origin in scores.origins
+        if origin.diagnostics and origin.diagnostics.status == "failed"
+    ]
+    if doubtful:
+        yield Notice(
+            code="failed_diagnostics",
+            message=f"{len(doubtful)} fit(s) of '{label}' failed their checks, first for "
+            f"{doubtful[0]}. They are scored like the rest.",
+        )
+    for totals in scores.later:
+        counts = [score.effective_paths or 0 for score in at_step(scores.origins, totals.step)]
+        if 4 * sum(count < _LEAST_EFFECTIVE_PATHS for count in counts) > len(counts):
+            yield Notice(
+                code="rough_log_score",
+                message=f"From step {totals.step}, the log scores of '{label}' often rest on a "
+                "handful of simulated paths, which makes them too low. Use CRPS there.",
+            )
+            break

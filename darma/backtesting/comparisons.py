@@ -1,0 +1,81 @@
+"""Models against each other and against the baselines, and the sentence that sums it up."""
+
+from collections.abc import Mapping, Sequence
+from itertools import combinations
+
+import numpy as np
+
+from darma.backtesting.pieces import RANDOM_WALK, SEASONAL_NAIVE
+from darma.backtesting.results import Comparison, ModelScores
+from darma.backtesting.significance import diebold_mariano, paired_test
+from darma.backtesting.totals import at_step
+
+_SIGNIFICANCE = 0.05
+_BASELINE_NAMES = {RANDOM_WALK: "the random walk", SEASONAL_NAIVE: "the seasonal naive forecast"}
+
+
+def compare_all(models: Mapping[str, ModelScores], horizon: int) -> list[Comparison]:
+    """Each pair once, at the first step and then at the last. Baselines go second."""
+    labels = sorted(models, key=lambda label: models[label].baseline)
+    return [
+        compare(models, model, against, step)
+        for step in sorted({1, horizon})
+        for model, against in combinations(labels, 2)
+        if not models[model].baseline or model == labels[0]
+    ]
+
+
+def compare(models: Mapping[str, ModelScores], model: str, against: str, step: int) -> Comparison:
+    ours, theirs = (
+        {score.date: score.lpd or 0.0 for score in at_step(models[label].origins, step)}
+        for label in (model, against)
+    )
+    dates = [date for date in ours if date in theirs]
+    differences = np.array([ours[date] - theirs[date] for date in dates])
+    return Comparison(
+        model=model,
+        against=against,
+        step=step,
+        dates=dates,
+        cumulative=np.cumsum(differences).tolist(),
+        elpd_difference=float(differences.sum()),
+        wins=int((differences > 0).sum()),
+        losses=int((differences < 0).sum()),
+        ties=int((differences == 0).sum()),
+        paired_t=paired_test(differences),
+        diebold_mariano=diebold_mariano(differences, step),
+    )
+
+
+def verdict(models: Mapping[str, ModelScores], comparisons: Sequence[Comparison]) -> str:
+    """Whether the caller's best model beats the baselines one step ahead, by Diebold-Mariano."""
+    own = [label for label, scores in models.items() if not scores.baseline] or [RANDOM_WALK]
+    scored = [label for label in own if len(models[label].failures) < models[label].scored]
+    if not scored:
+        return "No model gave a forecast that could be scored."
+    best = max(scored, key=lambda label: models[label].elpd or 0.0)
+    clauses = [
+        _clause(comparison)
+        for comparison in comparisons
+        if comparison.step == 1
+        and comparison.model == best
+        and comparison.against in _BASELINE_NAMES
+    ]
+    if not clauses:
+        return "Only the random walk was scored, so there is nothing to compare it with."
+    subject = f"'{best}', the best of the {len(own)} models," if len(own) > 1 else f"'{best}'"
+    failures = len(models[best].failures)
+    caveat = f", though it gave no forecast at {failures} of them" if failures else ""
+    count = models[best].scored
+    return f"Over {count} origin{'s' * (count != 1)}, {subject} {' and '.join(clauses)}{caveat}."
+
+
+def _clause(comparison: Comparison) -> str:
+    name, test = _BASELINE_NAMES[comparison.against], comparison.diebold_mariano
+    gain = f"ELPD {comparison.elpd_difference:+.1f}"
+    if test is None:
+        return f"cannot be told from {name} ({gain}, too little to test)"
+    evidence = f"({gain}, {'p < 0.001' if test.p_value < 0.001 else f'p = {test.p_value:.3f}'})"
+    if test.p_value >= _SIGNIFICANCE:
+        return f"cannot be told from {name} {evidence}"
+    return f"{'beats' if comparison.elpd_difference > 0 else 'loses to'} {name} {evidence}"

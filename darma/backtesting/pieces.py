@@ -1,0 +1,134 @@
+"""A backtest cut into pieces that can run in any order, on any machine, and again after a crash."""
+
+from functools import partial
+
+from pydantic import BaseModel, ConfigDict
+
+import darma
+from darma.backtesting.request import BacktestRequest
+from darma.backtesting.results import OriginScore
+from darma.backtesting.rolling import Progress, Train, Trained, roll
+from darma.errors import InputError
+from darma.fitting import check, least_rows
+from darma.history import History
+from darma.models.random_walk import walk_filter
+from darma.spec import ModelSpec, Sampler
+
+RANDOM_WALK = "random-walk"
+SEASONAL_NAIVE = "seasonal-naive"
+BASELINES = (RANDOM_WALK, SEASONAL_NAIVE)
+
+_MOST_DEFAULT_ORIGINS = 104
+# Each run of origins starts with a fit. That lets runs go to different workers, and bounds the
+# age of what reweighting cannot update, such as a model's scaling and its tree.
+_LONGEST_RUN = 52
+# The seasonal naive forecast needs some errors of its own to learn its precision from.
+_LEAST_SEASONAL_PAIRS = 4
+
+
+class Piece(BaseModel):
+    """A run of consecutive origins for one model."""
+
+    model_config = ConfigDict(frozen=True)
+
+    label: str
+    first: int
+    """Training rows at the first origin."""
+    origins: int
+
+
+class PieceResult(BaseModel):
+    piece: Piece
+    origins: list[OriginScore]
+
+
+def plan(history: History, request: BacktestRequest) -> list[Piece]:
+    """The work to do. Raises InputError for a backtest that cannot be run."""
+    origins = origin_rows(history, request)
+    pieces = []
+    for label, spec in contenders(history, request).items():
+        if spec is not None:
+            _check_model(history.head(origins.start), label, spec)
+        if request.refit == "never":
+            length = len(origins)
+        else:
+            length = 1 if request.refit == "every" and label not in BASELINES else _LONGEST_RUN
+        pieces += [
+            Piece(label=label, first=first, origins=min(length, origins.stop - first))
+            for first in origins[::length]
+        ]
+    return pieces
+
+
+def run_piece(
+    history: History, request: BacktestRequest, piece: Piece, progress: Progress | None = None
+) -> PieceResult:
+    """Score a piece's origins. An exception from `progress` stops it and propagates."""
+    spec = contenders(history, request)[piece.label]
+    train: Train
+    if spec is None:
+        train = partial(
+            _train_seasonal_naive, _season(history, origin_rows(history, request).start)
+        )
+    else:
+        train = partial(_train_model, spec, request.sampler)
+    origins = range(piece.first, piece.first + piece.origins)
+    scores = roll(history, request, origins, train, progress or (lambda _: None))
+    return PieceResult(piece=piece, origins=list(scores))
+
+
+def origin_rows(history: History, request: BacktestRequest) -> range:
+    """Training rows at each origin. The last origin still has `horizon` rows after it."""
+    needed = max(map(least_rows, (ModelSpec(preset="random-walk"), *request.models.values())))
+    stop = len(history) - request.horizon + 1
+    room = stop - needed
+    count = request.origins or max(1, min(_MOST_DEFAULT_ORIGINS, len(history) // 4, room))
+    if count > room:
+        fix = f"Set `origins` to {room} or fewer, or add rows." if room > 0 else "Add rows."
+        raise InputError(
+            "too_few_rows",
+            f"This backtest needs {needed + count + request.horizon - 1} rows: {needed} to train "
+            f"on, and {count + request.horizon - 1} for {count} origin(s) at horizon "
+            f"{request.horizon}. The history has {len(history)}. {fix}",
+        )
+    return range(stop - count, stop)
+
+
+def contenders(history: History, request: BacktestRequest) -> dict[str, ModelSpec | None]:
+    """The caller's models, then the baselines. The seasonal naive forecast has no spec."""
+    for label, spec in request.models.items():
+        if label in BASELINES and spec.preset != label:
+            raise InputError(
+                "reserved_label",
+                f"The label {label!r} in `models` belongs to a baseline. Choose another.",
+            )
+    models: dict[str, ModelSpec | None] = {**request.models}
+    models.setdefault(RANDOM_WALK, ModelSpec(preset="random-walk"))
+    if _season(history, origin_rows(history, request).start):
+        models[SEASONAL_NAIVE] = None
+    return models
+
+
+def _season(history: History, rows: int) -> int:
+    """Rows in a season; 0 if there is none, or the training rows are too few to have seen it."""
+    season = history.head(rows).calendar.season or 0
+    return season if rows >= season + _LEAST_SEASONAL_PAIRS else 0
+
+
+def _check_model(training: History, label: str, spec: ModelSpec) -> None:
+    try:
+        check(training, spec)
+    except InputError as error:
+        where = f"Model {label!r}, on the {len(training)} rows before the first origin"
+        raise type(error)(error.code, f"{where}: {error.detail}") from error
+
+
+def _train_model(
+    spec: ModelSpec, sampler: Sampler, training: History, seed: int, progress: Progress
+) -> Trained:
+    fit = darma.fit(training, spec, seed=seed, sampler=sampler, progress=progress)
+    return Trained(fit.filter, fit.diagnostics, fit.spec.preset if spec.preset == "auto" else None)
+
+
+def _train_seasonal_naive(season: int, training: History, seed: int, progress: Progress) -> Trained:
+    return Trained(walk_filter(training, lag=season))

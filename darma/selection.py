@@ -1,0 +1,119 @@
+"""The preset `auto`: backtest the candidates on a history's last rows, and pick one."""
+
+from collections.abc import Mapping
+
+from darma.backtesting.assembly import backtest
+from darma.backtesting.pieces import RANDOM_WALK
+from darma.backtesting.request import BacktestRequest
+from darma.backtesting.results import BacktestResult, ModelScores
+from darma.backtesting.rolling import Progress
+from darma.errors import InputError
+from darma.fitting import check, least_rows
+from darma.history import History
+from darma.results import Candidate, Selection
+from darma.spec import DEFAULT_SEED, ModelSpec, Preset, Sampler
+
+# From the simplest up.
+_CANDIDATES: tuple[Preset, ...] = ("random-walk", "standard", "tree")
+_MOST_ORIGINS = 52
+_LEAST_ORIGINS = 4
+# A mean log score needs far fewer draws than the tail of a forecast does.
+_MOST_CHAINS, _MOST_DRAWS = 2, 400
+
+
+def choose(
+    history: History,
+    spec: ModelSpec,
+    *,
+    seed: int = DEFAULT_SEED,
+    sampler: Sampler | None = None,
+    progress: Progress | None = None,
+) -> Selection:
+    """The candidate with the best log score on a holdout. `spec`'s options go to those that
+    take them."""
+    specs = {preset: _candidate(spec, preset) for preset in _CANDIDATES}
+    needed = max(map(least_rows, specs.values()))
+    origins = min(_MOST_ORIGINS, len(history) // 4, len(history) - needed)
+    if origins < _LEAST_ORIGINS:
+        return _untested(history, specs)
+    training = history.head(len(history) - origins)
+    refusals = {preset: _refusal(training, each) for preset, each in specs.items()}
+    if refusals["random-walk"]:
+        return _untested(history, specs)
+    # One fit each: a choice that cost many would make `auto` too slow to backtest in its turn.
+    request = BacktestRequest(
+        models={preset: each for preset, each in specs.items() if not refusals[preset]},
+        origins=origins,
+        refit="never",
+        seed=seed,
+        sampler=_lighter(sampler or Sampler()),
+    )
+    result = backtest(history, request, progress)
+    candidates = [
+        _evidence(preset, result.models.get(preset), refusals[preset]) for preset in _CANDIDATES
+    ]
+    eligible = {each.preset: each.elpd for each in candidates if each.elpd is not None}
+    if not eligible:
+        return _untested(history, specs)
+    best = max(eligible, key=eligible.__getitem__)
+    return Selection(
+        chosen=specs[best],
+        origins=origins,
+        candidates=candidates,
+        reason=_reason(best, eligible, result),
+    )
+
+
+def _candidate(spec: ModelSpec, preset: Preset) -> ModelSpec:
+    if preset == RANDOM_WALK:
+        return ModelSpec(preset=preset, reference=spec.reference)
+    return spec.model_copy(update={"preset": preset})
+
+
+def _lighter(sampler: Sampler) -> Sampler:
+    chains, draws = min(sampler.chains, _MOST_CHAINS), min(sampler.draws, _MOST_DRAWS)
+    return sampler.model_copy(update={"chains": chains, "draws": draws, "retry": False})
+
+
+def _refusal(history: History, spec: ModelSpec) -> str | None:
+    try:
+        check(history, spec)
+    except InputError as error:
+        return error.detail
+    return None
+
+
+def _evidence(preset: Preset, scores: ModelScores | None, refusal: str | None) -> Candidate:
+    if scores is None:
+        return Candidate(preset=preset, elpd=None, note=refusal)
+    if scores.failures:
+        error = next(origin.error for origin in scores.origins if origin.error)
+        note = f"It gave no forecast at {len(scores.failures)} origin(s). {error}"
+        return Candidate(preset=preset, elpd=None, note=note)
+    return Candidate(preset=preset, elpd=scores.elpd, crps=scores.crps, coverage=scores.coverage)
+
+
+def _reason(best: Preset, elpds: Mapping[Preset, float], result: BacktestResult) -> str:
+    rows = result.models[best].scored
+    others = sorted(set(elpds) - {best}, key=elpds.__getitem__, reverse=True)
+    if not others:
+        return f"Only '{best}' could forecast the last {rows} rows."
+    leads = " and ".join(f"{elpds[best] - elpds[other]:.1f} over '{other}'" for other in others)
+    test = next(
+        each.diebold_mariano
+        for each in result.comparisons
+        if {each.model, each.against} == {best, others[0]}
+    )
+    doubt = "" if test and test.p_value < 0.05 else f" Its lead over '{others[0]}' may be luck."
+    return f"'{best}' forecast the last {rows} rows best, with an ELPD lead of {leads}.{doubt}"
+
+
+def _untested(history: History, specs: Mapping[Preset, ModelSpec]) -> Selection:
+    """With nothing to hold out, the default preset if the rows allow it."""
+    preset: Preset = "random-walk" if _refusal(history, specs["standard"]) else "standard"
+    return Selection(
+        chosen=specs[preset],
+        origins=0,
+        candidates=[Candidate(preset=each, elpd=None) for each in _CANDIDATES],
+        reason=f"The history has too few usable rows to hold any out, so '{preset}' is untested.",
+    )

@@ -1,0 +1,126 @@
+"""`darma backtest`: the same backtest as the service's, with no server."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated
+
+import typer
+from rich.table import Table
+from rich.text import Text
+
+from darma import backtesting
+from darma.backtesting import BacktestRequest, BacktestResult
+from darma.backtesting.request import Refit
+from darma.errors import InputError
+from darma.reading import Reading
+from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec
+from service.cli.reading import reads_files
+from service.cli.terminal import json_object, plain_console, plain_table, progress_bar
+
+
+@reads_files
+def backtest(
+    reading: Reading,
+    preset: Annotated[
+        list[str] | None, typer.Option(help="A model to score. Repeat it.", show_default="standard")
+    ] = None,
+    reference: Annotated[str | None, typer.Option(help="Those presets' reference part.")] = None,
+    models: Annotated[str, typer.Option(help="More models by label, as the API's JSON.")] = "{}",
+    origins: Annotated[
+        int | None,
+        typer.Option(help="Forecasts to score.", show_default="a quarter of the rows, up to 104"),
+    ] = None,
+    refit: Annotated[
+        Refit, typer.Option(help="When to fit again; never is a fixed holdout.")
+    ] = "auto",
+    horizon: Annotated[int, typer.Option(help="Steps scored from each origin.")] = 1,
+    levels: Annotated[
+        list[float] | None,
+        typer.Option(help="A level for coverage. Repeat it.", show_default="0.5, 0.8, 0.95"),
+    ] = None,
+    sampler: Annotated[str, typer.Option(help="Sampler settings, as the API's JSON.")] = "{}",
+    seed: int = DEFAULT_SEED,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the API's JSON.")] = False,
+) -> None:
+    """Score models on a history's last rows, against the baselines."""
+    labelled = json_object("--models", models)
+    presets = preset or ([] if labelled else [ModelSpec().preset])
+    if twice := [name for name in presets if name in labelled]:
+        raise InputError("invalid_option", f"--preset and --models both name {twice[0]!r}.")
+    if reference and not presets:
+        raise InputError("invalid_option", "--reference goes with --preset. Put it in --models.")
+    request = BacktestRequest.model_validate(
+        {
+            "models": {name: {"preset": name, "reference": reference} for name in presets}
+            | labelled,
+            "origins": origins,
+            "refit": refit,
+            "horizon": horizon,
+            "levels": levels or DEFAULT_LEVELS,
+            "seed": seed,
+            "sampler": json_object("--sampler", sampler),
+        }
+    )
+    with progress_bar("Backtesting") as progress:
+        result = backtesting.backtest(reading.history, request, progress)
+    if as_json:
+        print(result.model_dump_json(indent=2))
+    else:
+        _print_backtest(result)
+
+
+def _print_backtest(result: BacktestResult) -> None:
+    console, models = plain_console(), result.models.values()
+    origins = next(iter(models)).origins
+    console.print(f"One-step forecasts of {origins[0].date} to {origins[-1].date}\n")
+    rows = [
+        ["ELPD", *(_figure(each.elpd, ".2f") for each in models)],
+        *(
+            [title, *(_figure(getattr(each, title.lower()), ".3e") for each in models)]
+            for title in ("RMSE", "MAE", "Aitchison", "CRPS", "energy")
+        ),
+        ["fits", *(str(len(each.refits)) for each in models)],
+        ["divergences", *(str(each.divergences) for each in models)],
+        ["95% coverage", *(_figure(each.coverage, ".3f") for each in models)],
+        *(
+            [f"  {part}", *(_figure(each.coverage_by_part.get(part), ".3f") for each in models)]
+            for part in result.parts
+        ),
+    ]
+    if result.horizon > 1:
+        last, step = [each.later[-1] for each in models], f"at step {result.horizon}"
+        rows += [
+            [f"CRPS {step}", *(_figure(each.crps, ".3e") for each in last)],
+            [f"95% coverage {step}", *(_figure(each.coverage, ".3f") for each in last)],
+        ]
+    console.print(_table(["", *result.models], rows), "")
+    if result.comparisons:
+        headings = ["", "step", "ELPD gain", "wins", "paired p", "Diebold-Mariano p"]
+        console.print(_table(headings, _comparison_rows(result)), "")
+    for notice in result.warnings:
+        console.print(f"warning: {notice.message}")
+    console.print(result.verdict)
+
+
+def _comparison_rows(result: BacktestResult) -> Iterable[list[str]]:
+    for each in result.comparisons:
+        tests = (each.paired_t, each.diebold_mariano)
+        yield [
+            f"{each.model} over {each.against}",
+            str(each.step),
+            f"{each.elpd_difference:+.2f}",
+            f"{each.wins}/{len(each.dates)}",
+            *(_figure(test.p_value if test else None, ".3f") for test in tests),
+        ]
+
+
+def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    table = plain_table()
+    for index, heading in enumerate(headings):
+        table.add_column(Text(heading), justify="right" if index else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    return table
+
+
+def _figure(value: float | None, form: str) -> str:
+    return "-" if value is None else format(value, form)
