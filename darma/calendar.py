@@ -69,9 +69,18 @@ class Calendar(BaseModel):
                 f"{count} step(s) after {last} is past the year 9999. Check the dates.",
             ) from None
 
-    def skipped(self, earlier: dt.date, later: dt.date) -> int:
-        """How many slots lie empty between two dates."""
-        return 0 if self.unit == "row" else max(self._slot(later) - self._slot(earlier) - 1, 0)
+    def between(self, earlier: dt.date, later: dt.date) -> list[dt.date]:
+        """The dates that the calendar expects between two dates."""
+        if self.unit == "row":
+            return []
+        return [self._date(slot) for slot in range(self._slot(earlier) + 1, self._slot(later))]
+
+    def complete(self, dates: Sequence[dt.date]) -> list[dt.date]:
+        """Sorted dates, with the missing ones put in."""
+        filled = list(dates[:1])
+        for earlier, later in pairwise(dates):
+            filled += [*self.between(earlier, later), later]
+        return filled
 
     def _slot(self, date: dt.date) -> int:
         if self.unit == "business_day":

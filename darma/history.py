@@ -4,7 +4,7 @@ import datetime as dt
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated
@@ -12,7 +12,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
-from darma.arrays import Flags, Floats
+from darma.arrays import Flags, Floats, Ints
 from darma.calendar import Calendar, infer_calendar
 from darma.errors import InputError, Notice
 
@@ -73,6 +73,18 @@ class History:
             self.dates[:rows], self.parts, self.amounts[:rows], known, future, self.warnings
         )
 
+    def completed(self, calendar: Calendar) -> "History":
+        """With an empty row at each missing date. Such a row takes the next one's covariates."""
+        dates = calendar.complete(self.dates)
+        source = np.searchsorted(_ordinals(self.dates), _ordinals(dates))
+        is_real = _ordinals(self.dates)[source] == _ordinals(dates)
+        return replace(
+            self,
+            dates=tuple(dates),
+            amounts=np.where(is_real[:, None], self.amounts[source], np.nan),
+            covariates={name: values[source] for name, values in self.covariates.items()},
+        )
+
     def covariates_at(self, row: int) -> dict[str, float]:
         """The covariates of a row, counted from 0 and on into the future ones."""
         source, index = self.covariates, row
@@ -90,6 +102,10 @@ class History:
                 name: values.tolist() for name, values in self.future_covariates.items()
             },
         )
+
+
+def _ordinals(dates: Sequence[dt.date]) -> Ints:
+    return np.array([date.toordinal() for date in dates])
 
 
 def _refuse_number(value: object) -> object:
@@ -245,7 +261,7 @@ def _remainder(
     with np.errstate(over="ignore"):
         left = total - np.sum(list(columns.values()), axis=0)
     # Each published figure is off by up to half its last digit.
-    rounding = (len(columns) + 1) / 2 * _last_digit(np.array([total, *columns.values()]))
+    rounding = (len(columns) + 1) / 2 * last_digit(np.array([total, *columns.values()]))
     slack = np.minimum(rounding, 0.005 * total) + 1e-12 * total
     if np.isfinite(left).any() and not (np.abs(left) > slack).any():
         message = "The parts add up to the total but for rounding, so there is no remainder."
@@ -271,7 +287,7 @@ def _remainder(
     return np.maximum(left, 0.0), [Notice(code="negative_remainder", message=message)]
 
 
-def _last_digit(values: Floats) -> float:
+def last_digit(values: Floats) -> float:
     """The coarsest power of ten, from 1 down, of which every value is a multiple."""
     known = values[np.isfinite(values) & (values < 1e15)]
     for decimals in range(7):

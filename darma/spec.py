@@ -87,15 +87,17 @@ class ModelSpec(_Options):
         return self
 
 
-_PAPER = ("paper", "paper-raw")
-_POOLED = ("standard", "tree", "auto")
+PAPER_PRESETS = ("paper", "paper-raw")
+POOLED_PRESETS = ("standard", "tree", "auto")
 _PRESETS_BY_OPTION: dict[str, tuple[str, ...]] = {
-    **dict.fromkeys(("mean_covariates", "precision_covariates"), _POOLED + _PAPER),
+    **dict.fromkeys(("mean_covariates", "precision_covariates"), POOLED_PRESETS + PAPER_PRESETS),
     **dict.fromkeys(
-        ("ar_order", "ma_order", "innovation", "volatility_regressor", "priors"), _PAPER
+        ("ar_order", "ma_order", "innovation", "volatility_regressor", "priors"), PAPER_PRESETS
     ),
-    **dict.fromkeys(("dynamic_precision", "heavy_tails", "scaled_innovation", "drift"), _POOLED),
-    **dict.fromkeys(("seasons", "cross_effects", "events"), _POOLED),
+    **dict.fromkeys(
+        ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift"), POOLED_PRESETS
+    ),
+    **dict.fromkeys(("seasons", "cross_effects", "events"), POOLED_PRESETS),
     "hierarchy": ("tree",),
 }
 

@@ -6,9 +6,10 @@ Filters are immutable: each step returns a new one.
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
-from typing import Protocol, Self
+from typing import Protocol, Self, TypeVar
 
 from darma.arrays import Floats, Ints
+from darma.history import History
 
 Covariates = Mapping[str, float]
 
@@ -97,3 +98,14 @@ class Filter(Protocol):
         the digamma bias, which has no closed form beyond one step; the noise itself is left out.
         Log ratios of `log_mean`, averaged over draws, are then the mean path.
         """
+
+
+_Filter = TypeVar("_Filter", bound=Filter)
+
+
+def observe_rows(state: _Filter, history: History, start: int = 0) -> _Filter:
+    """The filter after the history's rows from `start` on."""
+    for row in range(start, len(history)):
+        predictive = state.predict(history.dates[row], history.covariates_at(row))
+        state = state.observe(predictive, history.amounts[row])
+    return state

@@ -1,0 +1,100 @@
+"""A fit as one Parquet file: a row per draw, and everything else as JSON in its metadata.
+
+Columns are `chain`, `draw`, the parameters, Stan's own (`lp__` and so on), and the filter's
+state as `state.<name>.<index>`. Every later release must go on opening these files.
+"""
+
+import io
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from pydantic import BaseModel, Field
+
+from darma.arrays import Floats
+from darma.draws import Draws
+from darma.errors import Notice
+from darma.export import draws_table
+from darma.fitting import Fit
+from darma.history import HistoryJson
+from darma.models.parameters import parameter_names
+from darma.presets import Model
+from darma.results import Diagnostics, Selection
+from darma.spec import ModelSpec, Sampler
+
+_KEY = b"darma"
+
+
+class _Metadata(BaseModel):
+    format: Literal[1] = 1
+    id: str
+    history: HistoryJson
+    history_warnings: tuple[Notice, ...]
+    spec: ModelSpec
+    seed: int
+    sampler: Sampler
+    model: Annotated[Model, Field(discriminator="family")]
+    diagnostics: Diagnostics
+    warnings: tuple[Notice, ...]
+    versions: dict[str, str]
+    selection: Selection | None
+    chains: int
+    state_rows: dict[str, int]
+
+
+_SHARED_FIELDS = (
+    *("id", "spec", "seed", "sampler", "model"),
+    *("diagnostics", "warnings", "versions", "selection"),
+)
+
+
+def dump(fit: Fit) -> bytes:
+    state = fit.filter.state()
+    metadata = _Metadata(
+        **{name: getattr(fit, name) for name in _SHARED_FIELDS},
+        history=fit.history.to_json(),
+        history_warnings=fit.history.warnings,
+        chains=len(fit.draws.values),
+        state_rows={name: len(rows) for name, rows in state.items()},
+    )
+    extra = {name: values.ravel() for name, values in fit.draws.stats.items()}
+    for name, rows in state.items():
+        extra |= dict(zip(_state_columns(name, len(rows)), rows, strict=True))
+    table = draws_table(fit.draws, extra)
+    buffer = io.BytesIO()
+    # Draws neither repeat nor compress, and the Arrow schema would hold the metadata twice.
+    with pq.ParquetWriter(buffer, table.schema, use_dictionary=False, store_schema=False) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata({_KEY: metadata.model_dump_json()})
+    return buffer.getvalue()
+
+
+def load(content: bytes) -> Fit:
+    file = pq.ParquetFile(pa.BufferReader(content), thrift_string_size_limit=2**31 - 1)
+    metadata = _Metadata.model_validate_json(file.metadata.metadata[_KEY])
+    table = file.read(use_threads=False)
+
+    def rows(names: tuple[str, ...]) -> Floats:
+        return np.array([table[name].to_numpy() for name in names]).reshape(-1, len(table))
+
+    names = parameter_names(metadata.model.shapes())
+    theta = rows(names)
+    stats = {
+        name: rows((name,)).reshape(metadata.chains, -1)
+        for name in table.column_names
+        if name.endswith("__")
+    }
+    state = {name: rows(_state_columns(name, n)) for name, n in metadata.state_rows.items()}
+    history = replace(metadata.history.build(), warnings=metadata.history_warnings)
+    return Fit(
+        **{name: getattr(metadata, name) for name in _SHARED_FIELDS},
+        history=history,
+        draws=Draws(names, theta.T.reshape(metadata.chains, -1, len(names)), stats),
+        filter=metadata.model.resume(theta, history, state),
+    )
+
+
+def _state_columns(name: str, count: int) -> tuple[str, ...]:
+    return tuple(f"state.{name}.{index + 1}" for index in range(count))

@@ -1,0 +1,157 @@
+"""Whether a fit can be trusted: the sampler's checks, and the paper's conditions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from darma.arrays import Floats
+from darma.draws import Draws
+from darma.errors import Notice
+from darma.models.base import Filter
+from darma.results import Conditions, Diagnostics, ParameterSummary, Status
+
+STATUSES: tuple[Status, ...] = ("ok", "warning", "failed")
+_DRAWS_FOR_RADII = 400
+
+
+def convergence(draws: Draws) -> tuple[Floats, Floats, Floats]:
+    """Per parameter: rank-normalized R-hat, bulk ESS and tail ESS."""
+    from arviz_stats.base import array_stats  # Slow to import, and seldom needed.
+
+    values = np.ascontiguousarray(draws.values.transpose(2, 0, 1))
+    # R-hat needs two chains, so a single one is compared with itself.
+    half = values.shape[2] // 2
+    chains = values if values.shape[1] > 1 else values[:, 0, : 2 * half].reshape(-1, 2, half)
+    with np.errstate(all="ignore"):
+        rhat = array_stats.rhat(chains)
+        bulk = array_stats.ess(values, method="bulk")
+        tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
+    stuck = ~np.isfinite(rhat + bulk + tail)
+    return np.where(stuck, 99.0, rhat), np.where(stuck, 0.0, bulk), np.where(stuck, 0.0, tail)
+
+
+def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
+    rhat, bulk, tail = convergence(draws)
+    divergent, energy = draws.stats["divergent__"], draws.stats["energy__"]
+    depth_share = float(np.mean(draws.stats["treedepth__"] >= max_treedepth))
+    ebfmi = float(np.min(np.mean(np.diff(energy) ** 2, axis=1) / (energy.var(axis=1) + 1e-300)))
+    ess = np.minimum(bulk, tail)
+    checks = (
+        (
+            "divergences",
+            _grade(divergent.mean(), warning=0, failed=0.01),
+            f"{divergent.sum():.0f} of {divergent.size} transitions diverged, so the draws may "
+            "miss part of the posterior. Raise `sampler.adapt_delta`, or simplify the model.",
+        ),
+        (
+            "high_rhat",
+            _grade(rhat.max(), warning=1.01, failed=1.05),
+            f"The chains disagree about {draws.names[rhat.argmax()]} (R-hat {rhat.max():.3f}). "
+            "Raise `sampler.draws`, or simplify the model.",
+        ),
+        (
+            "low_ess",
+            _grade(-ess.min(), warning=-400, failed=-40),
+            f"{draws.names[ess.argmin()]} rests on only {ess.min():.0f} effective draws. "
+            "Raise `sampler.draws`.",
+        ),
+        (
+            "max_treedepth",
+            _grade(depth_share, warning=0.01),
+            f"{depth_share:.0%} of transitions were cut short at the greatest tree depth. "
+            "Raise `sampler.max_treedepth`.",
+        ),
+        (
+            "low_ebfmi",
+            _grade(-ebfmi, warning=-0.3),
+            f"A chain's E-BFMI is {ebfmi:.2f}, so it may not have reached the posterior's tails.",
+        ),
+    )
+    return Diagnostics(
+        status=max((status for _, status, _ in checks), key=STATUSES.index),
+        problems=[Notice(code=c, message=text) for c, status, text in checks if status != "ok"],
+        divergences=int(divergent.sum()),
+        treedepth_share=depth_share,
+        rhat_max=float(rhat.max()),
+        ess_bulk_min=float(bulk.min()),
+        ess_tail_min=float(tail.min()),
+        ebfmi_min=ebfmi,
+    )
+
+
+def summarize(draws: Draws) -> list[ParameterSummary]:
+    values = draws.by_parameter
+    probabilities = (0.025, 0.5, 0.975)
+    quantiles = np.quantile(values, probabilities, axis=1).T
+    mixing = np.transpose(convergence(draws)) if draws.stats else [(None,) * 3] * len(values)
+    return [
+        ParameterSummary(
+            name=name,
+            mean=row.mean(),
+            sd=row.std(),
+            quantiles=dict(zip(map(str, probabilities), points, strict=True)),
+            rhat=rhat,
+            ess_bulk=bulk,
+            ess_tail=tail,
+        )
+        for name, row, points, (rhat, bulk, tail) in zip(
+            draws.names, values, quantiles, mixing, strict=True
+        )
+    ]
+
+
+def conditions_of(state: Filter, extremes: Floats, link_gap: Floats | None) -> Conditions:
+    """`extremes` holds each draw's least share, precision and shape over the fitted rows."""
+    share, precision, shape = np.median(extremes, axis=1)
+    ar, ma = state.take(np.arange(0, state.size, -(-state.size // _DRAWS_FOR_RADII))).radii()
+    return Conditions(
+        min_share=share,
+        min_precision=precision,
+        min_shape=shape,
+        ar_radius=np.median(ar),
+        ma_radius=np.median(ma),
+        ar_explosive_share=np.mean(ar > 1),
+        ma_explosive_share=np.mean(ma > 1),
+        link_gap=None if link_gap is None else np.median(np.fmin(link_gap, 1e300)),
+    )
+
+
+def with_conditions(
+    diagnostics: Diagnostics, conditions: Conditions, *, can_run_away: bool
+) -> Diagnostics:
+    """`can_run_away` is for a centered innovation that is not scaled."""
+    problems = list(_unmet(conditions, can_run_away))
+    status = "warning" if problems and diagnostics.status == "ok" else diagnostics.status
+    return diagnostics.model_copy(
+        update={
+            "status": status,
+            "conditions": conditions,
+            "problems": diagnostics.problems + problems,
+        }
+    )
+
+
+def _unmet(conditions: Conditions, can_run_away: bool) -> Iterator[Notice]:
+    # Shares are often close to a random walk, so a radius that straddles 1 is no fault.
+    if conditions.ar_radius > 1.02:
+        yield Notice(
+            code="explosive_ar",
+            message=f"The AR part is explosive (radius {conditions.ar_radius:.3f}), so forecasts "
+            "many steps ahead run away. The preset `standard` is stable by construction.",
+        )
+    if conditions.ma_explosive_share > 0.05:
+        yield Notice(
+            code="ma_not_invertible",
+            message=f"The MA part is not invertible in {conditions.ma_explosive_share:.0%} of "
+            "draws, so errors can grow from row to row. Prefer the preset `standard`.",
+        )
+    if can_run_away and conditions.min_shape < 1:
+        yield Notice(
+            code="small_shape",
+            message=f"A Dirichlet shape falls to {conditions.min_shape:.2g}. Below 1 the centered "
+            "innovation can run away; the scaled innovation of `standard` cannot.",
+        )
+
+
+def _grade(value: float, *, warning: float, failed: float = np.inf) -> Status:
+    return "failed" if value > failed else "warning" if value > warning else "ok"

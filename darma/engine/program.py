@@ -1,0 +1,207 @@
+"""Runs a compiled Stan program, through cmdstanpy, in a folder that is gone afterwards."""
+
+import json
+import logging
+import os
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeVar
+
+import numpy as np
+import psutil
+
+from darma.arrays import Floats
+from darma.engine.build import BuildError, executable
+from darma.errors import SamplerError
+from darma.spec import Sampler
+
+if TYPE_CHECKING:
+    from cmdstanpy import CmdStanModel
+
+Data = Mapping[str, object]
+Progress = Callable[[float], None]
+Metric = Literal["unit_e", "diag_e"]
+_Result = TypeVar("_Result")
+
+_POLL_SECONDS = 0.1
+_ALL_DIGITS = 17
+
+
+def no_progress(fraction: float) -> None:
+    """For callers that neither show progress nor cancel."""
+
+
+@dataclass(frozen=True)
+class Output:
+    """Stan's CSV columns, with values as (chains, draws, columns)."""
+
+    names: tuple[str, ...]
+    values: Floats
+
+    def variable(self, name: str) -> Floats:
+        columns = [i for i, column in enumerate(self.names) if column.split("[")[0] == name]
+        return self.values[:, :, columns]
+
+
+@dataclass(frozen=True)
+class Program:
+    """Get one from `open_program`. Whatever `progress` raises ends the program's processes."""
+
+    path: Path
+    folder: Path
+    progress: Progress
+
+    def sample(
+        self, data: Data, sampler: Sampler, *, seed: int, metric: Metric, init_radius: float
+    ) -> Output:
+        chains = Path(tempfile.mkdtemp(dir=self.folder))
+        data_file = self._write("data", data)
+        count_lines = _line_counter(chains)
+        fit = self._watch(
+            lambda: _model(self.path).sample(
+                data=data_file,
+                chains=sampler.chains,
+                parallel_chains=min(sampler.chains, _cores()),
+                seed=seed,
+                inits=init_radius,
+                iter_warmup=sampler.warmup,
+                iter_sampling=sampler.draws,
+                adapt_delta=sampler.adapt_delta,
+                max_treedepth=sampler.max_treedepth,
+                metric=metric,
+                sig_figs=_ALL_DIGITS,
+                output_dir=chains,
+                show_progress=False,
+            ),
+            lambda: min(count_lines() / (sampler.chains * sampler.draws), 1.0),
+        )
+        return Output(fit.column_names, fit.draws().swapaxes(0, 1))
+
+    def mode(self, data: Data) -> Floats:
+        """The best `u` that L-BFGS finds from zero."""
+        data_file = self._write("data", data)
+        fit = self._watch(
+            lambda: _model(self.path).optimize(
+                data=data_file,
+                seed=0,
+                inits=0.0,
+                algorithm="lbfgs",
+                jacobian=True,
+                history_size=30,
+                iter=1000,
+                require_converged=False,
+                sig_figs=_ALL_DIGITS,
+                output_dir=tempfile.mkdtemp(dir=self.folder),
+            )
+        )
+        best = Output(fit.column_names, np.reshape(fit.optimized_params_np, (1, 1, -1)))
+        return best.variable("u").ravel()
+
+    def log_prob(self, data: Data, points: Floats) -> tuple[Floats, Floats]:
+        """The log density and its gradient at each row of unconstrained parameters."""
+        # cmdstanpy's own log_prob takes one point a process, and leaves a folder behind each time.
+        output = self.folder / "log_prob.csv"
+        command = [
+            *(str(self.path), "log_prob"),
+            f"unconstrained_params={self._write('points', {'params_r': points})}",
+            *("data", f"file={self._write('data', data)}"),
+            *("output", f"file={output}", f"sig_figs={_ALL_DIGITS}"),
+        ]
+        done = self._watch(lambda: subprocess.run(command, capture_output=True, check=False))
+        if done.returncode:
+            raise SamplerError(done.stderr.decode(errors="replace").strip())
+        rows = [line for line in output.read_text().splitlines() if not line.startswith("#")]
+        table = np.loadtxt(rows[1:], delimiter=",", ndmin=2)
+        return table[:, 0], table[:, 1:]
+
+    def _write(self, name: str, data: Data) -> str:
+        path = self.folder / f"{name}.json"
+        path.write_text(json.dumps(data, default=lambda array: array.tolist()))
+        return str(path)
+
+    def _watch(
+        self, work: Callable[[], _Result], fraction: Callable[[], float] = lambda: 0.0
+    ) -> _Result:
+        """cmdstanpy blocks and has no way to cancel, so it runs beside a watcher."""
+        with ThreadPoolExecutor(1) as pool:
+            running = pool.submit(work)
+            try:
+                while not wait([running], _POLL_SECONDS).done:
+                    self.progress(fraction())
+            finally:
+                while not running.done():  # Again and again: queued chains start as others end.
+                    self._kill_processes()
+                    wait([running], 0.01)
+        try:
+            return running.result()
+        except (RuntimeError, ValueError) as error:
+            reason = str(error).split("Command and output files")[0].strip()
+            raise SamplerError(reason.replace(str(self.folder), "")[:500]) from error
+
+    def _kill_processes(self) -> None:
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                if any(str(self.folder) in word for word in child.cmdline()):
+                    child.kill()
+
+
+@contextmanager
+def open_program(name: str, progress: Progress = no_progress) -> Iterator[Program]:
+    path = _executable(name)
+    with tempfile.TemporaryDirectory(prefix="darma-") as folder:
+        yield Program(path, Path(folder).resolve(), progress)
+
+
+@cache
+def versions(name: str) -> dict[str, str]:
+    """The program's Stan version, and the instruction set that its kernel uses here."""
+    info = _model(_executable(name)).exe_info()
+    stan = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
+    return {"stan": stan, "kernel": info.get("kernel", "unknown")}
+
+
+def _executable(name: str) -> Path:
+    try:
+        return executable(name)
+    except BuildError as error:
+        raise SamplerError(str(error)) from error
+
+
+def _model(path: Path) -> "CmdStanModel":
+    # cmdstanpy prints every chain's start unless its logger has a handler. It also makes a
+    # folder when imported, which a process that never samples can do without.
+    logger = logging.getLogger("cmdstanpy")
+    if not logger.handlers:
+        logger.addHandler(logging.NullHandler())
+        logger.propagate = False
+    from cmdstanpy import CmdStanModel
+
+    return CmdStanModel(exe_file=path)
+
+
+def _cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def _line_counter(folder: Path) -> Callable[[], int]:
+    """Counts the lines in a folder's growing CSV files, reading each byte once."""
+    offsets: dict[Path, int] = {}
+    lines = 0
+
+    def count() -> int:
+        nonlocal lines
+        for path in folder.glob("*.csv"):
+            with path.open("rb") as file:
+                file.seek(offsets.get(path, 0))
+                lines += file.read().count(b"\n")
+                offsets[path] = file.tell()
+        return lines
+
+    return count

@@ -1,0 +1,94 @@
+"""Forecasts from a fit, rolled through any newer rows. Nothing here samples."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from darma.errors import InputError
+from darma.fitting import Fit, history_warnings
+from darma.history import History
+from darma.models.base import Filter, Predictive, observe_rows
+from darma.presets import check, resolve
+from darma.results import Forecast
+from darma.simulation.future import baseline_future
+from darma.simulation.steps import forecast_steps
+from darma.spec import DEFAULT_LEVELS, MAX_HORIZON, ModelSpec
+
+_MAX_LEVELS = 20
+
+
+def forecast_from(
+    fit: Fit,
+    *,
+    history: History | None = None,
+    horizon: int = 1,
+    levels: Sequence[float] = DEFAULT_LEVELS,
+) -> Forecast:
+    """The steps after the fit's history, or after a newer or revised `history`."""
+    warnings = list(fit.warnings) if history is None else history_warnings(fit.model, history)
+    history = history or fit.history
+    check_forecast(history, fit.spec, horizon, levels)
+    steps, later = forecast_steps(fit, filter_through(fit, history), history, horizon, levels)
+    return Forecast(
+        fit_id=fit.id,
+        origin=history.dates[-1],
+        parts=list(history.parts),
+        model=fit.spec,
+        steps=steps,
+        diagnostics=fit.diagnostics,
+        warnings=warnings + later,
+        selection=fit.selection,
+    )
+
+
+def check_forecast(
+    history: History, spec: ModelSpec, horizon: int, levels: Sequence[float] = DEFAULT_LEVELS
+) -> None:
+    if not 1 <= horizon <= MAX_HORIZON:
+        raise InputError("bad_horizon", f"`horizon` is {horizon}. Choose 1 to {MAX_HORIZON}.")
+    if not 1 <= len(levels) <= _MAX_LEVELS or not all(0 < level < 1 for level in levels):
+        raise InputError(
+            "bad_levels",
+            f"`levels` takes 1 to {_MAX_LEVELS} numbers between 0 and 1, such as 0.95 for the "
+            "central 95% interval.",
+        )
+    baseline_future(history, resolve(history, spec), horizon)
+
+
+def filter_through(fit: Fit, history: History) -> Filter:
+    """The fit's filter after the last row of `history`.
+
+    It goes on from the stored state if the fitted rows are unchanged, and else starts over.
+    """
+    if history is fit.history:
+        return fit.filter
+    if history.parts != fit.history.parts:
+        raise InputError(
+            "other_parts",
+            f"The history has the parts {list(history.parts)}, and the fit has "
+            f"{list(fit.history.parts)}. Fit again.",
+        )
+    check(history, fit.spec)
+    if _extends(history, fit.history):
+        return observe_rows(fit.filter, history, len(fit.history))
+    return fit.model.refilter(fit.draws.by_parameter, history)
+
+
+def replay_rows(state: Filter, history: History, start: int) -> Iterator[Predictive]:
+    """Each row's predictive, from row `start` on, given a filter that has seen those before."""
+    for row in range(start, len(history)):
+        predictive = state.predict(history.dates[row], history.covariates_at(row))
+        yield predictive
+        state = state.observe(predictive, history.amounts[row])
+
+
+def _extends(history: History, fitted: History) -> bool:
+    head = history.head(len(fitted))
+    return (
+        head.dates == fitted.dates
+        and np.array_equal(head.amounts, fitted.amounts, equal_nan=True)
+        and all(
+            np.array_equal(head.covariates.get(name, []), values)
+            for name, values in fitted.covariates.items()
+        )
+    )

@@ -1,0 +1,68 @@
+// The posterior of paper.stan, with the likelihood in C++ and two changes of variables.
+// theta holds A, B, beta and gamma in that order, each matrix row by row.
+functions {
+  #include whitening.stan
+  real paper_log_lik(vector theta, data array[] int sizes, data matrix y, data matrix w,
+                     data matrix x, data matrix z);
+  // Least share, precision and shape; the gap to the digamma link; the last Q innovations.
+  vector paper_report(vector theta, data array[] int sizes, data matrix y, data matrix w,
+                      data matrix x, data matrix z);
+  // theta with A in place of U, then the log Jacobian. See straighten.hpp.
+  vector straighten(vector free, data array[] int sizes, data matrix moments, data real ridge,
+                    data matrix ridge_mean);
+}
+data {
+  #include paper_data.stan
+  #include whitening_data.stan
+  int<lower=0, upper=1> straightened;
+  matrix[straightened * (P + 1) * (J - 1 + R), straightened * (P + 1) * (J - 1 + R)] moments;
+  real<lower=0> ridge;
+}
+transformed data {
+  int K = J - 1;
+  array[7] int sizes = {T, J, P, Q, R, S, centered};
+
+  // The kernel wants the reference last, and whole vectors of four.
+  int J_padded = 4 * ((J + 3) %/% 4);
+  matrix[J_padded, T] y_padded = rep_matrix(0, J_padded, T);
+  matrix[J_padded, T] w_padded = rep_matrix(0, J_padded, T);
+  matrix[R, T] x_columns;
+  matrix[4 * ((T + 3) %/% 4), S] z_rows = rep_matrix(0, 4 * ((T + 3) %/% 4), S);
+  for (t in 1:T) {
+    vector[J] ordered_y = append_row(append_row(head(y[t], ref - 1), tail(y[t], J - ref)), y[t, ref]);
+    y_padded[1:J, t] = ordered_y;
+    w_padded[1:J, t] = log(ordered_y / y[t, ref]);
+    x_columns[ : , t] = x[t];
+    z_rows[t] = z[t]';
+  }
+
+  matrix[K, P * K] A_mean = rep_matrix(0, K, P * K);
+  vector[D] prior_mean = rep_vector(0, D);
+  if (P > 0) {
+    A_mean[ : , 1:K] = ar_diagonal_mean * identity_matrix(K);
+    prior_mean[1:K * K] = to_vector(A_mean[ : , 1:K]);
+  }
+  prior_mean[D - S + 1] = gamma_intercept_mean;
+  vector[D] prior_sd = append_row(append_row(rep_vector(ar_sd, P * K * K), rep_vector(ma_sd, Q * K * K)),
+                                  append_row(rep_vector(beta_sd, K * R), rep_vector(gamma_sd, S)));
+}
+parameters {
+  vector[D] u;
+}
+model {
+  vector[D] theta = unwhiten(u, center, scale, rotation);
+  if (straightened) {
+    vector[D + 1] both = straighten(theta, sizes, moments, ridge, A_mean);
+    theta = head(both, D);
+    target += both[D + 1];
+  }
+  theta ~ normal(prior_mean, prior_sd);
+  target += paper_log_lik(theta, sizes, y_padded, w_padded, x_columns, z_rows);
+}
+generated quantities {
+  vector[D] theta = unwhiten(u, center, scale, rotation);
+  if (straightened) {
+    theta = head(straighten(theta, sizes, moments, ridge, A_mean), D);
+  }
+  vector[4 + Q * K] report = paper_report(theta, sizes, y_padded, w_padded, x_columns, z_rows);
+}
