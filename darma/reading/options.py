@@ -26,7 +26,9 @@ class ReadOptions(BaseModel):
 
     date: str | None = Field(None, description="The column of dates.")
     parts: list[str] | None = Field(None, description="The series that are the parts, in order.")
-    total: str | None = Field(None, description="The series that the parts are shares of.")
+    total: str | None = Field(
+        None, description="The series that the parts are shares of, or 100 or 1."
+    )
     remainder: str = Field(
         "other", min_length=1, description="The name for what the parts leave of the total."
     )
@@ -40,10 +42,15 @@ class ReadOptions(BaseModel):
     where: list[str] | None = Field(
         None, description="Keep only the rows whose label matches, each as COLUMN=LABEL."
     )
+    frequency: (
+        Literal["daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly"] | None
+    ) = Field(None, description="Which rows to read, where years, quarters and months are stacked.")
     sheet: str | None = Field(None, description="A workbook's sheet, by name or number from 1.")
     date_order: DateOrder | None = Field(None, description="How to read a date like 01/02/03.")
-    decimal: DecimalMark | None = Field(None, description="The decimal mark of numbers in text.")
-    encoding: str | None = Field(None, description="The encoding of a text file, such as cp1250.")
+    decimal: DecimalMark | None = Field(
+        None, description="The decimal mark, where 1.234 leaves doubt."
+    )
+    encoding: str | None = Field(None, description="The code page of text that is not Unicode.")
 
 
 @dataclass(frozen=True)

@@ -1,40 +1,96 @@
-"""The reader's stages, in order."""
+"""The reader's stages, in order.
 
-import io
+uploads -> files -> grids of cells      formats/
+grid -> dates, body, layout -> table    axis, body, layouts, pivoting
+tables -> one table                     table
+table -> parts and total -> history     composition, completion
+"""
+
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
 
+import numpy as np
 import pandas as pd
 
 from darma.errors import InputError
-from darma.history import build_history
+from darma.history import History
+from darma.reading.completion import complete_history
+from darma.reading.composition import choose_composition
+from darma.reading.formats.frames import grid_from_frame
+from darma.reading.formats.unpacking import unpack
+from darma.reading.grid import cell_text
+from darma.reading.headers import with_file_name
+from darma.reading.limits import check_parts
+from darma.reading.log import Log
 from darma.reading.options import Reading, ReadLimits, ReadOptions, Upload
+from darma.reading.sources import as_table, read_file, read_grid
+from darma.reading.table import Table, join_tables
 
 
 def read(
     files: Sequence[Upload], options: ReadOptions | None = None, limits: ReadLimits | None = None
 ) -> Reading:
     """Read one history from one file, or from several joined on their dates."""
-    try:
-        frames = [pd.read_csv(io.BytesIO(file.content), index_col=0) for file in files]
-        return read_frame(pd.concat(frames, axis=1), options, limits)
-    except InputError:
-        raise
-    except (ValueError, KeyError) as error:
-        raise InputError("unreadable_file", f"The file is not a clean CSV: {error}") from error
+    options, limits, log = options or ReadOptions(), limits or ReadLimits(), Log()
+    files = unpack(files, limits, log)
+    if len(files) > 1:
+        tables = [
+            _read_one_of_many(file, number, options, limits, log)
+            for number, file in enumerate(files, 1)
+        ]
+        return _compose(join_tables(tables, limits, log), options, limits, log)
+    found = read_file(files[0].content, options, limits, log)
+    if isinstance(found, Table):
+        return _compose(found, options, limits, log)
+    if not (options.parts or options.total or options.start or options.end):
+        return Reading(found, tuple(log.decisions), options)
+    # The JSON has already made its total into a remainder, so a remembered total is moot.
+    table, parts = as_table(found, options), options.parts or list(found.parts)
+    if options.total and options.total not in found.parts and options.remainder in found.parts:
+        parts = list(dict.fromkeys([*parts, options.remainder]))
+        reading = _compose(
+            table, options.model_copy(update={"parts": parts, "total": None}), limits, log
+        )
+        return replace(reading, options=options)
+    return _compose(table, options.model_copy(update={"parts": parts}), limits, log)
 
 
 def read_frame(
     frame: pd.DataFrame, options: ReadOptions | None = None, limits: ReadLimits | None = None
 ) -> Reading:
     """Read a history from a DataFrame, whose dates are its index or one of its columns."""
-    options = options or ReadOptions()
-    if isinstance(frame.index, pd.RangeIndex):
-        frame = frame.set_index(options.date or frame.columns[0])
-    parts = options.parts or [name for name in frame.columns if name != options.total]
-    history = build_history(
-        list(pd.DatetimeIndex(frame.index).date),
-        {name: frame[name].to_numpy(float) for name in parts},
-        total=frame[options.total].to_numpy(float) if options.total else None,
-        remainder=options.remainder,
-    )
-    return Reading(history, (), options.model_copy(update={"parts": parts}))
+    options, limits, log = options or ReadOptions(), limits or ReadLimits(), Log()
+    table = read_grid(grid_from_frame(frame, limits), options, limits, log)
+    return _compose(table, options, limits, log)
+
+
+def _read_one_of_many(
+    file: Upload, number: int, options: ReadOptions, limits: ReadLimits, log: Log
+) -> tuple[str, Table]:
+    name = cell_text(file.name) or f"file {number}"
+    file_log = Log()
+    try:
+        found = read_file(file.content, options, limits, file_log)
+        table = as_table(found, options) if isinstance(found, History) else found
+    except InputError as error:
+        raise type(error)(error.code, f"{name}: {error.detail}") from error
+    log.absorb(file_log, f"{name}: ")
+    if len(table.series) == 1:
+        table = replace(table, series=[with_file_name(table.series[0], PurePosixPath(name).stem)])
+    return name, table
+
+
+def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> Reading:
+    # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
+    with np.errstate(over="ignore", invalid="ignore"):
+        composition = choose_composition(table, options, limits, log)
+        history = complete_history(table.days, composition, options.remainder, log)
+    check_parts(len(history.parts), limits)
+    has_remainder = len(history.parts) > len(composition.parts)
+    settled = log.settled | {
+        "parts": list(composition.parts),
+        "total": composition.total_name if has_remainder else None,
+        "covariates": list(composition.covariates) or None,
+    }
+    return Reading(history, tuple(log.decisions), options.model_copy(update=settled))

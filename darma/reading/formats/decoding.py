@@ -1,0 +1,99 @@
+"""Turn the bytes of a text file into text."""
+
+import codecs
+import re
+from contextlib import suppress
+
+import charset_normalizer
+
+from darma.errors import InputError
+from darma.reading.log import Log, quote
+
+# UTF-32 first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Commonest first: short headers seldom tell code pages apart, and the first wins a tie.
+_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman")
+_SAMPLE_BYTES = 20_000
+_NON_ASCII_WORD = re.compile(rb"[A-Za-z ]{0,40}[\x80-\xff][A-Za-z \x80-\xff]*")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_FENCE = re.compile(r"\A\s*```\w*[ \t]*(?=[\r\n])")
+
+
+def decode(content: bytes, encoding: str | None, log: Log) -> str:
+    """The text, by its byte-order mark, else as UTF-8, else in the given or likeliest code page."""
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    certain = marked or _unmarked_utf16(content)
+    text = None
+    if not certain:
+        with suppress(UnicodeDecodeError):
+            text, certain = content.decode(), "utf-8"
+    used = certain or encoding or _code_page(content)
+    if text is None:
+        text = _decode_as(content, used)
+    if _CONTROL.search(text, 0, _SAMPLE_BYTES):
+        raise InputError(
+            "unsupported_format",
+            "The file is not CSV, TSV, xlsx, Parquet, JSON, gzip or zip. Save it as one of those.",
+        )
+    log.decide("encoding", f"The text is in {used}.")
+    if not certain and not encoding:
+        log.settled["encoding"] = used
+        log.warn(
+            "encoding_guessed",
+            f"The file is not UTF-8, and was read as {used}. If names look wrong, set `encoding`.",
+        )
+    text = text.lstrip("\ufeff").rstrip("\x1a\x00")
+    if fence := _FENCE.match(text):
+        text = text[fence.end() :].rstrip().removesuffix("```")
+    return text
+
+
+def _decode_as(content: bytes, encoding: str) -> str:
+    try:
+        # Python also has codecs for escapes and host names, which no table is saved in.
+        if re.search("escape|punycode|idna|utf-7", codecs.lookup(encoding).name):
+            raise LookupError(encoding)
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        raise InputError(
+            "bad_encoding",
+            f"Byte {error.start + 1:,} is not valid {encoding}. "
+            "Save the file as UTF-8, or set `encoding`.",
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            "invalid_option", f"`encoding` {quote(encoding)} is unknown. Try utf-8 or cp1252."
+        ) from error
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    start = content[:400]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) <= len(start) / 4:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(content: bytes) -> str:
+    # Digits say nothing of the language, so only the words are judged.
+    start = max(re.search(rb"[\x80-\xff]|$", content).start() - 40, 0)  # type: ignore[union-attr]
+    words = b" ".join(_NON_ASCII_WORD.findall(content[start : start + _SAMPLE_BYTES]))
+    if _looks_western(words):
+        return "cp1252"
+    found = charset_normalizer.from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
+    return found.encoding if found else "cp1252"
+
+
+def _looks_western(words: bytes) -> bool:
+    """Other scripts show in cp1252 as runs of accents, or as signs inside words."""
+    try:
+        text = words.decode("cp1252")
+    except UnicodeDecodeError:
+        return False
+    return not re.search(r"[^\x00-\x7f\xa0]{3}|[^\W\d][³¹¿¾¼£¥¯ˆ‡†ƒ][^\W\d]|[a-z]Ž", text)

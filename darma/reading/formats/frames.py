@@ -1,0 +1,100 @@
+"""Lay typed columns out as cells: Parquet files and pandas DataFrames."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet
+
+from darma.errors import InputError
+from darma.reading.grid import Grid, cell_text, grid_from_columns
+from darma.reading.limits import check_shape, check_unpacked
+from darma.reading.log import Log
+from darma.reading.options import ReadLimits
+
+_Column = tuple[Sequence[str], pa.ChunkedArray]
+
+
+def grid_from_parquet(content: bytes, limits: ReadLimits, log: Log) -> Grid:
+    log.decide("format", "Parquet. Row 1 is its column names.")
+    try:
+        metadata = pyarrow.parquet.read_metadata(pa.BufferReader(content))
+        check_shape(metadata.num_rows, metadata.num_columns, limits)
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        check_unpacked(sum(group.total_byte_size for group in groups), limits)
+        # Text stays a dictionary until its size is known: one long label may fill every row.
+        names = metadata.schema.names
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=names)
+        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
+        if len(flat) < len(file.schema_arrow):
+            raise InputError("no_table", "The Parquet file has nested columns. Flatten them.")
+        table = file.read(use_threads=False)
+        table.validate(full=True)
+        check_unpacked(sum(map(_unpacked_size, table.columns)), limits)
+        headers = [[""] if name.startswith("__index_level_") else [name] for name in flat]
+        return _grid(list(zip(headers, table.columns, strict=True)))
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+        raise InputError(
+            "damaged_file", "The Parquet file is damaged or cut short. Write it again."
+        ) from error
+
+
+def grid_from_frame(frame: pd.DataFrame, limits: ReadLimits) -> Grid:
+    check_shape(*frame.shape, limits)
+    depth = frame.columns.nlevels
+    columns: list[_Column] = []
+    for level, name in enumerate(frame.index.names):
+        values = pd.Series(frame.index.get_level_values(level))
+        if name is not None or not _counts_rows(values):
+            columns.append(([""] * (depth - 1) + [cell_text(name)], _arrow(values)))
+    for name, values in frame.items():
+        header = name if isinstance(name, tuple) and depth > 1 else (name,)
+        columns.append(([cell_text(level) for level in header], _arrow(values)))
+    return _grid(columns)
+
+
+def _counts_rows(index: pd.Series) -> bool:
+    """Whether an unnamed index is pandas' own row numbers, perhaps filtered, and not years."""
+    return pd.api.types.is_integer_dtype(index) and not index.between(1800, 2200).all()
+
+
+def _arrow(values: pd.Series) -> pa.ChunkedArray:
+    if values.dtype == object or isinstance(values.dtype, pd.PeriodDtype):
+        weekly = isinstance(values.dtype, pd.PeriodDtype) and values.dtype.name[7] == "W"
+        shown = values.dt.end_time.dt.date if weekly else values
+        cells = [cell_text(cell) for cell in shown.astype(object).where(shown.notna(), None)]
+        return pa.chunked_array([pa.array(cells, pa.string())])
+    try:
+        return pa.chunked_array(pa.array(values, from_pandas=True))
+    except pa.ArrowException:
+        return _arrow(values.astype(object))
+
+
+def _unpacked_size(column: pa.ChunkedArray) -> int:
+    if not pa.types.is_dictionary(column.type):
+        return int(column.nbytes)
+    lengths = (pc.binary_length(chunk.dictionary).take(chunk.indices) for chunk in column.chunks)
+    return sum(pc.sum(length).as_py() or 0 for length in lengths)
+
+
+def _grid(columns: Sequence[_Column]) -> Grid:
+    if not columns:
+        raise InputError("no_table", "The table has no columns. Give dates and parts.")
+    texts = [
+        pa.chunked_array([pa.array(header, pa.string()), *_as_text(values).chunks])
+        for header, values in columns
+    ]
+    numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
+    return grid_from_columns(
+        texts, [any(test(values.type) for test in numeric) for _, values in columns]
+    )
+
+
+def _as_text(values: pa.ChunkedArray) -> pa.ChunkedArray:
+    try:
+        return values.cast(pa.string())
+    except pa.ArrowNotImplementedError:
+        return pa.chunked_array([pa.array(map(cell_text, values.to_pylist()), pa.string())])

@@ -1,0 +1,41 @@
+"""The record that the stages keep of what they decide."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from darma.errors import Notice
+from darma.reading.options import Decision
+
+
+@dataclass
+class Log:
+    decisions: list[Decision] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    settled: dict[str, object] = field(default_factory=dict)
+    """Options that repeat the decisions on a file too short to infer them from."""
+
+    def decide(self, topic: str, message: str, **options: object) -> None:
+        self.decisions.append(Decision(topic=topic, message=message))
+        self.settled.update(options)
+
+    def warn(self, code: str, message: str) -> None:
+        self.warnings.append(Notice(code=code, message=message))
+
+    def absorb(self, other: "Log", prefix: str = "") -> None:
+        """Take over the log of one file or sheet."""
+        for decision in other.decisions:
+            self.decide(decision.topic, prefix + decision.message)
+        for warning in other.warnings:
+            self.warn(warning.code, prefix + warning.message)
+        self.settled.update(other.settled)
+
+
+def quote(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return repr(text if len(text) <= 120 else text[:117] + "...")
+
+
+def listing(names: Iterable[str], most: int = 45) -> str:
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more

@@ -1,0 +1,74 @@
+"""Find the series in a long table, where each row holds one value and labels say whose."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+
+from darma.reading import words
+from darma.reading.body import Body
+from darma.reading.grid import Indices
+from darma.reading.headers import Field
+
+
+@dataclass(frozen=True)
+class LabelColumn:
+    name: str
+    texts: list[str]
+    """The distinct labels, in the order in which they first appear."""
+    codes: Indices
+    """For each row of the body, an index into `texts`."""
+
+
+def label_column(body: Body, index: int, name: str) -> LabelColumn:
+    encoded = pc.dictionary_encode(
+        body.grid.take(body.grid.positions[body.rows, body.columns[index]])
+    )
+    texts = [" ".join(text.split()) for text in encoded.dictionary.to_pylist()]
+    # Hand-typed labels differ in case and spacing from row to row.
+    first: dict[str, int] = {}
+    same = np.array([first.setdefault(words.fold(text), at) for at, text in enumerate(texts)])
+    kept, codes = np.unique(same[encoded.indices.to_numpy()], return_inverse=True)
+    return LabelColumn(name, [texts[at] for at in kept], codes)
+
+
+def find_keys(
+    day_codes: Indices, labels: list[LabelColumn], given: LabelColumn | None
+) -> list[LabelColumn]:
+    """The fewest label columns that, with the date, tell the rows apart."""
+    keys = [given] if given else []
+    cells = group_codes([day_codes, *(key.codes for key in keys)])
+    candidates = [
+        label
+        for label in labels
+        if not words.REMARK.search(words.plain(label.name))
+        # Labels recur from date to date, as row ids and other measurements do not.
+        and (day_codes.max() == 0 or len(label.texts) <= 0.75 * len(day_codes))
+    ]
+    while candidates and cells.max() + 1 < len(cells):
+        splits = [group_codes([cells, label.codes]) for label in candidates]
+        best = max(range(len(splits)), key=lambda i: (splits[i].max(), -len(candidates[i].texts)))
+        if splits[best].max() == cells.max():
+            break
+        keys.append(candidates.pop(best))
+        cells = splits[best]
+    return keys
+
+
+def group_codes(columns: list[Indices]) -> Indices:
+    """Number the distinct combinations of codes, in the order in which they first appear."""
+    codes = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        combined = codes * (int(column.max()) + 1) + column
+        codes = pc.dictionary_encode(combined).indices.to_numpy().astype(np.int64)
+    return codes
+
+
+def series_fields(labels: list[LabelColumn], groups: Indices) -> list[Field]:
+    """The label columns that keep one text throughout each series."""
+    _, first = np.unique(groups, return_index=True)
+    return [
+        Field(label.name, [label.texts[code] for code in label.codes[first]])
+        for label in labels
+        if np.array_equal(label.codes[first][groups], label.codes)
+    ]

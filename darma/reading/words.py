@@ -1,0 +1,82 @@
+"""The words by which files mark their dates, totals, units and gaps."""
+
+import re
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """Text as it is compared: whatever its case, spacing, underscores or Unicode form."""
+    return "".join(unicodedata.normalize("NFKC", text).casefold().replace("_", " ").split())
+
+
+def plain(text: str) -> str:
+    """Lower case, single spaces and no accents: the form that the patterns here match."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text)
+        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return " ".join(text.casefold().replace("_", " ").split())
+
+
+YEAR = re.compile(r"(fiscal |calendar )?(year|yr|fy|jahr|annee|an|ano|anno|jaar|ar|rok|vuosi)")
+PERIODS = {
+    "month": re.compile(r"month|mon|mm|monat|monate|mois|mes|mese|maand|manad|miesiac"),
+    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre|kwartaal|kvartal|kwartal"),
+    "week": re.compile(r"(iso ?)?week|wk|kw|(kalender)?woche|semaine|semana|settimana|vecka"),
+    "day": re.compile(r"day|dd|tag|jour|dia|giorno|dag"),
+}
+DATE = re.compile(
+    r"((observation|obs|ref|reference|report|reporting|as of|trade|calendar) ?)?"
+    r"(date|dates|datum|data|fecha|dato|datetime|timestamp|time ?period|time|period[eo]?|perioden"
+    r"|zeit|zeitraum|stichtag|tid|ds|dt|year ?month|yyyymm(dd)?|(week|month) end(ing)?|"
+    + "|".join(pattern.pattern for pattern in (YEAR, *PERIODS.values()))
+    + ")"
+)
+# A date that says when a figure was published, not what it is about.
+PUBLICATION = re.compile(r"update|release|vintage|realtime|publi|revis|extract|export")
+
+_TOTAL = (
+    r"totals?|totale|totaux|totaal|totalt|sum|summe|summa|somme|suma|gesamt(summe)?|insgesamt"
+    r"|zusammen|ogolem|razem|celkem|yhteensa|i alt"
+)
+TOTAL = re.compile(rf"(grand |row )?({_TOTAL}|all|overall|ensemble)( general)?( ?[(\[].*)?:?")
+MENTIONS_TOTAL = re.compile(
+    # FRED's files carry only a code, and TLA... is its code for the total assets of banks.
+    rf"(?<!sub )(?<!sub-)\b({_TOTAL})\b|^tla[a-z]{{3}}[wm]027[sn]bog$"
+)
+SUBTOTAL = re.compile(r"\b(sub[ -]?total|sous[ -]total|zwischensumme)\b")
+SUMMARY_ROW = re.compile(
+    rf"\b({_TOTAL}|subtotal|ergebnis|average|avg|mean|median|min|max|annual|year|jahr|ytd"
+    r"|durchschnitt|jahresdurchschnitt|moyenne|m13|q05)\b"
+)
+OTHER = re.compile(r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|altri|overige)\b")
+
+VALUE = re.compile(
+    r"(obs |observation |data)?value|values|val|amount|wert|valeur|valor|valore|waarde"
+)
+ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+|x")
+# Remarks on one observation, which tell no series from another.
+REMARK = re.compile(r"\b(flags?|status|footnotes?|notes?|comments?|remarks?|symbol|conf)\b|value q")
+UNIT_FIELD = re.compile(
+    r"(pre|value )?units?( of measure| measure)?:?|uom|currency:?|(mass)?einheit|unite|unidad"
+)
+MULTIPLIER_FIELD = re.compile(r"(unit )?multiplier:?|scalar factor|scale:?")
+POWER_FIELD = re.compile(r"unit mult:?|powercode code")
+
+PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\b(percent|percentage|per cent|pct|prozent|pourcentage)\b")
+SCALES = {
+    1e3: re.compile(r"\b(thousands?|tsd|tausend|milliers|1[ ,.]?000|000s?)\b|[$€£] ?k\b"),
+    1e6: re.compile(r"\b(millions?|millionen|millones|milioni|mio|mill|mln|mn|mil)\b|[$€£] ?m\b"),
+    1e9: re.compile(r"\b(billions?|milliarden|milliards?|mrd|bn|bil)\b|[$€£] ?b\b"),
+    1e12: re.compile(r"\b(trillions?|billionen|tn)\b"),
+}
+MEASURE = re.compile(
+    r"[$€£¥]|\b(usd|eur|euros?|gbp|chf|jpy|cad|aud|cny|dollars?|[kmgt]wh?|tonnes?|tons?|kg"
+    r"|persons|index|anzahl)\b"
+)
+
+MISSING = frozenset(
+    {"", ".", "..", "...", "....", "…", ":", "-", "--", "---", "–", "—", "/", "?", "*", "**", "x"}
+    | {"na", "n/a", "n.a.", "n.a", "n/d", "n.d.", "nd", "nc", "nan", "<na>", "null", "none", "nil"}
+    | {"missing", "not available", "not applicable", "no data", "no data reported", "withheld"}
+    | {"k.a.", "k. a.", "n.v.", "s.o.", "(na)", "(d)", "(s)", "(x)", "[x]", "[z]", "[c]", "\\n"}
+)
