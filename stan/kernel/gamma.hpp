@@ -27,6 +27,9 @@ ALWAYS_INLINE vec polynomial(vec s, double c0, double c1, double c2, double c3, 
 // Takes 1/x, for x of at least SERIES_FROM. The coefficients come from the Bernoulli numbers.
 ALWAYS_INLINE Remainders series(vec inverse) {
   const vec s = inverse * inverse, half = 0.5 * inverse;
+  if (!any(inverse > 1e-3))  // Two terms are enough.
+    return {inverse * (1. / 12 - s * (1. / 360)), -half - s * (1. / 12 - s * (1. / 120)),
+            half + s * (1. / 6 - s * (1. / 30)), -half - s * (1. / 3 - s * (2. / 15))};
   return {
       inverse * polynomial(s, 1. / 12, -1. / 360, 1. / 1260, -1. / 1680, 1. / 1188, -691. / 360360,
                            1. / 156),

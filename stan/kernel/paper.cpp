@@ -8,33 +8,34 @@ namespace {
 
 constexpr double SHAPE_FLOOR = 1e-10;
 
-// WIDTH is the number of vectors in a row where it is known at compile time, and otherwise 0.
-template <int WIDTH>
+// PARTS is the number of parts where it is known at compile time, and otherwise 0.
+template <int PARTS>
 class Paper {
  public:
   Paper(const darma::PaperData& data, const double* theta)
-      : data(data), T(data.T), K(data.J - 1), P(data.P), Q(data.Q), R(data.R),
-        B_at(P * K * K), beta_at(B_at + Q * K * K), gamma_at(beta_at + K * R), theta(theta) {
+      : data(data), T(data.T), P(data.P), Q(data.Q), R(data.R),
+        B_at(P * K() * K()), beta_at(B_at + Q * K() * K()),
+        gamma_at(beta_at + K() * R), theta(theta) {
     static thread_local Scratch<vec> scratch[17];
     Scratch<vec>* next = scratch;
     vec** by_row[] = {&predictor, &deviation, &epsilon, &alpha, &mu, &score, &x_trigamma, &eta_bar};
     for (vec** array : by_row) *array = next++->get(size_t(T) * V());
     vec** by_time[] = {&phi, &total, &total_digamma, &log_phi_bar};
     for (vec** array : by_time) *array = next++->zeros(vectors_for(T));
-    A = columns(*next++, theta, P, K);
-    B = columns(*next++, theta + B_at, Q, K);
+    A = columns(*next++, theta, P, K());
+    B = columns(*next++, theta + B_at, Q, K());
     beta = columns(*next++, theta + beta_at, 1, R);
 
     is_part = next++->zeros(V());
-    for (int j = 0; j <= K; ++j) cell(is_part, 0, j) = 1;
+    for (int j = 0; j <= K(); ++j) cell(is_part, 0, j) = 1;
 
     // A centered innovation subtracts the reference's digamma from every other entry, so the
     // reference gets minus the sum of their adjoints.
-    B_rows = next++->zeros(size_t(Q) * K * V());
-    for (int row = 0; row < Q * K; ++row)
-      for (int j = 0; j < K; ++j) {
-        cell(B_rows, row, j) = theta[B_at + row * K + j];
-        if (data.centered) cell(B_rows, row, K) -= theta[B_at + row * K + j];
+    B_rows = next++->zeros(size_t(Q) * K() * V());
+    for (int row = 0; row < Q * K(); ++row)
+      for (int j = 0; j < K(); ++j) {
+        cell(B_rows, row, j) = theta[B_at + row * K() + j];
+        if (data.centered) cell(B_rows, row, K()) -= theta[B_at + row * K() + j];
       }
   }
 
@@ -48,21 +49,22 @@ class Paper {
   void backward(double* gradient) {
     for (int t = T - 1; t >= 0; --t) adjoin_row(t);
 
-    for (int k = 0; k < K; ++k) {
+    for (int k = 0; k < K(); ++k) {
       for (int p = 0; p < P; ++p)
-        correlate(p + 1, &cell(deviation, 0, k), V() * LANES, gradient + p * K * K + k, K);
+        correlate(p + 1, &cell(deviation, 0, k), V() * LANES, gradient + p * K() * K() + k, K());
       for (int q = 0; q < Q; ++q)
-        correlate(q + 1, &cell(epsilon, 0, k), V() * LANES, gradient + B_at + q * K * K + k, K);
+        correlate(q + 1, &cell(epsilon, 0, k), V() * LANES,
+                  gradient + B_at + q * K() * K() + k, K());
     }
     static thread_local Scratch<double> scratch;
-    double* lagged = scratch.get(K);
+    double* lagged = scratch.get(K());
     for (int r = 0; r < R; ++r) {
       correlate(0, data.x + r, R, gradient + beta_at + r, R);
       for (int p = 0; p < P; ++p) {
         correlate(p + 1, data.x + r, R, lagged, 1);
-        for (int i = 0; i < K; ++i)
-          for (int k = 0; k < K; ++k)
-            gradient[beta_at + k * R + r] -= theta[(p * K + i) * K + k] * lagged[i];
+        for (int i = 0; i < K(); ++i)
+          for (int k = 0; k < K(); ++k)
+            gradient[beta_at + k * R + r] -= theta[(p * K() + i) * K() + k] * lagged[i];
       }
     }
     for (int s = 0; s < data.S; ++s) {
@@ -77,7 +79,7 @@ class Paper {
     vec* residual = eta_bar;  // w − ζ of the digamma-link recursion; no gradient needs this now.
     for (int t = 0; t < T; ++t) {
       least_precision = lesser(least_precision, at(phi, t));
-      for (int j = 0; j <= K; ++j) {
+      for (int j = 0; j <= K(); ++j) {
         least_share = lesser(least_share, cell(mu, t, j));
         least_shape = lesser(least_shape, cell(alpha, t, j));
       }
@@ -95,12 +97,12 @@ class Paper {
     *out++ = least_shape;
     *out++ = __builtin_sqrt(gap);
     for (int q = 1; q <= Q; ++q)
-      for (int k = 0; k < K; ++k) *out++ = q <= T ? cell(epsilon, T - q, k) : 0;
+      for (int k = 0; k < K(); ++k) *out++ = q <= T ? cell(epsilon, T - q, k) : 0;
   }
 
  private:
   const darma::PaperData& data;
-  const int T, K, P, Q, R, B_at, beta_at, gamma_at;
+  const int T, P, Q, R, B_at, beta_at, gamma_at;
   const double* theta;
   vec *A, *B, *beta;  // Column by column.
   vec *B_rows, *is_part;
@@ -112,7 +114,8 @@ class Paper {
   vec* eta_bar;       // A bar marks the log likelihood's derivative in that quantity.
   vec *phi, *total, *total_digamma, *log_phi_bar;  // One lane per row.
 
-  ALWAYS_INLINE int V() const { return WIDTH ? WIDTH : vectors_for(K + 1); }
+  ALWAYS_INLINE int V() const { return vectors_for(K() + 1); }
+  ALWAYS_INLINE int K() const { return (PARTS ? PARTS : data.J) - 1; }
   ALWAYS_INLINE static double& at(vec* array, size_t i) { return ((double*)array)[i]; }
   ALWAYS_INLINE double& cell(vec* rows, size_t t, int j) { return at(rows + t * V(), j); }
   ALWAYS_INLINE vec y(size_t t, int v) const { return load(data.y + (t * V() + v) * LANES); }
@@ -124,7 +127,7 @@ class Paper {
   vec* columns(Scratch<vec>& scratch, const double* matrices, int count, int width) {
     vec* out = scratch.zeros(size_t(count) * width * V());
     for (int m = 0; m < count; ++m)
-      for (int i = 0; i < K; ++i)
+      for (int i = 0; i < K(); ++i)
         for (int k = 0; k < width; ++k) cell(out, m * width + k, i) = *matrices++;
     return out;
   }
@@ -132,8 +135,8 @@ class Paper {
   // start + Σ M_l series_{t−l}, over the lags that exist.
   ALWAYS_INLINE vec lag_sum(vec* matrices, int order, vec* series, int t, int v, vec start) {
     for (int lag = order < t ? order : t; lag >= 1; --lag)
-      for (int k = 0; k < K; ++k)
-        start += matrices[((lag - 1) * K + k) * V() + v] * cell(series, t - lag, k);
+      for (int k = 0; k < K(); ++k)
+        start += matrices[((lag - 1) * K() + k) * V() + v] * cell(series, t - lag, k);
     return start;
   }
 
@@ -165,26 +168,29 @@ class Paper {
     mask extreme = {};
     for (int v = 0; v < V(); ++v) {
       const vec miss = lag_sum(B, Q, epsilon, t, v, predictor[t * V() + v]);
+      const vec square = miss * miss;
       eps[v] = -miss;
-      extreme |= miss * miss > 9e4;
-      m[v] = y(t, v) * exp_unclamped(miss);
+      extreme |= square > 9e4;
+      m[v] = y(t, v) * (any(square > 1. / 64) ? exp_unclamped(miss) : exp_near_zero(miss));
       mass += m[v];
     }
     if (any(extreme)) mass = rescale_row(t);
 
-    const double precision = at(phi, t), all = sum(mass), over_all = 1 / all;
+    const double precision = at(phi, t);
+    const vec all = sum_in_every_lane(mass);
     mask small = {};
     for (int v = 0; v < V(); ++v) {
-      const vec inverse = (1 / precision) / (m[v] + (1. - is_part[v])) * (all * is_part[v]);
-      m[v] *= over_all;
+      const vec inverse = (is_part[v] / precision) / (m[v] + (1. - is_part[v])) * all;
+      m[v] /= all;
       a[v] = precision * m[v];
       small |= ~(inverse <= 1. / SERIES_FROM);
+      if (!data.centered) continue;
       const Remainders rest = series(inverse);
-      if (data.centered) eps[v] -= rest.digamma;
+      eps[v] -= rest.digamma;
     }
     if (any(small)) small_shapes_row(t);
     if (data.centered) {
-      const double reference = cell(epsilon, t, K);
+      const double reference = cell(epsilon, t, K());
       for (int v = 0; v < V(); ++v) eps[v] -= reference;
     }
   }
@@ -212,29 +218,36 @@ class Paper {
   // With L = log(α / (y Σα)), a row's log density is
   //   Σ (½ − α) L − ½ Σ log y + (J − 1)/2 log(Σα / 2π) + remainders.
   double log_likelihood() {
+    // Three short loops run faster than one long one: the processor overlaps more rows.
     vec by_part = {}, by_row = {}, log_y = {}, product = splat(1);
     for (int t = 0; t < T; ++t) {
       vec shapes = {};
       for (int v = 0; v < V(); ++v) shapes += alpha[t * V() + v];
-      const double all = at(total, t) = sum(shapes);
+      const vec all = sum_in_every_lane(shapes);
+      at(total, t) = all[0];
       for (int v = 0; v < V(); ++v) {
-        const int n = t * V() + v;
-        const vec padding = 1. - is_part[v], shape = alpha[n] + padding * double(SERIES_FROM);
-        const vec L = log((alpha[n] + padding) / (y(t, v) * all + padding));
-        const Remainders rest = remainders(shape);
-        by_part += (0.5 - alpha[n]) * L - rest.lgamma * is_part[v];
-        score[n] = -L - rest.digamma;
-        x_trigamma[n] = 1. + rest.trigamma;
+        const vec padding = 1. - is_part[v];
+        score[t * V() + v] = (alpha[t * V() + v] + padding) / (y(t, v) * all + padding);
         product *= y(t, v) + padding;
         if (any(product < 1e-150)) log_y += log(product), product = splat(1);
       }
     }
+    for (int n = 0; n < T * V(); ++n) score[n] = log(score[n]);
+    for (int t = 0; t < T; ++t)
+      for (int v = 0; v < V(); ++v) {
+        const int n = t * V() + v;
+        const vec L = score[n];
+        const Remainders rest = remainders(alpha[n] + 1e6 * (1. - is_part[v]));
+        by_part += (0.5 - alpha[n]) * L - rest.lgamma * is_part[v];
+        score[n] = -L - rest.digamma;
+        x_trigamma[n] = 1. + rest.trigamma;
+      }
     for (int n = 0; n < vectors_for(T); ++n) {
       const mask is_row = vec{0, 1, 2, 3} < double(T - n * LANES);
       const vec all = select(is_row, total[n], splat(SERIES_FROM));
       const Remainders rest = remainders(all);
       total_digamma[n] = rest.digamma;
-      by_row += select(is_row, rest.lgamma + 0.5 * K * (log(all) - LOG_TWO_PI), vec{});
+      by_row += select(is_row, rest.lgamma + 0.5 * K() * (log(all) - LOG_TWO_PI), vec{});
     }
     return sum(by_part + by_row - 0.5 * (log_y + log(product)));
   }
@@ -245,8 +258,8 @@ class Paper {
       const int n = t * V() + v;
       vec epsilon_bar = {};
       for (int lag = Q < T - 1 - t ? Q : T - 1 - t; lag >= 1; --lag)
-        for (int i = 0; i < K; ++i)
-          epsilon_bar += B_rows[((lag - 1) * K + i) * V() + v] * cell(eta_bar, t + lag, i);
+        for (int i = 0; i < K(); ++i)
+          epsilon_bar += B_rows[((lag - 1) * K() + i) * V() + v] * cell(eta_bar, t + lag, i);
       vec log_alpha_bar = alpha[n] * (score[n] + at(total_digamma, t));
       if (data.centered) log_alpha_bar -= epsilon_bar * x_trigamma[n];
       log_alpha_bar = select(alpha[n] > SHAPE_FLOOR, log_alpha_bar, vec{});
@@ -267,15 +280,15 @@ class Paper {
           partial[n] += eta_bar[(t + n) * V() + v] * series[(t + n - lag) * step];
       for (; t < T; ++t) partial[0] += eta_bar[t * V() + v] * series[(t - lag) * step];
       const vec all = (partial[0] + partial[1]) + (partial[2] + partial[3]);
-      for (int i = v * LANES; i < K && i < (v + 1) * LANES; ++i) out[i * stride] = all[i % LANES];
+      for (int i = v * LANES; i < K() && i < (v + 1) * LANES; ++i) out[i * stride] = all[i % LANES];
     }
   }
 };
 
-template <int WIDTH>
+template <int PARTS>
 double evaluate(const darma::PaperData& data, const double* theta, double* gradient,
                 double* report) {
-  Paper<WIDTH> model(data, theta);
+  Paper<PARTS> model(data, theta);
   const double value = model.forward();
   if (gradient) model.backward(gradient);
   if (report) model.report(report);
@@ -286,5 +299,6 @@ double evaluate(const darma::PaperData& data, const double* theta, double* gradi
 
 double darma::INSTRUCTION_SET::paper(const PaperData& data, const double* theta, double* gradient,
                                      double* report) {
-  return (data.J <= LANES ? evaluate<1> : evaluate<0>)(data, theta, gradient, report);
+  PaperKernel* const by_parts[] = {evaluate<2>, evaluate<3>, evaluate<4>, evaluate<0>};
+  return by_parts[data.J <= 4 ? data.J - 2 : 3](data, theta, gradient, report);
 }

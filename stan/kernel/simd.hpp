@@ -23,6 +23,10 @@ typedef uint64_t bits __attribute__((vector_size(8 * LANES)));
 ALWAYS_INLINE int vectors_for(int count) { return (count + LANES - 1) / LANES; }
 ALWAYS_INLINE vec splat(double x) { return vec{x, x, x, x}; }
 ALWAYS_INLINE double sum(vec v) { return (v[0] + v[2]) + (v[1] + v[3]); }
+ALWAYS_INLINE vec sum_in_every_lane(vec v) {
+  v += vec{v[2], v[3], v[0], v[1]};
+  return v + vec{v[1], v[0], v[3], v[2]};
+}
 ALWAYS_INLINE vec select(mask m, vec yes, vec no) { return m ? yes : no; }
 ALWAYS_INLINE double lesser(double a, double b) { return a < b ? a : b; }
 ALWAYS_INLINE double greater(double a, double b) { return a > b ? a : b; }
@@ -58,6 +62,15 @@ ALWAYS_INLINE vec exp_unclamped(vec x) {
                    r4 * (1. / 479001600 + r * (1. / 6227020800));
   const vec power = (vec)(((bits)shifted + 1023) << 52);
   return power + power * (low + r4 * middle + r8 * high);
+}
+
+// The same for |x| up to 1/8, which needs no reduction and fewer terms.
+ALWAYS_INLINE vec exp_near_zero(vec x) {
+  const vec x2 = x * x, x4 = x2 * x2;
+  const vec low = (1. + x) + x2 * (1. / 2 + x * (1. / 6));
+  const vec middle = (1. / 24 + x * (1. / 120)) + x2 * (1. / 720 + x * (1. / 5040));
+  const vec high = (1. / 40320 + x * (1. / 362880)) + x2 * (1. / 3628800);
+  return low + x4 * (middle + x4 * high);
 }
 
 ALWAYS_INLINE vec exp(vec x) {
