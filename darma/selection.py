@@ -6,7 +6,7 @@ from darma.backtesting.assembly import backtest
 from darma.backtesting.pieces import RANDOM_WALK
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import BacktestResult, ModelScores
-from darma.backtesting.rolling import Progress
+from darma.engine.program import Progress
 from darma.errors import InputError
 from darma.fitting import check, least_rows
 from darma.history import History

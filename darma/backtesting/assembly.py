@@ -15,9 +15,10 @@ from darma.backtesting.pieces import (
 )
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import BacktestResult, ModelScores, OriginScore, StepScore
-from darma.backtesting.rolling import Progress, failed_origin
+from darma.backtesting.rolling import failed_origin
 from darma.backtesting.scores import is_scorable
 from darma.backtesting.totals import at_step, model_scores
+from darma.engine.program import Progress
 from darma.errors import Notice
 from darma.history import History
 

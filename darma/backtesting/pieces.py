@@ -4,10 +4,10 @@ from functools import partial
 
 from pydantic import BaseModel, ConfigDict
 
-import darma
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import OriginScore
-from darma.backtesting.rolling import Progress, Train, Trained, roll
+from darma.backtesting.rolling import Train, Trained, roll
+from darma.engine.program import Progress, no_progress
 from darma.errors import InputError
 from darma.fitting import check, least_rows
 from darma.history import History
@@ -48,7 +48,7 @@ def plan(history: History, request: BacktestRequest) -> list[Piece]:
     pieces = []
     for label, spec in contenders(history, request).items():
         if spec is not None:
-            _check_model(history.head(origins.start), label, spec)
+            _check_model(history, origins.start, label, spec)
         if request.refit == "never":
             length = len(origins)
         else:
@@ -73,7 +73,7 @@ def run_piece(
     else:
         train = partial(_train_model, spec, request.sampler)
     origins = range(piece.first, piece.first + piece.origins)
-    scores = roll(history, request, origins, train, progress or (lambda _: None))
+    scores = roll(history, request, origins, train, progress or no_progress)
     return PieceResult(piece=piece, origins=list(scores))
 
 
@@ -115,19 +115,23 @@ def _season(history: History, rows: int) -> int:
     return season if rows >= season + _LEAST_SEASONAL_PAIRS else 0
 
 
-def _check_model(training: History, label: str, spec: ModelSpec) -> None:
-    try:
-        check(training, spec)
-    except InputError as error:
-        where = f"Model {label!r}, on the {len(training)} rows before the first origin"
-        raise type(error)(error.code, f"{where}: {error.detail}") from error
+def _check_model(history: History, first: int, label: str, spec: ModelSpec) -> None:
+    before = f", on the {first} rows before the first origin"
+    for rows, where in ((history, ""), (history.head(first), before)):
+        try:
+            check(rows, spec)
+        except InputError as error:
+            raise type(error)(error.code, f"Model {label!r}{where}: {error.detail}") from error
 
 
 def _train_model(
     spec: ModelSpec, sampler: Sampler, training: History, seed: int, progress: Progress
 ) -> Trained:
-    fit = darma.fit(training, spec, seed=seed, sampler=sampler, progress=progress)
-    return Trained(fit.filter, fit.diagnostics, fit.spec.preset if spec.preset == "auto" else None)
+    from darma.api import fit  # For `auto` it runs a backtest, and so imports this module.
+
+    fitted = fit(training, spec, seed=seed, sampler=sampler, progress=progress)
+    chosen = fitted.spec.preset if spec.preset == "auto" else None
+    return Trained(fitted.filter, fitted.diagnostics, chosen)
 
 
 def _train_seasonal_naive(season: int, training: History, seed: int, progress: Progress) -> Trained:

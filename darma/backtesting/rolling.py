@@ -7,20 +7,21 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.backtesting.importance import Weights, resample, smoothed_weights
-from darma.backtesting.request import BacktestRequest
+from darma.backtesting.request import BacktestRequest, Refit
 from darma.backtesting.results import OriginScore, StepScore
 from darma.backtesting.scores import is_scorable, score_step
+from darma.engine.program import Progress
 from darma.errors import InputError, SamplerError
 from darma.history import History
 from darma.models.base import Filter, Predictive
+from darma.noise import CommonNoise
 from darma.results import Diagnostics
-from darma.simulation.noise import CommonNoise
 from darma.spec import MAX_SEED, Preset
 
 # Simulated rows behind CRPS and the energy score, and draws behind the PIT.
 ENSEMBLE_SIZE = 1000
-
-Progress = Callable[[float], None]
+# A point estimate has no draws to reweight. It is made again when the rows have grown this much.
+_POINT_ESTIMATE_GROWTH = 1.02
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class _Posterior:
     """A fit, rolled on through the rows since, and each draw's likelihood of those rows."""
 
     trained: Trained
+    training_rows: int
     log_ratios: Floats
 
 
@@ -74,13 +76,11 @@ def _score_origin(
     posterior: _Posterior | None,
     train: Train,
     progress: Progress,
-) -> tuple[OriginScore, _Posterior | None]:
-    weights = _reweigh(posterior) if posterior and request.refit == "auto" else None
-    reusable = request.refit == "never" or (weights is not None and weights.reliable)
-    refitted = posterior is None or not reusable
+) -> tuple[OriginScore, _Posterior]:
+    refitted, weights = _needs_refit(posterior, request.refit, rows)
     if posterior is None or refitted:
         trained = train(history.head(rows), (request.seed + rows) % (MAX_SEED + 1), progress)
-        posterior = _Posterior(trained, np.zeros(trained.filter.size))
+        posterior = _Posterior(trained, rows, np.zeros(trained.filter.size))
     state = posterior.trained.filter
     used = None if refitted or weights is None else weights.values
     with np.errstate(all="ignore"):  # Draws that blow up are dealt with where they are scored.
@@ -100,12 +100,21 @@ def _score_origin(
         error="The model gave this row no finite log density." if blown_up else None,
         later=later,
     )
-    return score, _Posterior(replace(posterior.trained, filter=state), log_ratios)
+    return score, replace(
+        posterior, trained=replace(posterior.trained, filter=state), log_ratios=log_ratios
+    )
 
 
-def _reweigh(posterior: _Posterior) -> Weights | None:
-    """A point estimate has no draws to reweight, so it is always made again."""
-    return smoothed_weights(posterior.log_ratios) if len(posterior.log_ratios) > 1 else None
+def _needs_refit(
+    posterior: _Posterior | None, refit: Refit, rows: int
+) -> tuple[bool, Weights | None]:
+    """Whether to fit afresh, and the weights that decided it, if any did."""
+    if posterior is None or refit != "auto":
+        return posterior is None or refit == "every", None
+    if len(posterior.log_ratios) == 1:
+        return rows >= _POINT_ESTIMATE_GROWTH * posterior.training_rows, None
+    weights = smoothed_weights(posterior.log_ratios)
+    return weights is None or not weights.reliable, weights
 
 
 def _score_steps(

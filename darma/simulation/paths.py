@@ -8,8 +8,8 @@ import numpy as np
 from darma.arrays import Flags, Floats
 from darma.errors import Notice
 from darma.models.base import Filter, Noise, Predictive
+from darma.noise import CommonNoise
 from darma.simulation.future import FutureStep, intervene
-from darma.simulation.noise import CommonNoise
 
 # Enough to hide NumPy's cost per call, and few enough to stay in the processor's cache.
 _CELLS_PER_CHUNK = 12_000
@@ -37,7 +37,7 @@ def simulate(state: Filter, future: Sequence[FutureStep], noise: Noise) -> Itera
         with np.errstate(all="ignore"):  # Overflow marks a path as explosive, just below.
             predictive = state.predict(step.date, step.covariates)
             if index == 0:
-                floor = predictive.log_mean - np.log(_COLLAPSE)
+                floor = collapse_floor(predictive)
                 last = _or_typical(predictive.mean)
             log_shares = predictive.draw(noise, step.volatility)
             if step.held or step.factors:
@@ -52,6 +52,11 @@ def simulate(state: Filter, future: Sequence[FutureStep], noise: Noise) -> Itera
             last = shares
             state = state.advance(predictive, log_shares)
         yield Row(predictive, shares, explosive, capped)
+
+
+def collapse_floor(first: Predictive) -> Floats:
+    """The log mean below which a path that began with this predictive has run away."""
+    return np.asarray(first.log_mean - np.log(_COLLAPSE))
 
 
 def simulate_chunks(
@@ -78,8 +83,8 @@ def explosion_warnings(state: Filter, explosive: int, paths: int) -> list[Notice
         Notice(
             code="explosive_paths",
             message=f"{explosive} of {paths} paths ran away: a part collapsed, or the numbers "
-            f"overflowed. They are kept in every figure. {np.mean(radii > 1):.1%} of the fit's "
-            "draws have an AR or MA radius above 1. A shorter horizon or a milder scenario helps.",
+            f"overflowed. They count in every figure on shares, but not in a mean log ratio. "
+            f"{np.mean(radii > 1):.1%} of the fit's draws have an AR or MA radius above 1.",
         )
     ]
 

@@ -9,10 +9,10 @@ from darma.arrays import Floats
 from darma.errors import Notice
 from darma.history import History
 from darma.models.base import Filter, Predictive
+from darma.noise import CommonNoise
 from darma.results import ByPart, Dirichlet, Groups, Step
 from darma.simulation.future import FutureStep, baseline_future
-from darma.simulation.noise import CommonNoise
-from darma.simulation.paths import Row, explosion_warnings, simulate
+from darma.simulation.paths import Row, collapse_floor, explosion_warnings, simulate
 from darma.simulation.quantiles import by_part, by_probability, probabilities_of, sorted_quantiles
 from darma.spec import Hierarchy
 
@@ -60,13 +60,19 @@ def forecast_steps(
 def _with_mean_path(
     paths: Filter, future: Sequence[FutureStep], seed: int
 ) -> Iterator[tuple[FutureStep, Row, Floats]]:
-    """Each simulated row, and log μ from the paper's forecast recursion on the same draws."""
-    expected = paths
+    """Each simulated row, and log μ from the paper's forecast recursion on the same draws.
+
+    Paths that have run away are left out of log μ, where a single one would swamp the mean.
+    """
+    expected, sound = paths, np.ones(paths.size, dtype=bool)
     for step, row in zip(future, simulate(paths, future, CommonNoise(seed)), strict=True):
         with np.errstate(all="ignore"):
             predictive = expected.predict(step.date, step.covariates)
+            if expected is paths:
+                floor = collapse_floor(predictive)
             expected = expected.advance_mean(predictive, row.predictive)
-        yield step, row, predictive.log_mean
+        sound &= ~row.explosive & (predictive.log_mean >= floor).all(axis=0)
+        yield step, row, predictive.log_mean[:, sound]
 
 
 def _moments(row: Row) -> tuple[Floats, Floats]:
@@ -90,12 +96,11 @@ def _reference(name: str | None, parts: Sequence[str], predictive: Predictive) -
 
 
 def _log_ratio_mean(parts: Sequence[str], log_means: Floats, reference: int) -> ByPart | None:
-    """A part that no longer exists has no log ratio. Overflow leaves no mean at all."""
-    with np.errstate(all="ignore"):
-        ratios = (log_means - log_means[reference]).mean(axis=1)
-    exists = ~np.isneginf(log_means).all(axis=1)
-    if not np.isfinite(ratios[exists]).all():
+    """A part that no longer exists has no log ratio. None if every path has run away."""
+    exists = np.isfinite(log_means).any(axis=1)
+    if not exists[reference]:
         return None
+    ratios = (log_means - log_means[reference]).mean(axis=1)
     return {part: float(ratios[index]) for index, part in enumerate(parts) if exists[index]}
 
 
