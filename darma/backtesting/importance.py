@@ -7,7 +7,6 @@ they are weighted by it (Bürkner, Gabry and Vehtari, 2020).
 from dataclasses import dataclass
 
 import numpy as np
-from arviz_stats.base import array_stats
 from scipy import special
 
 from darma.arrays import Floats, Ints
@@ -34,6 +33,8 @@ class Weights:
 
 def smoothed_weights(log_ratios: Floats) -> Weights | None:
     """Pareto-smoothed importance weights; None if no draw can explain the new rows."""
+    from arviz_stats.base.array import array_stats  # Slow to import; the API never needs it.
+
     finite = np.isfinite(log_ratios)
     if not finite.any():
         return None
@@ -41,7 +42,7 @@ def smoothed_weights(log_ratios: Floats) -> Weights | None:
     try:
         with np.errstate(all="ignore"):
             # ArviZ negates its argument, since leave-one-out divides by the likelihood.
-            log_weights, pareto_k = array_stats.psislw(-log_ratios)
+            log_weights, pareto_k = array_stats.psislw(-log_ratios)  # type: ignore[no-untyped-call]
     except ValueError:
         log_weights, pareto_k = log_ratios, np.nan
     if np.isfinite(pareto_k) and not np.isnan(log_weights).any():
@@ -52,4 +53,5 @@ def smoothed_weights(log_ratios: Floats) -> Weights | None:
 def resample(weights: Floats, count: int) -> Ints:
     """Draws in proportion to their weights, evenly spaced, so that it adds little noise."""
     cumulative = np.cumsum(weights)
-    return np.searchsorted(cumulative, (np.arange(count) + 0.5) / count * cumulative[-1])
+    points = (np.arange(count) + 0.5) / count * cumulative[-1]
+    return np.asarray(np.searchsorted(cumulative, points))

@@ -17,8 +17,6 @@ from darma.reproduction.tables import Results
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")
-# Text stays text, and the same results give the same bytes.
-_SVG = {"svg.fonttype": "none", "svg.hashsalt": "darma"}
 
 
 def write_figures(history: History, results: Results, folder: Path) -> Iterator[tuple[str, str]]:
@@ -50,7 +48,8 @@ def write_figures(history: History, results: Results, folder: Path) -> Iterator[
         axes.set_title(title, loc="left")
         draw(axes)
         figure.legend(loc="outside lower center", ncols=4, frameon=False)
-        with matplotlib.rc_context(_SVG):
+        # Text stays text, and the same results give the same bytes.
+        with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "darma"}):
             figure.savefig(folder / f"{name}.svg", metadata={"Date": None})
         yield title, f"{name}.svg"
 
@@ -83,7 +82,7 @@ def _divergences(axes: Axes, result: BacktestResult) -> None:
         }
         axes.plot(np.array(list(fits)), list(fits.values()), style, markersize=4, label=label)
     axes.set_yscale("symlog", linthresh=1)
-    axes.set_ylim(bottom=-0.2)
+    axes.set_ylim(-0.2, max(axes.get_ylim()[1], 10))
 
 
 def _cumulative(axes: Axes, results: Results) -> None:

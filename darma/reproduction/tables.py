@@ -85,7 +85,7 @@ def _main_sections(result: BacktestResult) -> list[str]:
     ours = {label: rolling_measures(result, label) for label in labels}
     theirs = {label: _column(ROLLING, index) for index, label in enumerate(labels)}
     checks = [
-        (each.name, f"{each.distance:.2g}", f"{each.tolerance:g}", "yes" if each.holds else "no")
+        (each.name, f"{each.distance:.2g}", f"{each.tolerance:.2g}", "yes" if each.holds else "no")
         for each in agreements(result)
     ]
     return [

@@ -30,16 +30,17 @@ class FutureStep:
     """What the shocks multiply shares by."""
 
 
-def future_covariates(
+def _covariates_ahead(
     history: History,
     spec: ModelSpec,
     horizon: int,
     given: Mapping[str, Sequence[float]] | None = None,
 ) -> list[dict[str, float]]:
-    """The model's covariates at each step: those given, or else the history's own."""
-    every = () if spec.preset == "random-walk" else tuple(history.covariates)
-    in_mean = every if spec.mean_covariates is None else spec.mean_covariates
-    needed = dict.fromkeys((*in_mean, *(spec.precision_covariates or ())))
+    """The model's covariates at each step: those given, or else the history's own.
+
+    `spec` has its defaults filled in.
+    """
+    needed = dict.fromkeys((*(spec.mean_covariates or ()), *(spec.precision_covariates or ())))
     given = given or {}
     if unknown := [name for name in given if name not in needed]:
         raise InputError(
@@ -65,7 +66,7 @@ def baseline_future(
     covariates: Mapping[str, Sequence[float]] | None = None,
 ) -> list[FutureStep]:
     dates = history.calendar.after(history.dates[-1], horizon)
-    return list(map(FutureStep, dates, future_covariates(history, spec, horizon, covariates)))
+    return list(map(FutureStep, dates, _covariates_ahead(history, spec, horizon, covariates)))
 
 
 def with_scenario(

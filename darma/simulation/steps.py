@@ -97,7 +97,7 @@ def _reference(name: str | None, parts: Sequence[str], predictive: Predictive) -
 
 def _log_ratio_mean(parts: Sequence[str], log_means: Floats, reference: int) -> ByPart | None:
     """A part that no longer exists has no log ratio. None if every path has run away."""
-    exists = np.isfinite(log_means).any(axis=1)
+    exists = np.isfinite(log_means).sum(axis=1) > 0
     if not exists[reference]:
         return None
     ratios = (log_means - log_means[reference]).mean(axis=1)

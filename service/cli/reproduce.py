@@ -56,6 +56,6 @@ def reproduce(
     for each in agreements(results[MAIN_REFERENCE]) if MAIN_REFERENCE in results else ():
         outcome = "reproduced" if each.holds else "NOT reproduced"
         print(
-            f"{each.name}: {outcome}, off by {each.distance:.2g} of an allowed {each.tolerance:g}"
+            f"{each.name}: {outcome}, off by {each.distance:.2g} of an allowed {each.tolerance:.2g}"
         )
     print(f"Wrote {path} for the references {', '.join(results)}.")

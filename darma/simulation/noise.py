@@ -1,3 +1,0 @@
-from darma.noise import CommonNoise
-
-__all__ = ["CommonNoise"]
