@@ -17,6 +17,7 @@ from service.jobs.waiting import Waiter
 from service.openapi import describe_api
 from service.operations.metrics import latency_histogram
 from service.operations.observer import Observer
+from service.series.forecasts import Forecaster
 from service.settings import Settings
 
 # Modules with a `router`. Routes are tried in this order, so the most called come first.
@@ -41,6 +42,7 @@ def create_app(settings: Settings | None = None, *, exposed: bool = False) -> Fa
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         app.state.backend = backend = Backend(settings)
         app.state.keyring = Keyring(backend, required=exposed)
+        app.state.forecaster = Forecaster(backend)
         app.state.waiter = Waiter(backend)
         watching = asyncio.create_task(app.state.waiter.run())
         yield

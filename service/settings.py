@@ -51,6 +51,7 @@ class Settings(BaseSettings):
 
     # Jobs
     worker_processes: PositiveInt = 1
+    worker_niceness: int = Field(default=10, ge=0, le=19)
     lease_seconds: PositiveFloat = 20
     tick_seconds: PositiveFloat = 2
     job_attempts: PositiveInt = 3

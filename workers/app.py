@@ -27,8 +27,6 @@ HANDLER_MODULES = (
     "workers.recovery",
 )
 
-# Sampling yields the CPU to an API process on the same machine.
-_NICENESS = 10
 _CACHE_BYTES = 16 * 2**20
 _REPLACE_PROCESS_ABOVE_KIB = 400 * 1024
 # A job that ignores its time limit for this much longer has its process killed.
@@ -38,7 +36,7 @@ log = structlog.get_logger()
 
 
 def run_worker(settings: Settings) -> None:
-    os.nice(_NICENESS)
+    os.nice(settings.worker_niceness)  # Sampling yields to an API process on the same machine.
     app = _app(settings)
     app.conf.update(
         broker_connection_max_retries=None,

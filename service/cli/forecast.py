@@ -1,22 +1,17 @@
 """`darma forecast`: the same forecast as the service's, with no server."""
 
-import json
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from rich import box
-from rich.console import Console
-from rich.progress import Progress
-from rich.table import Table
 from rich.text import Text
 
 import darma
-from darma.errors import InputError
 from darma.forecasting import check_forecast, forecast_from
 from darma.reading import Reading
 from darma.results import Forecast
 from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_SEED, ModelSpec, Preset, Sampler
 from service.cli.reading import reads_files
+from service.cli.terminal import json_object, plain_console, plain_table, progress_bar
 
 
 @reads_files
@@ -36,20 +31,12 @@ def forecast(
 ) -> None:
     """Fit a history and print its forecast."""
     flags = {"preset": preset, "reference": reference}
-    spec = ModelSpec(**_object("--model", model) | {k: v for k, v in flags.items() if v})
-    settings = Sampler(**_object("--sampler", sampler))
+    spec = ModelSpec(**json_object("--model", model) | {k: v for k, v in flags.items() if v})
+    settings = Sampler(**json_object("--sampler", sampler))
     wanted = levels or DEFAULT_LEVELS
     check_forecast(reading.history, spec, horizon, wanted)
-    console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
-        task = bar.add_task("Sampling", total=1)
-        fit = darma.fit(
-            reading.history,
-            spec,
-            seed=seed,
-            sampler=settings,
-            progress=lambda fraction: bar.update(task, completed=fraction),
-        )
+    with progress_bar("Sampling") as progress:
+        fit = darma.fit(reading.history, spec, seed=seed, sampler=settings, progress=progress)
     result = forecast_from(fit, horizon=horizon, levels=wanted)
     if as_json:
         print(result.model_dump_json(indent=2))
@@ -59,7 +46,7 @@ def forecast(
 
 def print_forecast(result: Forecast) -> None:
     probabilities = list(result.steps[0].quantiles)
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    table = plain_table()
     table.add_column("date", no_wrap=True)
     table.add_column("part", overflow="fold")
     for heading in ("mean", *(f"{100 * float(probability):g}%" for probability in probabilities)):
@@ -70,10 +57,7 @@ def print_forecast(result: Forecast) -> None:
             date = str(step.date) if part == result.parts[0] else ""
             table.add_row(date, Text(part), *(f"{100 * share:.3f}" for share in shares))
 
-    # In a pipe there is no width to fit, and no figure may be cut short.
-    console = Console(markup=False, highlight=False, emoji=False)
-    if not console.is_terminal:
-        console.width = 1000
+    console = plain_console()
     console.print(f"Shares in percent, from {result.origin}, by the {result.model.preset} model\n")
     console.print(table)
     checks = result.diagnostics
@@ -86,13 +70,3 @@ def print_forecast(result: Forecast) -> None:
     console.print(line)
     for notice in dict.fromkeys([*checks.problems, *result.warnings]):
         console.print(f"warning: {notice.message}")
-
-
-def _object(flag: str, text: str) -> dict[str, Any]:
-    try:
-        value = json.loads(text)
-    except ValueError:
-        value = None
-    if not isinstance(value, dict):
-        raise InputError("invalid_option", f"{flag} must be a JSON object.")
-    return value

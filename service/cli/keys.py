@@ -5,12 +5,11 @@ import time
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.table import Table
 
 from service.access.caller import Scope
 from service.access.keys import REFRESH_SECONDS, create_key, list_keys, revoke_key
 from service.cli.environment import DataDir, opened, settings_for
+from service.cli.terminal import plain_console, plain_table
 
 keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 
@@ -32,14 +31,16 @@ def create(
 @keys.command("list")
 def show(data_dir: DataDir = None) -> None:
     """List the keys, without their secrets."""
-    table = Table("id", "name", "scope", "created", "revoked", box=None, pad_edge=False)
+    table = plain_table()
+    for heading in ("id", "name", "scope", "created", "revoked"):
+        table.add_column(heading)
     with opened(settings_for(data_dir)) as backend:
         for key in list_keys(backend):
             times = (
                 f"{at:%Y-%m-%d %H:%MZ}" if at else "" for at in (key.created_at, key.revoked_at)
             )
             table.add_row(key.id, key.name, key.scope, *times)
-    Console(markup=False, emoji=False).print(table)
+    plain_console().print(table)
 
 
 @keys.command()

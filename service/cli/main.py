@@ -7,11 +7,16 @@ from typing import NoReturn
 import typer
 from pydantic import ValidationError
 
+from darma.engine.build import BuildError
 from darma.errors import InputError, SamplerError
 
 # Each module has a function, or a Typer group, named as its command.
 COMMANDS = {
     "forecast": "service.cli.forecast",
+    "preview": "service.cli.preview",
+    "backtest": "service.cli.backtest",
+    "reproduce": "service.cli.reproduce",
+    "replay": "service.cli.replay",
     "serve": "service.cli.serve",
     "api": "service.cli.parts",
     "worker": "service.cli.parts",
@@ -27,7 +32,7 @@ COMMANDS = {
 def main() -> None:
     try:
         _app(sys.argv[1] if sys.argv[1:] else "")(prog_name="darma")
-    except (InputError, SamplerError) as error:
+    except (InputError, SamplerError, BuildError) as error:
         _exit(str(error))
     except ValidationError as error:
         fault = error.errors()[0]

@@ -18,12 +18,12 @@ from service.settings import Settings
 
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve the HTTP API alone."""
-    from service.server import run_api  # The other commands here start faster without it.
-
     settings = Settings()
     configure_logging(settings)
     with opened(settings) as backend:
         check_may_listen(backend, host)
+    from service.server import run_api  # The other commands here start faster without it.
+
     run_api(settings, host, port, exposed=not is_loopback(host))
 
 

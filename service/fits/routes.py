@@ -1,5 +1,6 @@
 """A stored fit: its summary, its forecast and its draws."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -10,6 +11,7 @@ from darma.results import FitSummary, Forecast
 from service.dependencies import READ, AppBackend
 from service.fits.requests import Outlook
 from service.fits.storage import get_stored, load_fit
+from service.series.provenance import FitUses, provenance_of
 
 router = APIRouter(tags=["fits"])
 
@@ -21,11 +23,18 @@ _DRAWS_FILES = {
 }
 
 
+class FitState(FitUses, FitSummary):
+    """A stored fit."""
+
+    created_at: datetime
+
+
 @router.get("/v1/fits/{id}", dependencies=READ)
-def read_fit(id: str, backend: AppBackend) -> FitSummary:
+def read_fit(id: str, backend: AppBackend) -> FitState:
     """A fit's model, seed, diagnostics, provenance and parameter summary."""
     with backend.read() as session:
-        return FitSummary.model_validate(get_stored(session, id).summary)
+        row, uses = get_stored(session, id), provenance_of(session, id)
+        return FitState(**row.summary, **dict(uses), created_at=row.created_at)
 
 
 @router.get("/v1/fits/{id}/forecast", dependencies=READ)

@@ -18,6 +18,7 @@ from service.database import now
 from service.fits.tables import StoredFit
 from service.jobs.leases import runnable
 from service.jobs.tables import Job
+from service.series.health import count_stale
 
 _RECENT = timedelta(days=1)
 
@@ -41,6 +42,8 @@ def exposition(backend: Backend, latency: Histogram) -> bytes:
             with backend.read() as session:
                 yield from _queue(session)
                 yield from _fits(session)
+                stale = count_stale(session, backend.settings)
+                yield GaugeMetricFamily("darma_stale_series", "Series that are stale.", stale)
 
     return generate_latest(Snapshot())
 

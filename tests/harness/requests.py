@@ -1,12 +1,16 @@
 """Forecast requests of known cost."""
 
+from contextlib import suppress
 from functools import cache
 from itertools import count
 
+import psutil
+
 from darma.datasets import h8
+from tests.harness.processes import is_running, until
 
 ASYNC = {"Prefer": "respond-async"}
-QUICK_SAMPLER = {"chains": 2, "warmup": 100, "draws": 100, "retry": False}
+QUICK_SAMPLER = {"chains": 2, "draws": 300, "retry": False}
 # Minutes of sampling, for a test that ends the job itself.
 ENDLESS_SAMPLER = {"chains": 16, "warmup": 10_000, "draws": 20_000, "reparameterize": False}
 
@@ -39,3 +43,23 @@ def submit(service, **fields):
     response = service.client.post("/v1/forecasts", json=forecast_request(**fields), headers=ASYNC)
     assert response.status_code == 202, response.text
     return response.json()["id"]
+
+
+def freeze_chains(service):
+    """Wait for a fit to start and suspend its chains, so that it stays half done."""
+
+    def frozen():
+        chains = []
+        for chain in service.chains():
+            with suppress(psutil.NoSuchProcess):
+                chain.suspend()
+                chains.append(chain)
+        return [chain for chain in chains if is_running(chain)]
+
+    return until(frozen, what="a sampler to start")
+
+
+def frozen_mid_fit(service):
+    """The id of a job that is stuck in its fit, and its suspended chains."""
+    job_id = submit(service, rows=300, sampler={"chains": 1, "draws": 3000, "retry": False})
+    return job_id, freeze_chains(service)

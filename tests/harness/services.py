@@ -1,8 +1,10 @@
 """The service in three forms: `darma serve`, its separate parts, and the app with no worker."""
 
 import os
+import socket
 from contextlib import ExitStack
 from functools import cached_property
+from pathlib import Path
 from unittest import mock
 
 import httpx
@@ -23,8 +25,18 @@ class _Instance:
 
     def __init__(self, folder, env):
         self.folder, self.data_dir = folder, folder / "data"
-        self.env = {"DARMA_DATA_DIR": self.data_dir, "DARMA_TICK_SECONDS": 0.25, **env}
         self._stack = ExitStack()
+        # A port of ours that refuses connections, so that no test can reach the real FRED.
+        closed = self._stack.enter_context(socket.socket())
+        closed.bind(("127.0.0.1", 0))
+        self.env = {
+            "DARMA_DATA_DIR": self.data_dir,
+            "DARMA_FRED_URL": f"http://127.0.0.1:{closed.getsockname()[1]}",
+            "DARMA_TICK_SECONDS": 0.25,
+            **env,
+        }
+        if "PYTEST_CURRENT_TEST" in os.environ:  # Or other tests would starve this one's worker.
+            self.env["DARMA_WORKER_NICENESS"] = 0
 
     @cached_property
     def backend(self):
@@ -120,6 +132,14 @@ class Service(_Listening):
         self._stack.callback(self.process.stop)
         self.wait_until_ready()
 
+    def part(self, name):
+        """The main process of the api, the worker or the scheduler."""
+        children = psutil.Process(self.process.popen.pid).children()
+        return next(child for child in children if name in child.cmdline())
+
+    def redis_socket(self):
+        return Path(self.part("api").environ()["DARMA_REDIS_URL"].removeprefix("unix://"))
+
 
 class Deployment(_Listening):
     """Redis, the API, a worker and the scheduler, with nothing to restart them but the test."""
@@ -128,10 +148,10 @@ class Deployment(_Listening):
         self.temporary = self.folder / "tmp"
         self.temporary.mkdir()
         self.data_dir.mkdir()
-        socket = self._stack.enter_context(private_socket(self.data_dir))
-        self.env |= {"DARMA_REDIS_URL": f"unix://{socket}", "TMPDIR": self.temporary}
+        address = self._stack.enter_context(private_socket(self.data_dir))
+        self.env |= {"DARMA_REDIS_URL": f"unix://{address}", "TMPDIR": self.temporary}
         migrate(self.backend.engine)
-        self.redis = self.spawn("redis", redis_command(socket))
+        self.redis = self.spawn("redis", redis_command(address))
         self.api = self.spawn("api", [*DARMA, "api", "--port", self.port])
         self.worker = self.spawn("worker", [*DARMA, "worker"])
         self.scheduler = self.spawn("scheduler", [*DARMA, "scheduler"])

@@ -34,7 +34,8 @@ class Postgres:
             nobody = pwd.getpwnam("nobody")
             os.chown(self._folder, nobody.pw_uid, nobody.pw_gid)
             owner |= {"user": nobody.pw_uid, "group": nobody.pw_gid}
-        programs, data = postgres_programs(), self._folder / "data"
+        self.programs = programs = postgres_programs()
+        data = self._folder / "data"
         initdb = [programs / "initdb", data, "--username=darma", "--auth=trust", "--no-sync"]
         subprocess.run([*initdb, "--encoding=UTF8"], check=True, capture_output=True, **owner)
         server = [programs / "postgres", "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", ""]

@@ -1,0 +1,5841 @@
+openapi: 3.1.0
+info:
+  title: darma
+  description: Forecasts of compositions with Bayesian Dirichlet ARMA models.
+  version: 0.1.0
+paths:
+  /v1/series/{name}/forecast:
+    get:
+      tags:
+      - series
+      summary: Read Series Forecast
+      description: The forecast from the last good fit, rolled through the newest rows. No sampling.
+      operationId: read_series_forecast
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          title: Levels
+        description: The probabilities of the central intervals.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesForecast'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series has no good fit yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/fits:
+    post:
+      tags:
+      - series
+      summary: Start Refit
+      description: Download the source, if there is one, and fit. Unchanged data and model keep their
+        fit.
+      operationId: start_refit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    get:
+      tags:
+      - series
+      summary: List Series Fits
+      description: A series' fits, newest first, those that failed their checks included.
+      operationId: list_series_fits
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 0
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_SeriesFitState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/scores:
+    get:
+      tags:
+      - series
+      summary: List Scores
+      description: Past forecasts against what happened, newest first.
+      operationId: list_scores
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Score_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/pin:
+    put:
+      tags:
+      - series
+      - fits
+      summary: Pin Fit
+      description: Keep a fit from retention, for as long as stress tests or auditors need it.
+      operationId: pin_fit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitUses'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      tags:
+      - series
+      - fits
+      summary: Unpin Fit
+      description: Leave a fit to retention again.
+      operationId: unpin_fit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitUses'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/forecasts:
+    post:
+      tags:
+      - forecasts
+      summary: Create Forecast
+      description: 'Fit a history on a worker and return its forecast. An identical request reuses its
+        fit.
+
+
+        Waits up to 60 seconds, or as `Prefer` says, and then answers 202 with the job.'
+      operationId: create_forecast
+      security:
+      - key:
+        - write
+      parameters:
+      - name: Prefer
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: '`wait=SECONDS` or `respond-async`.'
+          title: Prefer
+        description: '`wait=SECONDS` or `respond-async`.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      - name: model
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelSpec'
+      - name: seed
+        in: query
+        schema:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+      - name: sampler
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Sampler'
+      - name: horizon
+        in: query
+        description: Steps ahead.
+        schema:
+          default: 1
+          description: Steps ahead.
+          maximum: 260
+          minimum: 1
+          title: Horizon
+          type: integer
+      - name: levels
+        in: query
+        description: The probabilities of the central intervals.
+        schema:
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          description: The probabilities of the central intervals.
+          items:
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+            type: number
+          maxItems: 20
+          minItems: 1
+          title: Levels
+          type: array
+      - name: preset
+        in: query
+        schema:
+          default: standard
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          type: string
+      - name: reference
+        in: query
+        description: By default the largest part. Only the paper's presets need one.
+        schema:
+          description: By default the largest part. Only the paper's presets need one.
+          title: Reference
+          type: string
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        schema:
+          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Forecast'
+        '202':
+          description: The job is stored and will run.
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '409':
+          description: The job was cancelled during the wait.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ForecastRequest'
+            example:
+              history:
+                dates:
+                - '2025-09-10'
+                - '2025-09-17'
+                - '2025-09-24'
+                - '2025-10-01'
+                parts:
+                  cash:
+                  - 3281.4
+                  - 3204.9
+                  - 3150.2
+                  - 3098.1
+                  loans:
+                  - 13031.8
+                  - 13049.6
+                  - 13060.5
+                  - 13093.0
+                total:
+                - 24512.6
+                - 24488.0
+                - 24470.9
+                - 24447.3
+              model:
+                preset: paper
+              horizon: 1
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+  /v1/previews:
+    post:
+      tags:
+      - forecasts
+      summary: Create Preview
+      description: Show how a body is read, with no fit. It takes whatever `POST /v1/forecasts` takes.
+      operationId: create_preview
+      security:
+      - key:
+        - read
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      parameters:
+      - name: model
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelSpec'
+      - name: seed
+        in: query
+        schema:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+      - name: sampler
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Sampler'
+      - name: horizon
+        in: query
+        description: Steps ahead.
+        schema:
+          default: 1
+          description: Steps ahead.
+          maximum: 260
+          minimum: 1
+          title: Horizon
+          type: integer
+      - name: levels
+        in: query
+        description: The probabilities of the central intervals.
+        schema:
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          description: The probabilities of the central intervals.
+          items:
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+            type: number
+          maxItems: 20
+          minItems: 1
+          title: Levels
+          type: array
+      - name: preset
+        in: query
+        schema:
+          default: standard
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          type: string
+      - name: reference
+        in: query
+        description: By default the largest part. Only the paper's presets need one.
+        schema:
+          description: By default the largest part. Only the paper's presets need one.
+          title: Reference
+          type: string
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        schema:
+          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ForecastRequest'
+            example:
+              history:
+                dates:
+                - '2025-09-10'
+                - '2025-09-17'
+                - '2025-09-24'
+                - '2025-10-01'
+                parts:
+                  cash:
+                  - 3281.4
+                  - 3204.9
+                  - 3150.2
+                  - 3098.1
+                  loans:
+                  - 13031.8
+                  - 13049.6
+                  - 13060.5
+                  - 13093.0
+                total:
+                - 24512.6
+                - 24488.0
+                - 24470.9
+                - 24447.3
+              model:
+                preset: paper
+              horizon: 1
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+  /v1/jobs/{id}:
+    get:
+      tags:
+      - jobs
+      summary: Read Job
+      description: A job's status and progress and, once it has succeeded, the path of its result.
+      operationId: read_job
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      tags:
+      - jobs
+      summary: Cancel Job
+      description: Cancel a job and stop its sampler. A job that has already ended stays as it is.
+      operationId: cancel_job
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}:
+    get:
+      tags:
+      - fits
+      summary: Read Fit
+      description: A fit's model, seed, diagnostics, provenance and parameter summary.
+      operationId: read_fit
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/forecast:
+    get:
+      tags:
+      - fits
+      summary: Read Fit Forecast
+      description: The forecast from this fit, the same for ever.
+      operationId: read_fit_forecast
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          title: Levels
+        description: The probabilities of the central intervals.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Forecast'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/draws:
+    get:
+      tags:
+      - fits
+      summary: Read Draws
+      description: 'One row per draw: `chain`, `draw`, then the parameters on the model''s own scale.'
+      operationId: read_draws
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - parquet
+          - csv
+          - json
+          - netcdf
+          type: string
+          default: parquet
+          title: Format
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/vnd.apache.parquet: {}
+            text/csv: {}
+            application/json: {}
+            application/x-netcdf: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /healthz:
+    get:
+      tags:
+      - operations
+      summary: Check Health
+      description: The process lives.
+      operationId: check_health
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+  /readyz:
+    get:
+      tags:
+      - operations
+      summary: Check Readiness
+      description: The database, the store, Redis and a worker all answer.
+      operationId: check_readiness
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Health'
+        '503':
+          description: '`detail` names what does not answer.'
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+  /metrics:
+    get:
+      tags:
+      - operations
+      summary: Read Metrics
+      description: Metrics in Prometheus's text format.
+      operationId: read_metrics
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            text/plain:
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      security:
+      - key:
+        - read
+  /v1/series:
+    get:
+      tags:
+      - series
+      summary: List Series
+      description: Every series by name, with its health, last good fit and next refit.
+      operationId: list_series
+      security:
+      - key:
+        - read
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_SeriesState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}:
+    put:
+      tags:
+      - series
+      summary: Put Series
+      description: 'Store a series. This starts no fit.
+
+
+        JSON replaces the model, schedule, source and webhook, and the rows if it has a `history`.
+
+        A file replaces the rows, and only those other fields that the query names.'
+      operationId: put_series
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: model
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelSpec'
+      - name: seed
+        in: query
+        schema:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+      - name: sampler
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Sampler'
+      - name: schedule
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Schedule'
+      - name: source
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Source'
+      - name: webhook
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Webhook'
+      - name: preset
+        in: query
+        schema:
+          default: standard
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          type: string
+      - name: reference
+        in: query
+        description: By default the largest part. Only the paper's presets need one.
+        schema:
+          description: By default the largest part. Only the paper's presets need one.
+          title: Reference
+          type: string
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        schema:
+          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesWritten'
+        '201':
+          description: The series is new.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesWritten'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SeriesRequest'
+            example:
+              source:
+                recipe: h8
+              schedule:
+                cron: 30 17 * * FRI
+                timezone: America/New_York
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+    get:
+      tags:
+      - series
+      summary: Read Series
+      description: A series with its newest rows, in the units they came in.
+      operationId: read_series
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      tags:
+      - series
+      summary: Delete Series
+      description: Delete a series with its versions, scores and backtests, and stop its jobs. Fits stay.
+      operationId: delete_series
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/observations:
+    post:
+      tags:
+      - series
+      summary: Add Observations
+      description: Add rows, or revise those of the same dates. A file is read as the series' last one
+        was.
+      operationId: add_observations
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        schema:
+          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesWritten'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Observations'
+            example:
+              history:
+                dates:
+                - '2025-09-10'
+                - '2025-09-17'
+                - '2025-09-24'
+                - '2025-10-01'
+                parts:
+                  cash:
+                  - 3281.4
+                  - 3204.9
+                  - 3150.2
+                  - 3098.1
+                  loans:
+                  - 13031.8
+                  - 13049.6
+                  - 13060.5
+                  - 13093.0
+                total:
+                - 24512.6
+                - 24488.0
+                - 24470.9
+                - 24447.3
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+  /v1/series/{name}/versions:
+    get:
+      tags:
+      - series
+      summary: List Versions
+      description: The versions of a series' data, newest first.
+      operationId: list_versions
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 0
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_VersionState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/versions/{version}:
+    get:
+      tags:
+      - series
+      summary: Read Version
+      description: The rows as they stood in one version.
+      operationId: read_version
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: version
+        in: path
+        required: true
+        schema:
+          type: integer
+          minimum: 1
+          exclusiveMaximum: 2147483648
+          title: Version
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/VersionDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/simulations:
+    post:
+      tags:
+      - simulations
+      summary: Simulate Paths
+      description: 'One row per path and step: `path`, `step`, `date`, then the parts. Streamed.'
+      operationId: simulate_paths
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - parquet
+          - csv
+          - json
+          type: string
+          default: parquet
+          title: Format
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SimulationRequest'
+              examples:
+              - horizon: 117
+                paths: 10000
+                seed: 1
+                scenario:
+                  shocks:
+                  - part: cash
+                    step: 1
+                    change: -0.2
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/vnd.apache.parquet: {}
+            text/csv: {}
+            application/json: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/simulations/summary:
+    post:
+      tags:
+      - simulations
+      summary: Summarize Paths
+      description: Quantiles, expected shortfall and limit crossings, for the baseline and the scenario.
+      operationId: summarize_paths
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SimulationRequest'
+              examples:
+              - horizon: 117
+                paths: 10000
+                seed: 1
+                scenario:
+                  shocks:
+                  - part: cash
+                    step: 1
+                    change: -0.2
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SimulationSummary'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/backtests:
+    post:
+      tags:
+      - backtests
+      summary: Start Backtest
+      description: Backtest the series' newest version. `models` and `sampler` default to the series'
+        own.
+      operationId: start_backtest
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              anyOf:
+              - $ref: '#/components/schemas/BacktestRequest-Input'
+              - type: 'null'
+              examples:
+              - models:
+                  centered:
+                    preset: paper
+                  tree:
+                    preset: tree
+                origins: 104
+              title: Request
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series has no rows yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    get:
+      tags:
+      - backtests
+      summary: List Backtests
+      description: A series' running and finished backtests, newest first.
+      operationId: list_backtests
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[\w-]{1,64}$
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_BacktestState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/backtests/{id}:
+    get:
+      tags:
+      - backtests
+      summary: Read Backtest
+      description: Scores by model and origin, and paired tests between the models.
+      operationId: read_backtest
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Backtest'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is still running.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/changes:
+    get:
+      tags:
+      - operations
+      summary: List Changes
+      description: Who changed what, newest first.
+      operationId: list_changes
+      security:
+      - key:
+        - admin
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          default: 100
+          title: Limit
+      - name: before
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 1
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: The last `id` of the previous page.
+          title: Before
+        description: The last `id` of the previous page.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ChangePage'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+components:
+  schemas:
+    Backtest:
+      properties:
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        refit:
+          type: string
+          enum:
+          - auto
+          - every
+          - never
+          title: Refit
+        horizon:
+          type: integer
+          title: Horizon
+        seed:
+          type: integer
+          title: Seed
+        models:
+          additionalProperties:
+            $ref: '#/components/schemas/ModelScores'
+          type: object
+          title: Models
+        comparisons:
+          items:
+            $ref: '#/components/schemas/Comparison'
+          type: array
+          title: Comparisons
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        verdict:
+          type: string
+          title: Verdict
+          description: 'One sentence: does the best model beat the baselines?'
+        id:
+          type: string
+          title: Id
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+          description: The version of the series' data that it used.
+        request:
+          $ref: '#/components/schemas/BacktestRequest-Output'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      type: object
+      required:
+      - parts
+      - refit
+      - horizon
+      - seed
+      - models
+      - comparisons
+      - warnings
+      - verdict
+      - id
+      - series
+      - version
+      - request
+      - created_at
+      title: Backtest
+      description: Several models scored on the same origins of a series.
+    BacktestRequest-Input:
+      properties:
+        models:
+          patternProperties:
+            ^[^\x00-\x1f]+$:
+              $ref: '#/components/schemas/ModelSpec-Input'
+          propertyNames:
+            maxLength: 64
+            minLength: 1
+          type: object
+          maxProperties: 12
+          minProperties: 1
+          title: Models
+          description: The models, each under a label of your choice.
+        origins:
+          anyOf:
+          - type: integer
+            maximum: 5000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Origins
+          description: How many forecasts to score. By default a quarter of the rows, at most 104.
+        refit:
+          type: string
+          enum:
+          - auto
+          - every
+          - never
+          title: Refit
+          description: '`every` refits at each origin. `auto` reweights the last fit''s draws and refits
+            when the weights turn unreliable. `never` is a fixed holdout: one fit, whose parameters stay
+            as they are.'
+          default: auto
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          description: Steps scored from each origin.
+          default: 1
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: Central intervals whose coverage is counted. 0.95 always is.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          description: A fit to n rows takes this seed plus n.
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+      additionalProperties: false
+      type: object
+      title: BacktestRequest
+      description: Models to score on the last rows of a history. The baselines are added to them.
+    BacktestRequest-Output:
+      properties:
+        models:
+          patternProperties:
+            ^[^\x00-\x1f]+$:
+              $ref: '#/components/schemas/ModelSpec-Output'
+          propertyNames:
+            maxLength: 64
+            minLength: 1
+          type: object
+          maxProperties: 12
+          minProperties: 1
+          title: Models
+          description: The models, each under a label of your choice.
+        origins:
+          anyOf:
+          - type: integer
+            maximum: 5000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Origins
+          description: How many forecasts to score. By default a quarter of the rows, at most 104.
+        refit:
+          type: string
+          enum:
+          - auto
+          - every
+          - never
+          title: Refit
+          description: '`every` refits at each origin. `auto` reweights the last fit''s draws and refits
+            when the weights turn unreliable. `never` is a fixed holdout: one fit, whose parameters stay
+            as they are.'
+          default: auto
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          description: Steps scored from each origin.
+          default: 1
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: Central intervals whose coverage is counted. 0.95 always is.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          description: A fit to n rows takes this seed plus n.
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+      additionalProperties: false
+      type: object
+      title: BacktestRequest
+      description: Models to score on the last rows of a history. The baselines are added to them.
+    BacktestState:
+      properties:
+        id:
+          type: string
+          title: Id
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+          description: The version of the series' data that it used.
+        request:
+          $ref: '#/components/schemas/BacktestRequest-Output'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        verdict:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Verdict
+          description: Null until it has finished.
+        job:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: Null once it has finished.
+      type: object
+      required:
+      - id
+      - series
+      - version
+      - request
+      - created_at
+      - verdict
+      - job
+      title: BacktestState
+      description: A backtest that is running or has finished.
+    Candidate:
+      properties:
+        preset:
+          type: string
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+        elpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Elpd
+          description: Null if the candidate could not be scored.
+        crps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Crps
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+        note:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Note
+      type: object
+      required:
+      - preset
+      - elpd
+      title: Candidate
+    ChangePage:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/RecordedChange'
+          type: array
+          title: Items
+      type: object
+      required:
+      - items
+      title: ChangePage
+    Comparison:
+      properties:
+        model:
+          type: string
+          title: Model
+        against:
+          type: string
+          title: Against
+        step:
+          type: integer
+          title: Step
+        dates:
+          items:
+            type: string
+            format: date
+          type: array
+          title: Dates
+          description: The forecasts that both were scored on.
+        cumulative:
+          items:
+            type: number
+          type: array
+          title: Cumulative
+          description: The running ELPD difference at those dates.
+        elpd_difference:
+          type: number
+          title: Elpd Difference
+        wins:
+          type: integer
+          title: Wins
+        losses:
+          type: integer
+          title: Losses
+        ties:
+          type: integer
+          title: Ties
+        paired_t:
+          anyOf:
+          - $ref: '#/components/schemas/PairedTest'
+          - type: 'null'
+          description: Null with too few origins or no spread.
+        diebold_mariano:
+          anyOf:
+          - $ref: '#/components/schemas/DieboldMariano'
+          - type: 'null'
+          description: Likewise.
+      type: object
+      required:
+      - model
+      - against
+      - step
+      - dates
+      - cumulative
+      - elpd_difference
+      - wins
+      - losses
+      - ties
+      - paired_t
+      - diebold_mariano
+      title: Comparison
+      description: 'Log scores of `model` less those of `against`: positive favours `model`.'
+    Conditions:
+      properties:
+        min_share:
+          type: number
+          title: Min Share
+          description: The least fitted share; median over draws.
+        min_precision:
+          type: number
+          title: Min Precision
+          description: The least precision; median over draws.
+        min_shape:
+          type: number
+          title: Min Shape
+          description: The least Dirichlet shape; median over draws.
+        ar_radius:
+          type: number
+          title: Ar Radius
+          description: Spectral radius of the AR companion; median.
+        ma_radius:
+          type: number
+          title: Ma Radius
+          description: Spectral radius of the MA companion; median.
+        ar_explosive_share:
+          type: number
+          title: Ar Explosive Share
+          description: Share of draws with an AR radius above 1.
+        ma_explosive_share:
+          type: number
+          title: Ma Explosive Share
+          description: Share of draws with an MA radius above 1.
+        link_gap:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Link Gap
+          description: Largest distance to the digamma-link recursion; median over draws. Given for the
+            paper's model.
+      type: object
+      required:
+      - min_share
+      - min_precision
+      - min_shape
+      - ar_radius
+      - ma_radius
+      - ar_explosive_share
+      - ma_explosive_share
+      - link_gap
+      title: Conditions
+      description: The conditions of the paper's theorem, as the posterior meets them.
+    Coverage:
+      properties:
+        pooled:
+          type: number
+          title: Pooled
+        by_part:
+          additionalProperties:
+            type: number
+          type: object
+          title: By Part
+      type: object
+      required:
+      - pooled
+      - by_part
+      title: Coverage
+      description: The share of actual values inside a central interval.
+    Crossing:
+      properties:
+        limit:
+          $ref: '#/components/schemas/Limit'
+        at_step:
+          items:
+            type: number
+          type: array
+          title: At Step
+          description: Of being beyond it at that step.
+        by_step:
+          items:
+            type: number
+          type: array
+          title: By Step
+          description: Of having been beyond it at any step so far.
+      type: object
+      required:
+      - limit
+      - at_step
+      - by_step
+      title: Crossing
+      description: The chance of crossing a limit, step by step.
+    Decision:
+      properties:
+        topic:
+          type: string
+          title: Topic
+          description: What was decided, such as encoding, dates or parts.
+        message:
+          type: string
+          title: Message
+      type: object
+      required:
+      - topic
+      - message
+      title: Decision
+      description: One choice that the reader made.
+    Diagnostics:
+      properties:
+        status:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          title: Status
+        problems:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Problems
+          description: One sentence per failed check.
+          default: []
+        divergences:
+          type: integer
+          title: Divergences
+          default: 0
+        treedepth_share:
+          type: number
+          title: Treedepth Share
+          default: 0.0
+        rhat_max:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rhat Max
+        ess_bulk_min:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ess Bulk Min
+        ess_tail_min:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ess Tail Min
+        ebfmi_min:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ebfmi Min
+        conditions:
+          anyOf:
+          - $ref: '#/components/schemas/Conditions'
+          - type: 'null'
+        retried:
+          type: boolean
+          title: Retried
+          default: false
+        first_attempt:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: First Attempt
+          description: What led to the retry.
+          default: []
+      type: object
+      required:
+      - status
+      title: Diagnostics
+      description: Whether the draws can be trusted. Sampler figures are null where nothing was sampled.
+    DieboldMariano:
+      properties:
+        statistic:
+          type: number
+          title: Statistic
+        p_value:
+          type: number
+          title: P Value
+          description: Two-sided.
+        lags:
+          type: integer
+          title: Lags
+          description: Autocovariances in the Newey-West variance.
+      type: object
+      required:
+      - statistic
+      - p_value
+      - lags
+      title: DieboldMariano
+      description: The Diebold-Mariano test, which allows for runs of good or bad origins.
+    Dirichlet:
+      properties:
+        concentration:
+          additionalProperties:
+            type: number
+          type: object
+          title: Concentration
+        precision:
+          type: number
+          title: Precision
+      type: object
+      required:
+      - concentration
+      - precision
+      title: Dirichlet
+      description: The single Dirichlet with the forecast's mean and total variance.
+    Distribution:
+      properties:
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+        expected_shortfall:
+          $ref: '#/components/schemas/Shortfall'
+      type: object
+      required:
+      - mean
+      - quantiles
+      - expected_shortfall
+      title: Distribution
+      description: Each part's spread over the paths.
+    Event:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+        kind:
+          type: string
+          enum:
+          - level_shift
+          - outlier
+          title: Kind
+          description: A level shift stays; an outlier is gone by the next row.
+      additionalProperties: false
+      type: object
+      required:
+      - date
+      - kind
+      title: Event
+      description: A row that the model should not learn its dynamics from.
+    FitState:
+      properties:
+        id:
+          type: string
+          title: Id
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        seed:
+          type: integer
+          title: Seed
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+          description: As asked for. A retry follows from these.
+        diagnostics:
+          $ref: '#/components/schemas/Diagnostics'
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+        parameters:
+          items:
+            $ref: '#/components/schemas/ParameterSummary'
+          type: array
+          title: Parameters
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        splits:
+          items:
+            items:
+              items:
+                type: string
+              type: array
+            type: array
+          type: array
+          title: Splits
+          description: 'For `standard` and `tree`: the parts under each branch of each node, in the order
+            of the precision parameters.'
+          default: []
+        selection:
+          anyOf:
+          - $ref: '#/components/schemas/Selection'
+          - type: 'null'
+        pinned:
+          type: boolean
+          title: Pinned
+          description: Retention never removes a pinned fit.
+        series:
+          items:
+            $ref: '#/components/schemas/SeriesVersion'
+          type: array
+          title: Series
+          description: The versions it was fitted to. Equal data, model and seed share one fit.
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      type: object
+      required:
+      - id
+      - parts
+      - model
+      - seed
+      - sampler
+      - diagnostics
+      - provenance
+      - parameters
+      - warnings
+      - pinned
+      - series
+      - created_at
+      title: FitState
+      description: A stored fit.
+    FitUses:
+      properties:
+        pinned:
+          type: boolean
+          title: Pinned
+          description: Retention never removes a pinned fit.
+        series:
+          items:
+            $ref: '#/components/schemas/SeriesVersion'
+          type: array
+          title: Series
+          description: The versions it was fitted to. Equal data, model and seed share one fit.
+      type: object
+      required:
+      - pinned
+      - series
+      title: FitUses
+      description: Who relies on a fit.
+    Forecast:
+      properties:
+        fit_id:
+          type: string
+          title: Fit Id
+        origin:
+          type: string
+          format: date
+          title: Origin
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        steps:
+          items:
+            $ref: '#/components/schemas/Step'
+          type: array
+          title: Steps
+        diagnostics:
+          $ref: '#/components/schemas/Diagnostics'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        selection:
+          anyOf:
+          - $ref: '#/components/schemas/Selection'
+          - type: 'null'
+      type: object
+      required:
+      - fit_id
+      - origin
+      - parts
+      - model
+      - steps
+      - diagnostics
+      - warnings
+      title: Forecast
+    ForecastRequest:
+      additionalProperties: false
+      description: A history to fit and forecast. Only `history` is required.
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        horizon:
+          default: 1
+          description: Steps ahead.
+          maximum: 260
+          minimum: 1
+          title: Horizon
+          type: integer
+        levels:
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          description: The probabilities of the central intervals.
+          items:
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+            type: number
+          maxItems: 20
+          minItems: 1
+          title: Levels
+          type: array
+        history:
+          $ref: '#/components/schemas/HistoryJson'
+      required:
+      - history
+      title: ForecastRequest
+      type: object
+    FredIds:
+      properties:
+        parts:
+          additionalProperties:
+            anyOf:
+            - type: string
+              pattern: ^[A-Za-z0-9_]{1,64}$
+            - items:
+                type: string
+                pattern: ^[A-Za-z0-9_]{1,64}$
+              type: array
+              maxItems: 5
+              minItems: 1
+          propertyNames:
+            maxLength: 200
+            minLength: 1
+          type: object
+          maxProperties: 200
+          title: Parts
+          default: {}
+        total:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9_]{1,64}$
+          - items:
+              type: string
+              pattern: ^[A-Za-z0-9_]{1,64}$
+            type: array
+            maxItems: 5
+            minItems: 1
+          - type: 'null'
+          title: Total
+      additionalProperties: false
+      type: object
+      title: FredIds
+      description: A FRED id for each part and for the total. Of a list, the first that downloads is used.
+    Groups:
+      properties:
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+      type: object
+      required:
+      - mean
+      - quantiles
+      title: Groups
+      description: The forecast for the groups of the caller's hierarchy.
+    Health:
+      properties:
+        status:
+          type: string
+          const: ok
+          title: Status
+      type: object
+      required:
+      - status
+      title: Health
+    Hierarchy:
+      additionalProperties:
+        items:
+          anyOf:
+          - type: string
+          - $ref: '#/components/schemas/Hierarchy'
+        type: array
+      type: object
+    Hierarchy-Input:
+      additionalProperties:
+        items:
+          anyOf:
+          - type: string
+          - $ref: '#/components/schemas/Hierarchy-Input'
+        type: array
+      type: object
+    Hierarchy-Output:
+      additionalProperties:
+        items:
+          anyOf:
+          - type: string
+          - $ref: '#/components/schemas/Hierarchy-Output'
+        type: array
+      type: object
+    HistoryJson:
+      properties:
+        dates:
+          items:
+            type: string
+            format: date
+          type: array
+          title: Dates
+        parts:
+          additionalProperties:
+            items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            type: array
+          type: object
+          title: Parts
+          description: null marks a missing cell.
+        total:
+          anyOf:
+          - items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            type: array
+          - type: 'null'
+          title: Total
+          description: What the parts leave over becomes the part named by `remainder`.
+        remainder:
+          type: string
+          title: Remainder
+          default: other
+        covariates:
+          additionalProperties:
+            items:
+              type: number
+            type: array
+          type: object
+          title: Covariates
+          description: One value per date.
+          default: {}
+        future_covariates:
+          additionalProperties:
+            items:
+              type: number
+            type: array
+          type: object
+          title: Future Covariates
+          description: One value per step to be forecast.
+          default: {}
+      additionalProperties: false
+      type: object
+      required:
+      - dates
+      - parts
+      title: HistoryJson
+      description: A history as JSON. Values may be amounts, counts, percentages or shares.
+    JobState:
+      properties:
+        id:
+          type: string
+          title: Id
+          examples:
+          - 6f1c0c0e5b0a4d0c9d3b7a52f0e8c411
+        kind:
+          type: string
+          title: Kind
+          examples:
+          - forecast
+        status:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+          title: Status
+        progress:
+          type: number
+          maximum: 1.0
+          minimum: 0.0
+          title: Progress
+          examples:
+          - 0.4
+        result:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Result
+          description: The path of its forecast, fit or backtest.
+        error:
+          anyOf:
+          - $ref: '#/components/schemas/ProblemDetails'
+          - type: 'null'
+          description: Why it failed or, while it is unfinished, why it had to start again.
+        attempts:
+          type: integer
+          title: Attempts
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        started_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Started At
+        finished_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Finished At
+      type: object
+      required:
+      - id
+      - kind
+      - status
+      - progress
+      - result
+      - error
+      - attempts
+      - created_at
+      - started_at
+      - finished_at
+      title: JobState
+      description: Work that a worker does in the background.
+    Limit:
+      properties:
+        part:
+          type: string
+          title: Part
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: Amounts need `totals`.
+          default: share
+      additionalProperties: false
+      type: object
+      required:
+      - part
+      title: Limit
+      description: A floor or a ceiling for one part, whose chance of being crossed is wanted.
+    ModelScores:
+      properties:
+        step:
+          type: integer
+          title: Step
+          default: 1
+        scored:
+          type: integer
+          title: Scored
+          description: Origins in these totals.
+        elpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Elpd
+        rmse:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rmse
+        mae:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mae
+        aitchison:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Aitchison
+        crps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Crps
+        energy:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Energy
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+          description: At 95%, pooled over parts.
+        coverage_by_part:
+          additionalProperties:
+            type: number
+          type: object
+          title: Coverage By Part
+          description: At 95%.
+          default: {}
+        coverage_by_level:
+          additionalProperties:
+            $ref: '#/components/schemas/Coverage'
+          type: object
+          title: Coverage By Level
+          default: {}
+        model:
+          anyOf:
+          - $ref: '#/components/schemas/ModelSpec-Output'
+          - type: 'null'
+          description: Null for the seasonal naive forecast.
+        baseline:
+          type: boolean
+          title: Baseline
+        refits:
+          items:
+            type: string
+            format: date
+          type: array
+          title: Refits
+          description: The `date` of each origin that was fitted afresh.
+        failures:
+          items:
+            type: string
+            format: date
+          type: array
+          title: Failures
+          description: The `date` of each origin that has an `error`.
+        divergences:
+          type: integer
+          title: Divergences
+          description: Summed over the fits.
+        divergent_fits:
+          type: integer
+          title: Divergent Fits
+        rhat_max:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rhat Max
+        later:
+          items:
+            $ref: '#/components/schemas/Totals'
+          type: array
+          title: Later
+          description: Steps 2 and up.
+        origins:
+          items:
+            $ref: '#/components/schemas/OriginScore'
+          type: array
+          title: Origins
+      type: object
+      required:
+      - scored
+      - model
+      - baseline
+      - refits
+      - failures
+      - divergences
+      - divergent_fits
+      - rhat_max
+      - later
+      - origins
+      title: ModelScores
+      description: 'One model''s record: its one-step totals, its fits, and every origin.'
+    ModelSpec:
+      additionalProperties: false
+      description: A preset, and any of its choices overridden. What is left out, the preset decides.
+      properties:
+        preset:
+          default: standard
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          type: string
+        mean_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          description: By default, every covariate not named for the precision.
+          title: Mean Covariates
+        precision_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Precision Covariates
+        reference:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: By default the largest part. Only the paper's presets need one.
+          title: Reference
+        ar_order:
+          anyOf:
+          - maximum: 12
+            minimum: 0
+            type: integer
+          - type: 'null'
+          description: P, in the paper's model.
+          title: Ar Order
+        ma_order:
+          anyOf:
+          - maximum: 12
+            minimum: 0
+            type: integer
+          - type: 'null'
+          description: Q, in the paper's model.
+          title: Ma Order
+        innovation:
+          anyOf:
+          - enum:
+            - centered
+            - raw
+            type: string
+          - type: 'null'
+          title: Innovation
+        volatility_regressor:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Volatility Regressor
+        priors:
+          anyOf:
+          - $ref: '#/components/schemas/Priors'
+          - type: 'null'
+        dynamic_precision:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Dynamic Precision
+        heavy_tails:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Heavy Tails
+        scaled_innovation:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Scaled Innovation
+        drift:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Drift
+        seasons:
+          anyOf:
+          - items:
+              enum:
+              - week
+              - year
+              type: string
+            type: array
+          - type: 'null'
+          description: By default, those that the calendar allows and the data show.
+          title: Seasons
+        cross_effects:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Cross Effects
+        hierarchy:
+          anyOf:
+          - $ref: '#/components/schemas/Hierarchy'
+          - type: 'null'
+          description: 'Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
+        events:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/Event'
+            type: array
+          - type: 'null'
+          title: Events
+      title: ModelSpec
+      type: object
+    ModelSpec-Input:
+      properties:
+        preset:
+          type: string
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          default: standard
+        mean_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Mean Covariates
+          description: By default, every covariate not named for the precision.
+        precision_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Precision Covariates
+        reference:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Reference
+          description: By default the largest part. Only the paper's presets need one.
+        ar_order:
+          anyOf:
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
+          - type: 'null'
+          title: Ar Order
+          description: P, in the paper's model.
+        ma_order:
+          anyOf:
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
+          - type: 'null'
+          title: Ma Order
+          description: Q, in the paper's model.
+        innovation:
+          anyOf:
+          - type: string
+            enum:
+            - centered
+            - raw
+          - type: 'null'
+          title: Innovation
+        volatility_regressor:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Volatility Regressor
+        priors:
+          anyOf:
+          - $ref: '#/components/schemas/Priors'
+          - type: 'null'
+        dynamic_precision:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Dynamic Precision
+        heavy_tails:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Heavy Tails
+        scaled_innovation:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Scaled Innovation
+        drift:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Drift
+        seasons:
+          anyOf:
+          - items:
+              type: string
+              enum:
+              - week
+              - year
+            type: array
+          - type: 'null'
+          title: Seasons
+          description: By default, those that the calendar allows and the data show.
+        cross_effects:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Cross Effects
+        hierarchy:
+          anyOf:
+          - $ref: '#/components/schemas/Hierarchy-Input'
+          - type: 'null'
+          description: 'Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
+        events:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/Event'
+            type: array
+          - type: 'null'
+          title: Events
+      additionalProperties: false
+      type: object
+      title: ModelSpec
+      description: A preset, and any of its choices overridden. What is left out, the preset decides.
+    ModelSpec-Output:
+      properties:
+        preset:
+          type: string
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          default: standard
+        mean_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Mean Covariates
+          description: By default, every covariate not named for the precision.
+        precision_covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Precision Covariates
+        reference:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Reference
+          description: By default the largest part. Only the paper's presets need one.
+        ar_order:
+          anyOf:
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
+          - type: 'null'
+          title: Ar Order
+          description: P, in the paper's model.
+        ma_order:
+          anyOf:
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
+          - type: 'null'
+          title: Ma Order
+          description: Q, in the paper's model.
+        innovation:
+          anyOf:
+          - type: string
+            enum:
+            - centered
+            - raw
+          - type: 'null'
+          title: Innovation
+        volatility_regressor:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Volatility Regressor
+        priors:
+          anyOf:
+          - $ref: '#/components/schemas/Priors'
+          - type: 'null'
+        dynamic_precision:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Dynamic Precision
+        heavy_tails:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Heavy Tails
+        scaled_innovation:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Scaled Innovation
+        drift:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Drift
+        seasons:
+          anyOf:
+          - items:
+              type: string
+              enum:
+              - week
+              - year
+            type: array
+          - type: 'null'
+          title: Seasons
+          description: By default, those that the calendar allows and the data show.
+        cross_effects:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Cross Effects
+        hierarchy:
+          anyOf:
+          - $ref: '#/components/schemas/Hierarchy-Output'
+          - type: 'null'
+          description: 'Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
+        events:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/Event'
+            type: array
+          - type: 'null'
+          title: Events
+      additionalProperties: false
+      type: object
+      title: ModelSpec
+      description: A preset, and any of its choices overridden. What is left out, the preset decides.
+    Notice:
+      properties:
+        code:
+          type: string
+          title: Code
+        message:
+          type: string
+          title: Message
+      type: object
+      required:
+      - code
+      - message
+      title: Notice
+      description: 'A warning: a stable code for programs and a sentence for people.'
+    Observations:
+      additionalProperties: false
+      description: For a route that takes a history and nothing else.
+      properties:
+        history:
+          $ref: '#/components/schemas/HistoryJson'
+      required:
+      - history
+      title: Observations
+      type: object
+    OriginScore:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+          description: The date that was forecast.
+        step:
+          type: integer
+          title: Step
+          default: 1
+        lpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lpd
+        effective_paths:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Effective Paths
+          description: 'Beyond step 1: how many simulated paths `lpd` rests on.'
+        rmse:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rmse
+        mae:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mae
+        aitchison:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Aitchison
+        crps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Crps
+          description: The mean over parts.
+        energy:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Energy
+        pit:
+          additionalProperties:
+            type: number
+          type: object
+          title: Pit
+          default: {}
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+          default: {}
+        actual:
+          additionalProperties:
+            type: number
+          type: object
+          title: Actual
+          default: {}
+        origin:
+          type: string
+          format: date
+          title: Origin
+          description: The last date that the forecast knew.
+        refitted:
+          type: boolean
+          title: Refitted
+          default: false
+        diagnostics:
+          anyOf:
+          - $ref: '#/components/schemas/Diagnostics'
+          - type: 'null'
+          description: Of the fit made here.
+        preset:
+          anyOf:
+          - type: string
+            enum:
+            - standard
+            - tree
+            - auto
+            - paper
+            - paper-raw
+            - random-walk
+          - type: 'null'
+          title: Preset
+          description: What the preset `auto` chose.
+        pareto_k:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Pareto K
+          description: Tail shape of the importance weights that reached this origin.
+        ess_share:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ess Share
+          description: Their effective sample size, as a share of the draws.
+        error:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Error
+          description: Why the model gave no forecast. The scores are then the random walk's.
+        later:
+          items:
+            $ref: '#/components/schemas/StepScore'
+          type: array
+          title: Later
+          description: Steps 2 and up.
+          default: []
+      type: object
+      required:
+      - date
+      - origin
+      title: OriginScore
+      description: The one-step forecast from one origin, and how its draws were come by.
+    Outlook:
+      properties:
+        steps:
+          items:
+            $ref: '#/components/schemas/StepSummary'
+          type: array
+          title: Steps
+        crossings:
+          items:
+            $ref: '#/components/schemas/Crossing'
+          type: array
+          title: Crossings
+        explosive_paths:
+          type: integer
+          title: Explosive Paths
+          description: Paths that ran away. They are in every figure.
+      type: object
+      required:
+      - steps
+      - crossings
+      - explosive_paths
+      title: Outlook
+      description: The baseline or the scenario, over all paths.
+    Page_BacktestState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/BacktestState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[BacktestState]
+    Page_Score_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/Score'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[Score]
+    Page_SeriesFitState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/SeriesFitState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[SeriesFitState]
+    Page_SeriesState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/SeriesState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[SeriesState]
+    Page_VersionState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/VersionState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[VersionState]
+    PairedTest:
+      properties:
+        mean:
+          type: number
+          title: Mean
+        sd:
+          type: number
+          title: Sd
+        interval:
+          prefixItems:
+          - type: number
+          - type: number
+          type: array
+          maxItems: 2
+          minItems: 2
+          title: Interval
+          description: 95% confidence interval of the mean.
+        statistic:
+          type: number
+          title: Statistic
+        p_value:
+          type: number
+          title: P Value
+          description: Two-sided.
+      type: object
+      required:
+      - mean
+      - sd
+      - interval
+      - statistic
+      - p_value
+      title: PairedTest
+      description: The paper's paired t-test, which takes the differences to be independent.
+    ParameterSummary:
+      properties:
+        name:
+          type: string
+          title: Name
+        mean:
+          type: number
+          title: Mean
+        sd:
+          type: number
+          title: Sd
+        quantiles:
+          additionalProperties:
+            type: number
+          type: object
+          title: Quantiles
+        rhat:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rhat
+        ess_bulk:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ess Bulk
+        ess_tail:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Ess Tail
+      type: object
+      required:
+      - name
+      - mean
+      - sd
+      - quantiles
+      - rhat
+      - ess_bulk
+      - ess_tail
+      title: ParameterSummary
+    Preview:
+      properties:
+        history:
+          $ref: '#/components/schemas/PreviewedHistory'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        decisions:
+          items:
+            $ref: '#/components/schemas/Decision'
+          type: array
+          title: Decisions
+          description: Each choice made in reading a file.
+        options:
+          anyOf:
+          - $ref: '#/components/schemas/ReadOptions'
+          - type: 'null'
+          description: The options that read this file's next edition in the same way.
+      type: object
+      required:
+      - history
+      - warnings
+      - decisions
+      - options
+      title: Preview
+      description: A history as it was read.
+    PreviewedHistory:
+      properties:
+        dates:
+          items:
+            type: string
+            format: date
+          type: array
+          title: Dates
+        parts:
+          additionalProperties:
+            items:
+              anyOf:
+              - type: number
+              - type: 'null'
+            type: array
+          type: object
+          title: Parts
+          description: Shares; null is a missing cell.
+        covariates:
+          additionalProperties:
+            items:
+              type: number
+            type: array
+          type: object
+          title: Covariates
+      type: object
+      required:
+      - dates
+      - parts
+      - covariates
+      title: PreviewedHistory
+    Priors:
+      properties:
+        ar_sd:
+          type: number
+          maximum: 1000000.0
+          minimum: 1.0e-06
+          title: Ar Sd
+          default: 0.5
+        ar_diagonal_mean:
+          type: number
+          maximum: 100.0
+          minimum: -100.0
+          title: Ar Diagonal Mean
+          description: For the first lag.
+          default: 0.0
+        ma_sd:
+          type: number
+          maximum: 1000000.0
+          minimum: 1.0e-06
+          title: Ma Sd
+          default: 0.5
+        beta_sd:
+          type: number
+          maximum: 1000000.0
+          minimum: 1.0e-06
+          title: Beta Sd
+          default: 1.0
+        gamma_sd:
+          type: number
+          maximum: 1000000.0
+          minimum: 1.0e-06
+          title: Gamma Sd
+          default: 1.0
+        gamma_intercept_mean:
+          type: number
+          maximum: 100.0
+          minimum: -100.0
+          title: Gamma Intercept Mean
+          default: 0.0
+      additionalProperties: false
+      type: object
+      title: Priors
+      description: Normal priors of the paper's model, entry by entry. The defaults are the paper's.
+    ProblemDetails:
+      properties:
+        type:
+          type: string
+          title: Type
+          default: about:blank
+        title:
+          type: string
+          title: Title
+          examples:
+          - Unprocessable Entity
+        status:
+          type: integer
+          title: Status
+          examples:
+          - 422
+        code:
+          type: string
+          title: Code
+          description: Stable; branch on this.
+          examples:
+          - unknown_field
+        detail:
+          type: string
+          title: Detail
+          description: Names the row, column or field.
+          examples:
+          - 'horizen: unknown field.'
+      type: object
+      required:
+      - title
+      - status
+      - code
+      - detail
+      title: ProblemDetails
+      description: An error, as RFC 9457 problem details.
+    Provenance:
+      properties:
+        data_digest:
+          type: string
+          title: Data Digest
+        rows:
+          type: integer
+          title: Rows
+        first_date:
+          type: string
+          format: date
+          title: First Date
+        last_date:
+          type: string
+          format: date
+          title: Last Date
+        versions:
+          additionalProperties:
+            type: string
+          type: object
+          title: Versions
+      type: object
+      required:
+      - data_digest
+      - rows
+      - first_date
+      - last_date
+      - versions
+      title: Provenance
+      description: 'With the model, seed and sampler settings: all that the draws depend on.'
+    ReadOptions:
+      properties:
+        date:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Date
+          description: The column of dates.
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Parts
+          description: The series that are the parts, in order.
+        total:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Total
+          description: The series that the parts are shares of, or 100 or 1.
+        remainder:
+          type: string
+          minLength: 1
+          title: Remainder
+          description: The name for what the parts leave of the total.
+          default: other
+        covariates:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Covariates
+          description: Series that help to explain the shares, and are not parts.
+        start:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          title: Start
+          description: Leave out rows before this date.
+        end:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          title: End
+          description: Leave out rows after this date.
+        name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Name
+          description: In a long table, the column of part names.
+        value:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Value
+          description: In a long table, the column of values.
+        where:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Where
+          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        frequency:
+          anyOf:
+          - type: string
+            enum:
+            - daily
+            - weekly
+            - monthly
+            - quarterly
+            - half-yearly
+            - yearly
+          - type: 'null'
+          title: Frequency
+          description: Which rows to read, where years, quarters and months are stacked.
+        sheet:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Sheet
+          description: A workbook's sheet, by name or number from 1.
+        date_order:
+          anyOf:
+          - type: string
+            enum:
+            - dmy
+            - mdy
+            - ymd
+          - type: 'null'
+          title: Date Order
+          description: How to read a date like 01/02/03.
+        decimal:
+          anyOf:
+          - type: string
+            enum:
+            - point
+            - comma
+          - type: 'null'
+          title: Decimal
+          description: The decimal mark, where 1.234 leaves doubt.
+        encoding:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Encoding
+          description: The code page of text that is not Unicode.
+      additionalProperties: false
+      type: object
+      title: ReadOptions
+      description: How to read a file. Whatever is left out is inferred, or refused if it is ambiguous.
+    RecordedChange:
+      properties:
+        id:
+          type: integer
+          title: Id
+        at:
+          type: string
+          format: date-time
+          title: At
+        action:
+          type: string
+          title: Action
+          examples:
+          - PUT /v1/series/h8
+        key_id:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Key Id
+          description: Null for the command line, and before any key exists.
+        key_name:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Key Name
+        request_id:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Request Id
+      type: object
+      required:
+      - id
+      - at
+      - action
+      - key_id
+      - key_name
+      - request_id
+      title: RecordedChange
+    Sampler:
+      properties:
+        chains:
+          type: integer
+          maximum: 16.0
+          minimum: 1.0
+          title: Chains
+          default: 4
+        warmup:
+          type: integer
+          maximum: 10000.0
+          minimum: 20.0
+          title: Warmup
+          description: Iterations per chain.
+          default: 150
+        draws:
+          type: integer
+          maximum: 20000.0
+          minimum: 20.0
+          title: Draws
+          description: Kept per chain.
+          default: 1000
+        adapt_delta:
+          type: number
+          maximum: 0.9999
+          minimum: 0.1
+          title: Adapt Delta
+          default: 0.85
+        max_treedepth:
+          type: integer
+          maximum: 15.0
+          minimum: 1.0
+          title: Max Treedepth
+          default: 10
+        reparameterize:
+          type: boolean
+          title: Reparameterize
+          description: Sample in straightened, whitened coordinates. The posterior is the same.
+          default: true
+        retry:
+          type: boolean
+          title: Retry
+          description: Run once more, with stricter settings, if the checks fail.
+          default: true
+      additionalProperties: false
+      type: object
+      title: Sampler
+      description: Settings for Stan's NUTS.
+    Scenario:
+      properties:
+        shocks:
+          items:
+            $ref: '#/components/schemas/Shock'
+          type: array
+          maxItems: 1000
+          title: Shocks
+          default: []
+        holds:
+          additionalProperties:
+            items:
+              anyOf:
+              - type: number
+                exclusiveMaximum: 1.0
+                exclusiveMinimum: 0.0
+              - type: 'null'
+            type: array
+          type: object
+          title: Holds
+          description: Shares that parts are held to, from step 1. A part is free at a null, and after
+            its list ends.
+          default: {}
+        volatility:
+          anyOf:
+          - type: number
+            maximum: 100.0
+            minimum: 0.01
+          - items:
+              type: number
+              maximum: 100.0
+              minimum: 0.01
+            type: array
+          title: Volatility
+          description: 'A multiple of each step''s standard deviation: one for all steps, or a list from
+            step 1, after which it is 1 again.'
+          default: 1.0
+        future_covariates:
+          additionalProperties:
+            items:
+              type: number
+            type: array
+          type: object
+          title: Future Covariates
+          description: Values from step 1, in place of the baseline's.
+          default: {}
+      additionalProperties: false
+      type: object
+      title: Scenario
+      description: Departures from the baseline. The model sees each as data, and carries it on.
+    Schedule:
+      properties:
+        cron:
+          type: string
+          maxLength: 200
+          title: Cron
+          description: 'Five fields: minute, hour, day of month, month and day of week.'
+        timezone:
+          type: string
+          title: Timezone
+          description: An IANA name, such as America/New_York.
+          default: UTC
+      additionalProperties: false
+      type: object
+      required:
+      - cron
+      title: Schedule
+      description: When a series is refitted.
+    Score:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+        fit_id:
+          type: string
+          title: Fit Id
+        version:
+          type: integer
+          title: Version
+          description: The version of the data before the row came.
+        issued:
+          type: boolean
+          title: Issued
+          description: Whether the series was serving this very forecast. When several rows come at once,
+            the later ones are forecast by rolling the same fit through the earlier.
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+        actual:
+          additionalProperties:
+            type: number
+          type: object
+          title: Actual
+        lpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lpd
+          description: The log score; null if it is not finite.
+        pit:
+          additionalProperties:
+            type: number
+          type: object
+          title: Pit
+          description: The forecast's probability of a share below the actual one.
+      type: object
+      required:
+      - date
+      - fit_id
+      - version
+      - issued
+      - mean
+      - quantiles
+      - actual
+      - lpd
+      - pit
+      title: Score
+      description: A one-step forecast, and the row as it first arrived. Revisions never change it.
+    Selection:
+      properties:
+        chosen:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        origins:
+          type: integer
+          title: Origins
+          description: How many of the last rows the candidates forecast.
+        candidates:
+          items:
+            $ref: '#/components/schemas/Candidate'
+          type: array
+          title: Candidates
+        reason:
+          type: string
+          title: Reason
+      type: object
+      required:
+      - chosen
+      - origins
+      - candidates
+      - reason
+      title: Selection
+      description: What the preset `auto` chose, and on what evidence.
+    SeriesDetail:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        source:
+          anyOf:
+          - $ref: '#/components/schemas/Source'
+          - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        name:
+          type: string
+          title: Name
+        version:
+          type: integer
+          title: Version
+          description: Of its data, from 1; 0 while it waits for its source.
+        data:
+          anyOf:
+          - $ref: '#/components/schemas/VersionState'
+          - type: 'null'
+        health:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          - stale
+          - unfitted
+          title: Health
+          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
+            long, or its schedule is not being run.'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: The last good fit.
+        refit:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: The refit that is queued or running.
+        next_refit_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Next Refit At
+        source_status:
+          anyOf:
+          - $ref: '#/components/schemas/SourceStatus'
+          - type: 'null'
+        read_options:
+          anyOf:
+          - $ref: '#/components/schemas/ReadOptions'
+          - type: 'null'
+          description: How its next file will be read.
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        history:
+          anyOf:
+          - $ref: '#/components/schemas/HistoryJson'
+          - type: 'null'
+      type: object
+      required:
+      - name
+      - version
+      - data
+      - health
+      - warnings
+      - fit
+      - refit
+      - next_refit_at
+      - source_status
+      - read_options
+      - created_at
+      - history
+      title: SeriesDetail
+      description: A series with the newest version of its rows.
+    SeriesFitState:
+      properties:
+        id:
+          type: string
+          title: Id
+        version:
+          type: integer
+          title: Version
+          description: The version of the data that it was fitted to.
+        status:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          title: Status
+          description: A `failed` fit is kept, and never serves the forecast.
+        current:
+          type: boolean
+          title: Current
+          description: Whether it is the last good fit, which serves the forecast.
+        pinned:
+          type: boolean
+          title: Pinned
+        trigger:
+          type: string
+          enum:
+          - request
+          - schedule
+          title: Trigger
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        diagnostics:
+          $ref: '#/components/schemas/Diagnostics'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      type: object
+      required:
+      - id
+      - version
+      - status
+      - current
+      - pinned
+      - trigger
+      - model
+      - diagnostics
+      - created_at
+      title: SeriesFitState
+      description: One fit of a series.
+    SeriesForecast:
+      properties:
+        fit_id:
+          type: string
+          title: Fit Id
+        origin:
+          type: string
+          format: date
+          title: Origin
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        steps:
+          items:
+            $ref: '#/components/schemas/Step'
+          type: array
+          title: Steps
+        diagnostics:
+          $ref: '#/components/schemas/Diagnostics'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        selection:
+          anyOf:
+          - $ref: '#/components/schemas/Selection'
+          - type: 'null'
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+          description: The version of the data that it knows.
+        staleness:
+          $ref: '#/components/schemas/Staleness'
+      type: object
+      required:
+      - fit_id
+      - origin
+      - parts
+      - model
+      - steps
+      - diagnostics
+      - warnings
+      - series
+      - version
+      - staleness
+      title: SeriesForecast
+    SeriesRequest:
+      additionalProperties: false
+      description: 'What a series'' owner chooses: its model, when it is refitted, and from what.'
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        source:
+          anyOf:
+          - $ref: '#/components/schemas/Source'
+          - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        history:
+          anyOf:
+          - $ref: '#/components/schemas/HistoryJson'
+          - type: 'null'
+      title: SeriesRequest
+      type: object
+    SeriesState:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        source:
+          anyOf:
+          - $ref: '#/components/schemas/Source'
+          - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        name:
+          type: string
+          title: Name
+        version:
+          type: integer
+          title: Version
+          description: Of its data, from 1; 0 while it waits for its source.
+        data:
+          anyOf:
+          - $ref: '#/components/schemas/VersionState'
+          - type: 'null'
+        health:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          - stale
+          - unfitted
+          title: Health
+          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
+            long, or its schedule is not being run.'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: The last good fit.
+        refit:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: The refit that is queued or running.
+        next_refit_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Next Refit At
+        source_status:
+          anyOf:
+          - $ref: '#/components/schemas/SourceStatus'
+          - type: 'null'
+        read_options:
+          anyOf:
+          - $ref: '#/components/schemas/ReadOptions'
+          - type: 'null'
+          description: How its next file will be read.
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      type: object
+      required:
+      - name
+      - version
+      - data
+      - health
+      - warnings
+      - fit
+      - refit
+      - next_refit_at
+      - source_status
+      - read_options
+      - created_at
+      title: SeriesState
+      description: A series without its rows.
+    SeriesVersion:
+      properties:
+        name:
+          type: string
+          title: Name
+        version:
+          type: integer
+          title: Version
+      type: object
+      required:
+      - name
+      - version
+      title: SeriesVersion
+    SeriesWritten:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec-Output'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        source:
+          anyOf:
+          - $ref: '#/components/schemas/Source'
+          - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+        name:
+          type: string
+          title: Name
+        version:
+          type: integer
+          title: Version
+          description: Of its data, from 1; 0 while it waits for its source.
+        data:
+          anyOf:
+          - $ref: '#/components/schemas/VersionState'
+          - type: 'null'
+        health:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          - stale
+          - unfitted
+          title: Health
+          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
+            long, or its schedule is not being run.'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: The last good fit.
+        refit:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: The refit that is queued or running.
+        next_refit_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Next Refit At
+        source_status:
+          anyOf:
+          - $ref: '#/components/schemas/SourceStatus'
+          - type: 'null'
+        read_options:
+          anyOf:
+          - $ref: '#/components/schemas/ReadOptions'
+          - type: 'null'
+          description: How its next file will be read.
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        new_version:
+          type: boolean
+          title: New Version
+          description: False if it already held these rows.
+      type: object
+      required:
+      - name
+      - version
+      - data
+      - health
+      - warnings
+      - fit
+      - refit
+      - next_refit_at
+      - source_status
+      - read_options
+      - created_at
+      - new_version
+      title: SeriesWritten
+      description: A series after a change.
+    Shock:
+      properties:
+        part:
+          type: string
+          title: Part
+        step:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Step
+          default: 1
+        change:
+          type: number
+          maximum: 1000000.0
+          exclusiveMinimum: -1.0
+          title: Change
+          description: 'Relative: -0.2 takes a fifth off the share.'
+      additionalProperties: false
+      type: object
+      required:
+      - part
+      - change
+      title: Shock
+      description: A sudden move in one part's share. The other parts make room in proportion.
+    Shortfall:
+      properties:
+        lower:
+          additionalProperties:
+            type: number
+          type: object
+          title: Lower
+        upper:
+          additionalProperties:
+            type: number
+          type: object
+          title: Upper
+      type: object
+      required:
+      - lower
+      - upper
+      title: Shortfall
+      description: Each part's mean over its lowest paths, and over its highest.
+    SimulationRequest:
+      properties:
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 13
+        paths:
+          type: integer
+          maximum: 1000000.0
+          minimum: 1.0
+          title: Paths
+          default: 1000
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        scenario:
+          anyOf:
+          - $ref: '#/components/schemas/Scenario'
+          - type: 'null'
+        future_covariates:
+          additionalProperties:
+            items:
+              type: number
+            type: array
+          type: object
+          title: Future Covariates
+          description: The baseline's values from step 1, in place of the history's.
+          default: {}
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: The total at each step, which turns shares into amounts.
+        limits:
+          items:
+            $ref: '#/components/schemas/Limit'
+          type: array
+          maxItems: 200
+          title: Limits
+          description: For the summary.
+          default: []
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: The summary's central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        shortfall_level:
+          type: number
+          exclusiveMaximum: 1.0
+          exclusiveMinimum: 0.0
+          title: Shortfall Level
+          description: At 0.95, expected shortfall is the mean of the worst 5%.
+          default: 0.95
+      additionalProperties: false
+      type: object
+      title: SimulationRequest
+      description: Joint future paths from a fit. The same request gives the same paths.
+    SimulationSummary:
+      properties:
+        fit_id:
+          type: string
+          title: Fit Id
+        origin:
+          type: string
+          format: date
+          title: Origin
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        horizon:
+          type: integer
+          title: Horizon
+        paths:
+          type: integer
+          title: Paths
+        seed:
+          type: integer
+          title: Seed
+        shortfall_level:
+          type: number
+          title: Shortfall Level
+        draws:
+          type: integer
+          title: Draws
+          description: The fit's posterior draws, which the paths take in turn.
+        explosive_draws:
+          type: integer
+          title: Explosive Draws
+          description: Those with an AR or MA radius above 1. All are used.
+        baseline:
+          $ref: '#/components/schemas/Outlook'
+        scenario:
+          anyOf:
+          - $ref: '#/components/schemas/Outlook'
+          - type: 'null'
+        difference:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/StepSummary'
+            type: array
+          - type: 'null'
+          title: Difference
+          description: Scenario less baseline, taken path by path.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+      type: object
+      required:
+      - fit_id
+      - origin
+      - parts
+      - horizon
+      - paths
+      - seed
+      - shortfall_level
+      - draws
+      - explosive_draws
+      - baseline
+      - scenario
+      - difference
+      - warnings
+      title: SimulationSummary
+      description: A stress test in figures.
+    Source:
+      properties:
+        parts:
+          additionalProperties:
+            anyOf:
+            - type: string
+              pattern: ^[A-Za-z0-9_]{1,64}$
+            - items:
+                type: string
+                pattern: ^[A-Za-z0-9_]{1,64}$
+              type: array
+              maxItems: 5
+              minItems: 1
+          propertyNames:
+            maxLength: 200
+            minLength: 1
+          type: object
+          maxProperties: 200
+          title: Parts
+          default: {}
+        total:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9_]{1,64}$
+          - items:
+              type: string
+              pattern: ^[A-Za-z0-9_]{1,64}$
+            type: array
+            maxItems: 5
+            minItems: 1
+          - type: 'null'
+          title: Total
+        provider:
+          type: string
+          const: fred
+          title: Provider
+          default: fred
+        recipe:
+          anyOf:
+          - type: string
+            const: h8
+          - type: 'null'
+          title: Recipe
+          description: '`h8`: the paper''s cash, securities, loans and other assets.'
+        remainder:
+          type: string
+          maxLength: 200
+          minLength: 1
+          title: Remainder
+          default: other
+        unadjusted:
+          anyOf:
+          - $ref: '#/components/schemas/FredIds'
+          - type: 'null'
+          description: All parts switch to these when any one cannot be downloaded.
+        start:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          title: Start
+          description: By default the series' first date, or else the recipe's.
+      additionalProperties: false
+      type: object
+      title: Source
+      description: 'Where a series gets its rows before each refit: a recipe, or FRED ids of your own.'
+    SourceStatus:
+      properties:
+        checked_at:
+          type: string
+          format: date-time
+          title: Checked At
+        error:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Error
+          description: Why the last download failed, if it did.
+        downloaded_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Downloaded At
+        ids:
+          items:
+            type: string
+          type: array
+          title: Ids
+          description: Those that the last good download used.
+          default: []
+        unadjusted:
+          type: boolean
+          title: Unadjusted
+          default: false
+      type: object
+      required:
+      - checked_at
+      title: SourceStatus
+      description: How the downloads have gone.
+    Staleness:
+      properties:
+        fitted_at:
+          type: string
+          format: date-time
+          title: Fitted At
+        fit_version:
+          type: integer
+          title: Fit Version
+        rows:
+          type: integer
+          title: Rows
+          description: Rows after the fit's last, which it was rolled through.
+        days:
+          type: integer
+          title: Days
+          description: From the fit's last date to the forecast's origin.
+        revised:
+          type: boolean
+          title: Revised
+          description: Whether rows that it was fitted to have changed.
+        model_changed:
+          type: boolean
+          title: Model Changed
+          description: Whether the series now asks for another model.
+      type: object
+      required:
+      - fitted_at
+      - fit_version
+      - rows
+      - days
+      - revised
+      - model_changed
+      title: Staleness
+      description: How far the series has moved on since the fit.
+    Step:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+          description: By probability, such as "0.025".
+        dirichlet:
+          $ref: '#/components/schemas/Dirichlet'
+        log_ratio_mean:
+          anyOf:
+          - additionalProperties:
+              type: number
+            type: object
+          - type: 'null'
+          title: Log Ratio Mean
+          description: 'The expected linear predictor: log(μ / μ of the reference part). Models with no
+            reference use the largest part.'
+        groups:
+          anyOf:
+          - $ref: '#/components/schemas/Groups'
+          - type: 'null'
+      type: object
+      required:
+      - date
+      - mean
+      - quantiles
+      - dirichlet
+      title: Step
+    StepScore:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+          description: The date that was forecast.
+        step:
+          type: integer
+          title: Step
+          default: 1
+        lpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Lpd
+        effective_paths:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Effective Paths
+          description: 'Beyond step 1: how many simulated paths `lpd` rests on.'
+        rmse:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rmse
+        mae:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mae
+        aitchison:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Aitchison
+        crps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Crps
+          description: The mean over parts.
+        energy:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Energy
+        pit:
+          additionalProperties:
+            type: number
+          type: object
+          title: Pit
+          default: {}
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+          default: {}
+        actual:
+          additionalProperties:
+            type: number
+          type: object
+          title: Actual
+          default: {}
+      type: object
+      required:
+      - date
+      title: StepScore
+      description: Every score of one forecast. They are null where there was no forecast or no actual.
+    StepSummary:
+      properties:
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+        expected_shortfall:
+          $ref: '#/components/schemas/Shortfall'
+        step:
+          type: integer
+          title: Step
+        date:
+          type: string
+          format: date
+          title: Date
+        amounts:
+          anyOf:
+          - $ref: '#/components/schemas/Distribution'
+          - type: 'null'
+          description: Given when the request has `totals`.
+      type: object
+      required:
+      - mean
+      - quantiles
+      - expected_shortfall
+      - step
+      - date
+      - amounts
+      title: StepSummary
+      description: The shares at one step.
+    Totals:
+      properties:
+        step:
+          type: integer
+          title: Step
+          default: 1
+        scored:
+          type: integer
+          title: Scored
+          description: Origins in these totals.
+        elpd:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Elpd
+        rmse:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Rmse
+        mae:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mae
+        aitchison:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Aitchison
+        crps:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Crps
+        energy:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Energy
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+          description: At 95%, pooled over parts.
+        coverage_by_part:
+          additionalProperties:
+            type: number
+          type: object
+          title: Coverage By Part
+          description: At 95%.
+          default: {}
+        coverage_by_level:
+          additionalProperties:
+            $ref: '#/components/schemas/Coverage'
+          type: object
+          title: Coverage By Level
+          default: {}
+      type: object
+      required:
+      - scored
+      title: Totals
+      description: 'Scores over all origins at one step: `elpd` is a sum, and the others are means.'
+    VersionDetail:
+      properties:
+        version:
+          type: integer
+          title: Version
+        digest:
+          type: string
+          title: Digest
+          description: The `data_digest` of the fits made from it.
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        frequency:
+          type: string
+          title: Frequency
+        rows:
+          type: integer
+          title: Rows
+        first_date:
+          type: string
+          format: date
+          title: First Date
+        last_date:
+          type: string
+          format: date
+          title: Last Date
+        added:
+          type: integer
+          title: Added
+        revised:
+          type: integer
+          title: Revised
+        removed:
+          type: integer
+          title: Removed
+        origin:
+          type: string
+          enum:
+          - put
+          - observations
+          - source
+          title: Origin
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        history:
+          $ref: '#/components/schemas/HistoryJson'
+      type: object
+      required:
+      - version
+      - digest
+      - parts
+      - frequency
+      - rows
+      - first_date
+      - last_date
+      - added
+      - revised
+      - removed
+      - origin
+      - warnings
+      - created_at
+      - history
+      title: VersionDetail
+    VersionState:
+      properties:
+        version:
+          type: integer
+          title: Version
+        digest:
+          type: string
+          title: Digest
+          description: The `data_digest` of the fits made from it.
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        frequency:
+          type: string
+          title: Frequency
+        rows:
+          type: integer
+          title: Rows
+        first_date:
+          type: string
+          format: date
+          title: First Date
+        last_date:
+          type: string
+          format: date
+          title: Last Date
+        added:
+          type: integer
+          title: Added
+        revised:
+          type: integer
+          title: Revised
+        removed:
+          type: integer
+          title: Removed
+        origin:
+          type: string
+          enum:
+          - put
+          - observations
+          - source
+          title: Origin
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      type: object
+      required:
+      - version
+      - digest
+      - parts
+      - frequency
+      - rows
+      - first_date
+      - last_date
+      - added
+      - revised
+      - removed
+      - origin
+      - warnings
+      - created_at
+      title: VersionState
+      description: One version of a series' data, and how it differs from the one before.
+    Webhook:
+      properties:
+        url:
+          type: string
+          maxLength: 2000
+          title: Url
+          examples:
+          - https://risk.example.com/hooks/darma
+      additionalProperties: false
+      type: object
+      required:
+      - url
+      title: Webhook
+      description: Where to tell of each refit's outcome. The operator must have listed its host.
+  securitySchemes:
+    key:
+      type: http
+      description: An API key made by `darma keys create`.
+      scheme: bearer
+  responses:
+    Problem401:
+      description: The key is missing, unknown or revoked.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem403:
+      description: The key's scope is too narrow, or the Host or Origin is foreign.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem404:
+      description: There is no such resource.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem413:
+      description: The request is larger than a limit.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem422:
+      description: The request cannot be used; `detail` names the place.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem429:
+      description: Too many requests or queued jobs. Wait as long as Retry-After says.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem503:
+      description: The database or the store is unavailable, or a stored file is damaged.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'

@@ -1,0 +1,51 @@
+"""Keeps this version's API and a little of its stored data, for every later version to honour.
+
+Run `python -m tests.compatibility.freeze` when releasing, and never for a version already out.
+"""
+
+import gzip
+import json
+import shutil
+import tarfile
+import tempfile
+from importlib.metadata import version
+from pathlib import Path
+
+from tests.harness.requests import forecast_request, history_json
+from tests.harness.services import Service
+
+RELEASES = Path(__file__).parent / "releases"
+_SAMPLER = {"chains": 2, "warmup": 150, "draws": 40, "retry": False}
+
+
+def freeze(release, scratch):
+    with Service(scratch, {}) as service:
+        client, paths = service.client, ["/v1/series/h8", "/v1/series/h8/forecast"]
+        for preset in ("paper", "standard", "tree", "random-walk"):
+            request = forecast_request(model={"preset": preset}, sampler=_SAMPLER, seed=1)
+            fit_id = client.post("/v1/forecasts", json=request).raise_for_status().json()["fit_id"]
+            fit = f"/v1/fits/{fit_id}"
+            paths += [fit, f"{fit}/forecast?horizon=2"]
+
+        series = forecast_request(120, sampler={"chains": 2, "draws": 200}, seed=1)
+        client.put("/v1/series/h8", json=series).raise_for_status()
+        refit = service.finished(client.post("/v1/series/h8/fits").json()["id"])
+        newer = {"history": history_json(123)}
+        client.post("/v1/series/h8/observations", json=newer).raise_for_status()
+        paths.append(f"/v1/jobs/{refit['id']}")
+
+        answers = {path: client.get(path).raise_for_status().json() for path in paths}
+        api = client.get("/openapi.json").content
+        service.darma("backup", scratch / "backup").check_returncode()
+
+    shutil.rmtree(release, ignore_errors=True)
+    release.mkdir(parents=True)
+    (release / "openapi.json.gz").write_bytes(gzip.compress(api))
+    (release / "answers.json.gz").write_bytes(gzip.compress(json.dumps(answers).encode()))
+    with tarfile.open(release / "data.tar.gz", "w:gz") as archive:
+        archive.add(scratch / "backup", ".")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        freeze(RELEASES / version("darma-service"), Path(folder))

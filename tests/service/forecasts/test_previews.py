@@ -1,0 +1,47 @@
+"""A preview shows a body as it was read."""
+
+import pytest
+
+from darma.datasets import H8_FOLDER, H8_PARTS, H8_TOTAL, h8
+
+TABLE = "date,cash,loans\n2025-01-01,1,3\n2025-01-08,2,2\n2025-01-15,3,1\n"
+SHARES = {"cash": [0.25, 0.5, 0.75], "loans": [0.75, 0.5, 0.25]}
+
+
+@pytest.mark.parametrize(
+    "content_type", ["text/csv", "application/json", "application/x-www-form-urlencoded"]
+)
+def test_a_file_is_known_by_its_bytes(service, content_type):
+    response = service.client.post(
+        "/v1/previews", content=TABLE, headers={"Content-Type": content_type}
+    )
+    assert response.json()["history"]["parts"] == SHARES
+    assert response.json()["decisions"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_json_history_gets_its_remainder(service, encoding):
+    body = '{"history": {"dates": ["2025-01-01"], "parts": {"é": [1]}, "total": [4]}}'
+    preview = service.client.post("/v1/previews", content=body.encode(encoding)).json()
+    assert preview["history"]["parts"] == {"é": [0.25], "other": [0.75]}
+
+
+def test_json_lines_are_a_file_and_not_a_broken_request(service):
+    lines = [
+        '{"date": "2025-01-01", "cash": 1, "loans": 3}',
+        '{"date": "2025-01-08", "cash": 2, "loans": 2}',
+        '{"date": "2025-01-15", "cash": 3, "loans": 1}',
+    ]
+    preview = service.client.post("/v1/previews", content="\n".join(lines)).json()
+    assert preview["history"]["parts"] == SHARES
+
+
+def test_several_files_are_joined_and_form_fields_are_options(service):
+    names = [H8_TOTAL, *H8_PARTS.values()]
+    files = [("files", (f"{name}.csv", (H8_FOLDER / f"{name}.csv").read_bytes())) for name in names]
+    response = service.client.post(
+        "/v1/previews", files=files, data={"total": H8_TOTAL}, params={"remainder": "rest"}
+    )
+    parts = response.raise_for_status().json()["history"]["parts"]
+    assert list(parts) == [*H8_PARTS.values(), "rest"]
+    assert parts["rest"] == pytest.approx(h8().shares[:, 3])

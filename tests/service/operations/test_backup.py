@@ -1,0 +1,68 @@
+"""A running service is backed up, and restored on either kind of storage."""
+
+import shutil
+
+import pytest
+
+from service.fits.storage import get_stored
+from service.jobs import queue
+from service.jobs.tables import Priority
+from service.operations.backup import back_up, restore
+from tests.harness.requests import forecast_request, history_json, submit
+from tests.harness.services import App
+
+
+@pytest.fixture(scope="module")
+def saved(service, tmp_path_factory):
+    """The backup's folder, a fit in it, and what the service answered before."""
+    job = service.finished(submit(service))
+    fit = job["result"].removesuffix("/forecast")
+    request = forecast_request()
+    service.client.put("/v1/series/backed-up", json=request).raise_for_status()
+    service.finished(service.client.post("/v1/series/backed-up/fits").json()["id"])
+    paths = [fit, f"{fit}/draws?format=csv", f"{fit}/forecast", f"/v1/jobs/{job['id']}"]
+    paths += ["/v1/series/backed-up", "/v1/series/backed-up/forecast"]
+    answers = {path: service.client.get(path).raise_for_status().content for path in paths}
+    folder = tmp_path_factory.mktemp("backups") / "monday"
+    assert service.darma("backup", folder).returncode == 0
+    service.client.delete("/v1/series/backed-up")
+    return folder, fit, answers
+
+
+def check_restored(app, answers):
+    assert {path: app.client.get(path).content for path in answers} == answers
+    app.client.put("/v1/series/new", json={"history": history_json()}).raise_for_status()
+
+
+def test_the_command_restores_into_an_empty_service_only(saved, app):
+    folder, _fit, answers = saved
+    assert app.darma("restore", folder).returncode == 0
+    check_restored(app, answers)
+    assert "Restore into a new, empty one" in app.darma("restore", folder).stderr
+
+
+def test_a_backup_moves_to_postgresql_and_s3_and_back(saved, start, postgres, s3, tmp_path):
+    folder, _fit, answers = saved
+    there, back = start(App, **postgres.new_database(), **s3.new_bucket()), start(App)
+    restore(folder, there.backend)
+    with there.backend.write() as session:
+        parent = queue.enqueue(session, "test", {}, priority=Priority.BULK)
+        child = queue.enqueue(session, "test", {}, priority=Priority.BULK, parent=parent)
+    with there.backend.write() as session:  # PostgreSQL now keeps the parent behind its child.
+        queue.get_job(session, parent.id).progress = 0.1
+    back_up(there.backend, tmp_path / "tuesday")
+    restore(tmp_path / "tuesday", back.backend)
+    check_restored(there, answers)
+    check_restored(back, answers)
+    assert back.job(child.id)["status"] == "queued"
+
+
+def test_a_damaged_file_is_reported_and_the_rest_is_restored(saved, app, service, tmp_path):
+    folder, fit, _answers = saved
+    fit_id = fit.rpartition("/")[2]
+    copy = shutil.copytree(folder, tmp_path / "copy")
+    with service.backend.read() as session:
+        (copy / "store" / get_stored(session, fit_id).path).write_bytes(b"rot")
+    assert restore(copy, app.backend).damaged == [fit_id]
+    assert app.client.get(f"{fit}/draws").json()["code"] == "fit_damaged"
+    assert app.client.get("/v1/series/backed-up/forecast").status_code == 200

@@ -1,0 +1,70 @@
+"""openapi.yaml is current, and the service keeps to it whatever is thrown at it."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import sqlalchemy as sa
+
+from service.jobs.queue import cancel
+from service.jobs.tables import Job
+from service.openapi import render
+from tests.harness.processes import environment
+from tests.harness.requests import ASYNC, forecast_request, submit
+
+SPEC = Path(__file__).parents[2] / "openapi.yaml"
+CHECKS = (
+    "not_a_server_error",
+    "status_code_conformance",
+    "content_type_conformance",
+    "response_headers_conformance",
+    "response_schema_conformance",
+)
+
+
+def test_the_file_is_current():
+    current = SPEC.read_text(encoding="utf-8") == render()
+    assert current, "openapi.yaml is stale: run `python -m service.openapi`"
+
+
+@pytest.mark.parametrize("path", ["/v1/forecasts", "/v1/previews"])
+def test_the_example_is_accepted(app, path):
+    body = app.app.openapi()["paths"][path]["post"]["requestBody"]["content"]["application/json"]
+    response = app.client.post(path, json=body["example"], headers=ASYNC)
+    assert response.is_success, response.text
+
+
+def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(service, tmp_path):
+    # Made-up ids would meet only 404s, so routes are pointed at a real fit, job and series.
+    job = service.finished(submit(service))
+    service.client.put("/v1/series/fuzzed", json=forecast_request()).raise_for_status()
+    service.finished(service.client.post("/v1/series/fuzzed/fits").json()["id"])
+    real = {
+        "^/v1/fits/": {"path.id": job["result"].split("/")[3]},
+        "^/v1/jobs/": {"path.id": job["id"]},
+        "^/v1/series/.*/": {"path.name": "fuzzed"},
+    }
+    (tmp_path / "schemathesis.toml").write_text(
+        "".join(
+            f"[[operations]]\ninclude-path-regex = {json.dumps(path)}\n"
+            + "".join(f'parameters."{name}" = "{value}"\n' for name, value in values.items())
+            for path, values in real.items()
+        )
+    )
+    command = [
+        *(Path(sys.executable).with_name("schemathesis"), "run", f"{service.url}/openapi.json"),
+        *(f"--checks={','.join(CHECKS)}", "--header=Prefer: respond-async", "--max-redirects=0"),
+        *("--phases=examples,fuzzing", "--max-examples=15", "--seed=1", "--no-color"),
+        *("--suppress-health-check=all", "--request-timeout=120", "--generation-database=none"),
+    ]
+    try:
+        run = subprocess.run(
+            command, cwd=tmp_path, env=environment({}), capture_output=True, text=True
+        )
+    finally:
+        with service.backend.write() as session:
+            for job_id in session.scalars(sa.select(Job.id).where(Job.finished_at.is_(None))).all():
+                cancel(session, job_id)
+    assert run.returncode == 0, run.stdout[-6000:] + run.stderr
