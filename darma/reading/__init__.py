@@ -3,9 +3,11 @@
 from darma.reading.limits import check_json_depth
 from darma.reading.options import Decision, Reading, ReadLimits, ReadOptions, Upload
 from darma.reading.pipeline import read, read_frame
+from darma.reading.preview import Preview
 
 __all__ = [
     "Decision",
+    "Preview",
     "ReadLimits",
     "ReadOptions",
     "Reading",

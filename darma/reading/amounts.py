@@ -7,8 +7,9 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import InputError
+from darma.reading import words
 from darma.reading.log import Log, listing, quote
-from darma.reading.sums import find_sums, sample_rows, whole_of
+from darma.reading.sums import evidence, find_sums, sample_rows, whole_of
 from darma.reading.table import Series, Table
 
 _ROWS_TO_BE_SURE = 8
@@ -66,7 +67,8 @@ def without_negatives(
 def check_units(series: Sequence[Series], log: Log, *, inferred: bool) -> None:
     groups: dict[str, list[str]] = defaultdict(list)
     for each in series:
-        groups[each.unit].append(each.name)
+        if each.unit or not words.TOTAL.fullmatch(words.plain(each.name)):
+            groups[each.unit].append(each.name)
     # A missing unit agrees with any other, except percent.
     if len(groups) < 2 or (len(groups) == 2 and "" in groups and "%" not in groups):
         return
@@ -108,8 +110,7 @@ def check_no_sums(names: list[str], rows: Floats) -> None:
     if len(rows) < _ROWS_TO_BE_SURE or whole_of(rows):
         return
     for column, terms in find_sums(rows).items():
-        ratios = rows[:, terms[0]] / np.maximum(rows[:, column], 1e-300)
-        if np.ptp(ratios) > 1e-9:
+        if evidence(rows, terms) >= _ROWS_TO_BE_SURE:
             raise InputError(
                 "total_among_parts",
                 f"{quote(names[column])} is the sum of {listing(names[term] for term in terms)}, "

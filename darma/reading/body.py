@@ -18,7 +18,6 @@ from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.stamps import MONTHS_IN, parse_stamp
 
 _MAX_HEADER_ROWS = 200
-_DATE_SHAPED = re.compile(r"\W*(\d+[-/.]\w+([-/.]\d+)?|\d{4,}|\d{4}\W?\w{1,3}|\w{1,9}\W\d{4})\W*")
 _FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly")
 
 
@@ -42,6 +41,7 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     header_rows = _header_rows(axis, columns, first, log)
     if np.isnat(days).any():
         days, spans = _fill_merged_dates(axis, rows, columns, days, spans)
+        days[_end_of_data(axis, rows, columns, days) :] = np.datetime64("NaT")
         _check_undated(axis, rows, columns, np.isnat(days), header_rows, log)
     keep = ~np.isnat(days)
     if not keep.any():
@@ -94,12 +94,12 @@ def _header_rows(axis: Axis, columns: Indices, first: int, log: Log) -> Indices:
     headers = np.ones(len(rows), dtype=bool)
     for at in np.flatnonzero(numbers.sum(axis=1) > len(columns) / 2).tolist():
         row, text = int(rows[at]), axis.cells[int(rows[at])].as_py()
-        if row == first - 1 and _DATE_SHAPED.fullmatch(text):
+        if row == first - 1 and _is_date_shaped(text):
             raise _bad_date(axis, row)
         if at > 0 and not axis.grid.turned and not words.DATE.fullmatch(words.plain(text)):
             if words.SUMMARY_ROW.search(words.plain(text)):
                 headers[at] = False
-            elif not text or any(map(str.isdigit, text)):
+            elif not words.is_multiplier(text) and (row == first - 1 or not text[:1].isalpha()):
                 _warn_undated(axis.grid, [row], log)
     return rows[headers]
 
@@ -118,6 +118,16 @@ def _fill_merged_dates(
     above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(rows))))
     source = np.where(merged, above, np.arange(len(rows)))
     return days[source], spans[source]
+
+
+def _end_of_data(axis: Axis, rows: Indices, columns: Indices, days: Days) -> int:
+    """Where the last run of dates with a number in it ends. A date below that is a note."""
+    dated = np.flatnonzero(~np.isnat(days))
+    tail = dated[-_MAX_HEADER_ROWS:]
+    numbered = tail[_has_numbers(axis.grid, rows[tail], columns)]
+    if len(numbered) == 0:
+        return len(days)
+    return int(numbered[-1] + np.append(np.isnat(days[numbered[-1] :]), True).argmax())
 
 
 def _check_undated(
@@ -149,7 +159,7 @@ def _check_undated(
             )
         if words.SUMMARY_ROW.search(words.plain(text)):
             summaries.append(text)
-        elif inside or _DATE_SHAPED.fullmatch(text):
+        elif inside or _is_date_shaped(text):
             raise _bad_date(axis, row)
         else:
             strays.append(row)
@@ -157,6 +167,12 @@ def _check_undated(
         log.decide("rows", f"Summaries are left out: {listing(dict.fromkeys(summaries), 5)}.")
     if strays:
         _warn_undated(grid, strays, log)
+
+
+def _is_date_shaped(text: str) -> bool:
+    """Mostly digits, or one word and a year, as a mistyped date would be."""
+    digits = sum(map(str.isdigit, text))
+    return digits > max(3, len(text) / 2) or bool(re.fullmatch(r"\w{1,9}\W\d{4}", text))
 
 
 def _bad_date(axis: Axis, row: int) -> InputError:

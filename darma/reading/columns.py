@@ -1,10 +1,12 @@
 """Sort the columns beside the dates into numbers, labels, and those that say nothing new."""
 
+import datetime as dt
 import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from darma.arrays import Floats
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.grid import Grid, Indices, matches, spread
@@ -13,6 +15,7 @@ from darma.reading.numerals import classify
 from darma.reading.stamps import parse_stamp
 
 _SAMPLE_ROWS = 100
+_PERIOD_COUNTS = {"quarter": 4, "month": 12, "day": 31, "week": 53}
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
@@ -39,58 +42,60 @@ def sort_columns(body: Body, fields: list[Field]) -> Columns:
         numbers[sparse], texts[sparse] = whole.number.sum(axis=0), whole.text.sum(axis=0)
     result = Columns([], [], [], [])
     for index in range(len(body.columns)):
-        headers = [words.plain(field.texts[index]) for field in fields if field.texts[index]]
+        header = words.plain(next(filter(None, (f.texts[index] for f in fields[::-1])), ""))
         numeric = numbers[index] >= texts[index]
         if numbers[index] + texts[index] == 0:
             result.empty.append(index)
-        elif not grid.turned and _is_redundant(body, index, headers, sample, numeric):
+        elif not grid.turned and _is_redundant(body, index, header, sample, numeric=numeric):
             result.redundant.append(index)
         else:
+            numeric &= body.grid.turned or not words.CODE.fullmatch(header)
             (result.numbers if numeric else result.labels).append(index)
     return result
 
 
 def looks_numeric(grid: Grid, positions: Indices) -> bool:
-    """Whether a column of text seems meant as numbers, like `12 kg` or `<5`."""
-    cells = grid.take(positions)
-    return bool(2 * matches(cells, r"^(\p{Lu}{3} |\PL*)\d").sum() > matches(cells, ".").sum())
+    """Whether a column of mostly text seems meant as numbers, like `12 kg` or `<5`."""
+    numbers = classify(grid, positions).number.sum()
+    nearly = matches(grid.take(positions), r"^(\p{Lu}{3} |Rs\.? ?|\PL*)\d").sum()
+    return bool(2 * nearly > len(positions) or numbers > max(1, len(positions) / 10))
 
 
-def _is_redundant(
-    body: Body, index: int, headers: list[str], sample: Indices, numeric: bool
-) -> bool:
-    """Judged by the values, so that a part may be called `date`, `year` or `index`."""
-    header = headers[-1] if headers else ""
-    if numeric and not (words.DATE.fullmatch(header) or words.ROW_NUMBER.fullmatch(header)):
-        return False
+def _is_redundant(body: Body, index: int, header: str, sample: Indices, *, numeric: bool) -> bool:
+    """Judged by the values too, so that a part may be called `date`, `year` or `notes`."""
     cells = body.grid.texts(body.rows[sample], int(body.columns[index]))
-    days = body.days[sample].tolist()
+    filled = list(filter(None, cells))
     if not numeric:
-        if all(_CLOCK.fullmatch(cell) for cell in cells if cell):
+        if filled and all(map(_CLOCK.fullmatch, filled)):
             return True
-        stamps = [parse_stamp(cell) for cell in cells if cell]
-        dated = bool(words.DATE.fullmatch(header)) or all(s and s.year for s in stamps)
-        return all(stamps) and dated
-    if not all(re.fullmatch(r"[0-9]{1,9}(\.0)?", cell) for cell in cells):
+        if not filled or not parse_stamp(filled[0]):
+            return False
+        stamps = list(map(parse_stamp, filled))
+        return all(s and (s.year or words.DATE.fullmatch(header)) for s in stamps)
+    if words.REMARK.search(header) and 2 * len(filled) < len(cells):
+        return True
+    if not all(re.fullmatch(r"[0-9]{1,13}(\.0)?", cell) for cell in cells):
         return False
     values = np.array(cells, dtype=np.float64)
+    counts = len(values) > 2 and np.array_equal(np.abs(np.diff(values)), np.diff(sample))
     if words.ROW_NUMBER.fullmatch(header):
-        steps = np.diff(values)
-        leading = body.columns[index] == 0 and header != "x"
-        counts = np.array_equal(np.abs(steps), np.diff(sample)) and len(steps) > 1
-        return bool(counts or (leading and len(set(cells)) == len(cells)))
-    calendar = np.array(
-        [
-            (
-                day.year,
-                day.month,
-                (day.month + 2) // 3,
-                day.isocalendar().week,
-                day.day,
-                day.weekday(),
-                100 * day.year + day.month,
-            )
-            for day in days
-        ]
-    )
-    return bool(((np.abs(calendar - values[:, None]) <= 1).mean(axis=0) > 0.9).any())
+        leading = body.columns[index] == 0 and header not in ("x", "t")
+        if counts or (leading and len(set(cells)) == len(cells)):
+            return True
+    if words.DATE.fullmatch(header) and counts:
+        return True
+    return _repeats_the_date(header, cells, values, body.days[sample].tolist())
+
+
+def _repeats_the_date(header: str, cells: list[str], values: Floats, days: list[dt.date]) -> bool:
+    for name, most in _PERIOD_COUNTS.items():
+        if words.PERIODS[name].fullmatch(header) and values.max() <= most:
+            return True
+    # A fiscal year may be one off.
+    slack = 1 if words.DATE.fullmatch(header) else 0
+    stamps = zip(map(parse_stamp, cells), days, strict=True)
+    agree = all(s and abs((s.year or 0) - day.year) <= slack for s, day in stamps)
+    if not agree or slack:
+        return agree
+    stamps = zip(map(parse_stamp, cells), days, strict=True)
+    return len(days) > 2 and all(s and s.number == day.month for s, day in stamps)

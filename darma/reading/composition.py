@@ -22,6 +22,7 @@ from darma.reading.sums import sample_rows
 from darma.reading.table import Table
 from darma.reading.totals import infer_parts
 
+_MOST_SUMS = 50
 _WHOLES = {"1": 1.0, "100": 100.0}
 
 
@@ -49,7 +50,9 @@ def choose_composition(
     else:
         pool = _candidates(table, {total, *covariates.values()}, log)
     # Totals and subtotals are still among the candidates, so the exact limit comes later.
-    check_parts(len(pool) if options.parts or len(pool) > 2 * limits.max_parts else 0, limits)
+    check_parts(
+        len(pool) if options.parts or len(pool) > limits.max_parts + _MOST_SUMS else 0, limits
+    )
     used = [*pool.values(), *([] if total is None else [total])]
     check_series(table, used, list(covariates.values()))
     check_units([table.series[index] for index in used], log, inferred=not options.parts)

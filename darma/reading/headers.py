@@ -27,10 +27,6 @@ class Field:
         return any(pattern.fullmatch(name) for pattern in patterns)
 
     @property
-    def is_multiplier(self) -> bool:
-        return self.is_called(words.MULTIPLIER_FIELD, words.POWER_FIELD)
-
-    @property
     def is_unit(self) -> bool:
         if self.is_called(words.UNIT_FIELD):
             return True
@@ -51,8 +47,9 @@ def header_fields(body: Body) -> list[Field]:
 
 def column_names(fields: Sequence[Field], count: int, *, prefer_first: bool) -> list[str]:
     """One name for each series: from the field that tells them apart, or else from several."""
-    naming = [f for f in fields if not f.is_multiplier and any(f.texts)]
-    naming = [f for f in naming if not f.is_unit] or naming
+    naming = [f for f in fields if not words.is_multiplier(f.name) and any(f.texts)]
+    worded = [f for f in naming if not f.is_unit]
+    naming = worded if any(all(f.texts) for f in worded) else naming
     naming = [f for f in naming if not _ABOUT_THE_DATA.search(words.plain(f.name))] or naming
     ordered = naming if prefer_first else naming[::-1]
     ordered = sorted(
@@ -85,13 +82,17 @@ def column_names(fields: Sequence[Field], count: int, *, prefer_first: bool) -> 
 
 def describe(fields: Sequence[Field], names: Sequence[str], cells: Sequence[str]) -> list[Series]:
     """A series for each name. `cells` has one value of each, which may show its unit."""
-    units = [field for field in fields if field.is_unit and not field.is_multiplier]
+    # In a composition of currencies, USD and EUR are the names and not the units.
+    units = [
+        f for f in fields if f.is_unit and not words.is_multiplier(f.name) and f.texts != names
+    ]
+    multiplied = any(words.is_multiplier(field.name) for field in fields)
     described = []
     for index, name in enumerate(names):
         labels = tuple((field.name, field.texts[index]) for field in fields if field.texts[index])
         stated = " ".join(field.texts[index] for field in units)
         unit, scale = _unit(stated, name, cells[index])
-        described.append(Series(name, labels, unit, scale))
+        described.append(Series(name, labels, unit, None if multiplied else scale))
     return described
 
 

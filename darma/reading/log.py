@@ -22,12 +22,11 @@ class Log:
         self.warnings.append(Notice(code=code, message=message))
 
     def absorb(self, other: "Log", prefix: str = "") -> None:
-        """Take over the log of one file or sheet."""
+        """Take over the decisions and warnings of one file or sheet."""
         for decision in other.decisions:
             self.decide(decision.topic, prefix + decision.message)
         for warning in other.warnings:
             self.warn(warning.code, prefix + warning.message)
-        self.settled.update(other.settled)
 
 
 def quote(text: str) -> str:

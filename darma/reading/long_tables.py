@@ -7,17 +7,21 @@ import pyarrow.compute as pc
 
 from darma.reading import words
 from darma.reading.body import Body
-from darma.reading.grid import Indices
+from darma.reading.grid import Indices, Mask
 from darma.reading.headers import Field
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class LabelColumn:
     name: str
     texts: list[str]
     """The distinct labels, in the order in which they first appear."""
     codes: Indices
     """For each row of the body, an index into `texts`."""
+
+    def only(self, rows: Mask) -> "LabelColumn":
+        kept, codes = np.unique(self.codes[rows], return_inverse=True)
+        return LabelColumn(self.name, [self.texts[code] for code in kept], codes)
 
 
 def label_column(body: Body, index: int, name: str) -> LabelColumn:
@@ -28,8 +32,12 @@ def label_column(body: Body, index: int, name: str) -> LabelColumn:
     # Hand-typed labels differ in case and spacing from row to row.
     first: dict[str, int] = {}
     same = np.array([first.setdefault(words.fold(text), at) for at, text in enumerate(texts)])
-    kept, codes = np.unique(same[encoded.indices.to_numpy()], return_inverse=True)
-    return LabelColumn(name, [texts[at] for at in kept], codes)
+    codes = same[encoded.indices.to_numpy()]
+    written = codes != first.get("", -1)
+    # A pivot table writes each label once, beside the first of its rows.
+    if written[0] and written.sum() == len(first) - 1 and not words.REMARK.search(name.lower()):
+        codes = codes[np.maximum.accumulate(np.where(written, np.arange(len(codes)), 0))]
+    return LabelColumn(name, texts, codes).only(np.ones(len(codes), dtype=bool))
 
 
 def find_keys(

@@ -60,7 +60,7 @@ def classify(grid: Grid, positions: Indices) -> Kinds:
 
 
 def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log: Log) -> Floats:
-    """The block as numbers: NaN where one is missing, and infinity where a cell is none."""
+    """A block of series by dates as numbers: NaN for a gap, infinity for a cell that is none."""
     cells = grid.take(positions)
     written = ~grid.stored[positions.ravel()]
     values = _cast(cells)
@@ -72,6 +72,11 @@ def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log
             _settle("point", log)
             return values.reshape(positions.shape)
     plain = _plain(cells)
+    # Beside a stored 0.25 that a sheet shows as 25%, a typed "30%" could be 0.3 or 30.
+    has_stored = (plain & ~written).reshape(positions.shape).any(axis=1)
+    typed_percent = np.repeat(has_stored, positions.shape[1])
+    if typed_percent.any():
+        typed_percent &= matches(cells, "%")
     if not plain.all():
         cells = pc.replace_with_mask(cells, pa.array(~plain), _bare(cells.filter(~plain)))
     fits = {mark: matches(cells, pattern) & written for mark, pattern in _FORMATS.items()}
@@ -83,6 +88,7 @@ def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log
     for group in " '’" + ("," if mark == "point" else "."):
         digits = pc.replace_substring(digits, group, "")
     values[fits[mark]] = _cast(pc.replace_substring(digits, ",", "."))
+    values[typed_percent] = np.inf
     return values.reshape(positions.shape)
 
 

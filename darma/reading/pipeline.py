@@ -21,7 +21,7 @@ from darma.reading.formats.frames import grid_from_frame
 from darma.reading.formats.unpacking import unpack
 from darma.reading.grid import cell_text
 from darma.reading.headers import with_file_name
-from darma.reading.limits import check_parts
+from darma.reading.limits import check_parts, check_unpacked
 from darma.reading.log import Log
 from darma.reading.options import Reading, ReadLimits, ReadOptions, Upload
 from darma.reading.sources import as_table, read_file, read_grid
@@ -35,11 +35,7 @@ def read(
     options, limits, log = options or ReadOptions(), limits or ReadLimits(), Log()
     files = unpack(files, limits, log)
     if len(files) > 1:
-        tables = [
-            _read_one_of_many(file, number, options, limits, log)
-            for number, file in enumerate(files, 1)
-        ]
-        return _compose(join_tables(tables, limits, log), options, limits, log)
+        return _compose(_read_many(files, options, limits, log), options, limits, log)
     found = read_file(files[0].content, options, limits, log)
     if isinstance(found, Table):
         return _compose(found, options, limits, log)
@@ -65,20 +61,25 @@ def read_frame(
     return _compose(table, options, limits, log)
 
 
-def _read_one_of_many(
-    file: Upload, number: int, options: ReadOptions, limits: ReadLimits, log: Log
-) -> tuple[str, Table]:
-    name = cell_text(file.name) or f"file {number}"
-    file_log = Log()
-    try:
-        found = read_file(file.content, options, limits, file_log)
-        table = as_table(found, options) if isinstance(found, History) else found
-    except InputError as error:
-        raise type(error)(error.code, f"{name}: {error.detail}") from error
-    log.absorb(file_log, f"{name}: ")
-    if len(table.series) == 1:
-        table = replace(table, series=[with_file_name(table.series[0], PurePosixPath(name).stem)])
-    return name, table
+def _read_many(files: list[Upload], options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+    tables, settled = [], []
+    for number, file in enumerate(files, 1):
+        name, file_log = cell_text(file.name) or f"file {number}", Log()
+        try:
+            found = read_file(file.content, options, limits, file_log)
+            table = as_table(found, options) if isinstance(found, History) else found
+        except InputError as error:
+            raise type(error)(error.code, f"{name}: {error.detail}") from error
+        if len(table.series) == 1:
+            stem = PurePosixPath(name).stem
+            table = replace(table, series=[with_file_name(table.series[0], stem)])
+        tables.append((name, table))
+        settled.append(file_log.settled)
+        log.absorb(file_log, f"{name}: ")
+        check_unpacked(sum(each.values.nbytes for _, each in tables), limits)
+    # Options apply to every file, so only what all of them settled alike is kept.
+    log.settled |= {k: v for k, v in settled[0].items() if all(s.get(k) == v for s in settled)}
+    return join_tables(tables, limits, log)
 
 
 def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> Reading:

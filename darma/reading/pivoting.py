@@ -6,6 +6,7 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import InputError
+from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.dates import Days
 from darma.reading.grid import Indices, Mask
@@ -52,9 +53,9 @@ def in_window(days: Days, options: ReadOptions) -> Mask:
 
 
 def _multiply(numbers: Floats, layout: Layout, log: Log) -> Floats:
-    """Apply a row of multipliers, or a column of them. A power of ten wins over its label."""
-    headers = [field for field in layout.headers if field.is_multiplier]
-    labels = [label for label in layout.labels if Field(label.name, ()).is_multiplier]
+    """Apply a row of multipliers, or a column of them."""
+    headers = [field for field in layout.headers if words.is_multiplier(field.name)]
+    labels = [label for label in layout.labels if words.is_multiplier(label.name)]
     if headers:
         field = headers[0]
         factors = np.array([multiplier(field, text) for text in field.texts])
@@ -96,8 +97,8 @@ def _describe(layout: Layout, values: Floats, source: Indices) -> list[Series]:
         row = body.rows[source[day, index // width]]
         return int(row), int(body.columns[layout.values[index % width]])
 
-    first_known = np.isfinite(values).argmax(axis=0).tolist()
-    cells = [grid.cell(*place(day, index)) for index, day in enumerate(first_known)]
+    largest = np.where(np.isfinite(values), values, -1.0).argmax(axis=0).tolist()
+    cells = [grid.cell(*place(day, index)) for index, day in enumerate(largest)]
     described = describe(layout.fields, layout.names, cells)
     unreadable = np.isinf(values)
     for index in np.flatnonzero(unreadable.any(axis=0)).tolist():

@@ -54,7 +54,7 @@ def read_grid(grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log) ->
     if grid.width == 1 and any(cells := grid.texts(slice(None), 0)):
         # A CSV opened in the wrong locale, and saved again, has each line in one cell.
         grid = split_text("\n".join(cells), limits, log)
-    body = find_body(find_axis(grid, options), options, limits, log)
+    body = find_body(find_axis(grid, options, log), options, limits, log)
     return pivot(find_layout(body, options, log), options, limits, log)
 
 
@@ -126,6 +126,7 @@ def _read_workbook(content: bytes, options: ReadOptions, limits: ReadLimits, log
         )
     table, sheet_log = tables[chosen]
     log.absorb(sheet_log)
+    log.settled |= sheet_log.settled
     return table
 
 

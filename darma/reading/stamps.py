@@ -53,10 +53,10 @@ _MONTH_YEAR = re.compile(rf"m?(\d\d?)[-/. ]({_YEAR})")
 _SPLIT_YEAR = re.compile(rf"({_YEAR})[-/–]({_YEAR}|\d\d)")
 _ISO_WEEK_DAY = re.compile(rf"({_YEAR})-?w(\d\d)-?([1-7])")
 _TOKEN = re.compile(r"\d+|[^\W\d]+")
-_FILLER = {"st", "nd", "rd", "th", "er", "e", "eme", "o", "de", "del", "of", "r", "г"}
+_FILLER = {"st", "nd", "rd", "th", "er", "e", "eme", "o", "de", "del", "of", "to", "r", "г"}
 _PERIOD_WORDS: dict[Span, str] = {
     "quarter": "q qtr quarter quartal vj t trim trimestre k kw kv kwartaal kvartal kwartal",
-    "week": "w wk week cw kw woche semaine sem semana settimana v vecka uge",
+    "week": "w wk week cw kw woche semaine sem semana settimana vecka uge",
     "half": "h s half hj halbjahr semester semestre",
     "month": "m",
 }

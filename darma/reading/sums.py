@@ -65,3 +65,10 @@ def _terms(rows: Floats, column: int, leaves: list[int]) -> list[int]:
     weights = np.linalg.lstsq(block / block.max(), target / block.max(), rcond=None)[0]
     terms = candidates[weights > 0.5]
     return list(terms.tolist()) if len(terms) > 1 and adds_up(target, rows[:, terms]) else []
+
+
+def evidence(rows: Floats, terms: list[int]) -> int:
+    """How many rows show a sum independently: with two terms above zero, in a new proportion."""
+    block = rows[:, terms]
+    block = block[np.count_nonzero(block, axis=1) > 1]
+    return len(np.unique((block / block.sum(axis=1, keepdims=True)).round(9), axis=0))

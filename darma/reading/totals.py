@@ -8,7 +8,7 @@ from darma.arrays import Floats
 from darma.errors import InputError
 from darma.reading import words
 from darma.reading.log import Log, listing, quote
-from darma.reading.sums import find_sums, whole_of
+from darma.reading.sums import evidence, find_sums, whole_of
 from darma.reading.table import Series
 
 _ROWS_TO_TRUST_A_SUM = 3
@@ -24,11 +24,9 @@ def infer_parts(
     if not series or (given_total is None and whole_of(rows) and not _called_total(series)):
         return everything, None
     called = [len(series) - 1] if given_total is not None else _called_total(series)
-    sums = {
-        column: terms
-        for column, terms in find_sums(rows).items()
-        if len(rows) >= _ROWS_TO_TRUST_A_SUM or _mentions_total(series[column])
-    }
+    sums = _trusted_sums(series, rows, called, log)
+    if given_total is None and len(called) == 1 and called[0] not in sums:
+        called = _unless_small(series, rows, called[0], log)
     leaves = [i for i in everything if i not in sums and not _is_subtotal(series[i])]
     total = next((column for column, terms in sums.items() if terms == leaves), None)
     if given_total is not None or (total is None and len(called) == 1):
@@ -53,6 +51,36 @@ def infer_parts(
     elif given_total is None:
         _check_total(series, rows, parts, total, log, exact=total in sums)
     return parts, None if given_total is not None else total
+
+
+def _trusted_sums(
+    series: Sequence[Series], rows: Floats, called: list[int], log: Log
+) -> dict[int, list[int]]:
+    sums = {}
+    for column, terms in find_sums(rows).items():
+        named = column in called or _mentions_total(series[column])
+        if named or evidence(rows, terms) >= _ROWS_TO_TRUST_A_SUM:
+            sums[column] = terms
+        else:
+            log.warn(
+                "possible_total",
+                f"{quote(series[column].name)} is the sum of "
+                f"{listing(series[i].name for i in terms)}, perhaps by chance, and is kept as a "
+                "part. If it is the total, name it with `total`.",
+            )
+    return sums
+
+
+def _unless_small(series: Sequence[Series], rows: Floats, total: int, log: Log) -> list[int]:
+    """`Total return swaps` is a part, since another series is larger."""
+    if _is_total(series[total]) or rows.sum(axis=0).argmax() == total:
+        return [total]
+    log.warn(
+        "possible_total",
+        f"{quote(series[total].name)} is named like a total but is not the largest, and is kept "
+        "as a part. If it overlaps others, name the `parts`.",
+    )
+    return []
 
 
 def _is_total(series: Series) -> bool:

@@ -17,6 +17,10 @@ def plain(text: str) -> str:
     return " ".join(text.casefold().replace("_", " ").split())
 
 
+def is_multiplier(name: str) -> bool:
+    return any(field.fullmatch(plain(name)) for field in (_MULTIPLIER_FIELD, POWER_FIELD))
+
+
 YEAR = re.compile(r"(fiscal |calendar )?(year|yr|fy|jahr|annee|an|ano|anno|jaar|ar|rok|vuosi)")
 PERIODS = {
     "month": re.compile(r"month|mon|mm|monat|monate|mois|mes|mese|maand|manad|miesiac"),
@@ -35,17 +39,17 @@ DATE = re.compile(
 PUBLICATION = re.compile(r"update|release|vintage|realtime|publi|revis|extract|export")
 
 _TOTAL = (
-    r"totals?|totale|totaux|totaal|totalt|sum|summe|summa|somme|suma|gesamt(summe)?|insgesamt"
+    r"totals?|totale|totaux|totaal|totalt|summe|summa|somme|suma|gesamt(summe)?|insgesamt"
     r"|zusammen|ogolem|razem|celkem|yhteensa|i alt"
 )
-TOTAL = re.compile(rf"(grand |row )?({_TOTAL}|all|overall|ensemble)( general)?( ?[(\[].*)?:?")
+TOTAL = re.compile(rf"(grand |row )?({_TOTAL}|sum|all|overall|ensemble)( general)?( ?[(\[].*)?:?")
 MENTIONS_TOTAL = re.compile(
     # FRED's files carry only a code, and TLA... is its code for the total assets of banks.
     rf"(?<!sub )(?<!sub-)\b({_TOTAL})\b|^tla[a-z]{{3}}[wm]027[sn]bog$"
 )
 SUBTOTAL = re.compile(r"\b(sub[ -]?total|sous[ -]total|zwischensumme)\b")
 SUMMARY_ROW = re.compile(
-    rf"\b({_TOTAL}|subtotal|ergebnis|average|avg|mean|median|min|max|annual|year|jahr|ytd"
+    rf"\b({_TOTAL}|sum|subtotal|ergebnis|average|avg|mean|median|min|max|annual|year|jahr|ytd"
     r"|durchschnitt|jahresdurchschnitt|moyenne|m13|q05)\b"
 )
 OTHER = re.compile(r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|altri|overige)\b")
@@ -53,13 +57,15 @@ OTHER = re.compile(r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|alt
 VALUE = re.compile(
     r"(obs |observation |data)?value|values|val|amount|wert|valeur|valor|valore|waarde"
 )
-ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+|x")
+ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+|x|t")
+CODE = re.compile(r"(\w+ )?(id|code)")
 # Remarks on one observation, which tell no series from another.
 REMARK = re.compile(r"\b(flags?|status|footnotes?|notes?|comments?|remarks?|symbol|conf)\b|value q")
 UNIT_FIELD = re.compile(
-    r"(pre|value )?units?( of measure| measure)?:?|uom|currency:?|(mass)?einheit|unite|unidad"
+    r"(pre|value )?units?( of measure| measure)?:?|uom|scale:?|currency:?"
+    r"|(mass)?einheit|unite|unidad"
 )
-MULTIPLIER_FIELD = re.compile(r"(unit )?multiplier:?|scalar factor|scale:?")
+_MULTIPLIER_FIELD = re.compile(r"(unit )?multiplier:?|scalar factor")
 POWER_FIELD = re.compile(r"unit mult:?|powercode code")
 
 PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\b(percent|percentage|per cent|pct|prozent|pourcentage)\b")

@@ -96,4 +96,4 @@ def _looks_western(words: bytes) -> bool:
         text = words.decode("cp1252")
     except UnicodeDecodeError:
         return False
-    return not re.search(r"[^\x00-\x7f\xa0]{3}|[^\W\d][³¹¿¾¼£¥¯ˆ‡†ƒ][^\W\d]|[a-z]Ž", text)
+    return not re.search(r"[^\x00-\x7f\xa0]{3}|[^\W\d][³¹¿¾¼£¥¯ˆ‡†ƒ][^\W\d]|[a-z]Ž|[ìù][a-z]", text)

@@ -33,10 +33,16 @@ def grid_from_parquet(content: bytes, limits: ReadLimits, log: Log) -> Grid:
         table.validate(full=True)
         check_unpacked(sum(map(_unpacked_size, table.columns)), limits)
         headers = [[""] if name.startswith("__index_level_") else [name] for name in flat]
-        return _grid(list(zip(headers, table.columns, strict=True)))
+        described = (table.schema.pandas_metadata or {}).get("columns", [])
+        kinds = {column["field_name"]: column["numpy_type"] for column in described}
+        columns = [
+            _periods(values, str(kinds.get(name)))
+            for name, values in zip(flat, table.columns, strict=True)
+        ]
+        return _grid(list(zip(headers, columns, strict=True)))
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, KeyError) as error:
+    except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(
             "damaged_file", "The Parquet file is damaged or cut short. Write it again."
         ) from error
@@ -56,21 +62,30 @@ def grid_from_frame(frame: pd.DataFrame, limits: ReadLimits) -> Grid:
     return _grid(columns)
 
 
+def _periods(values: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
+    """Parquet holds a pandas period as a bare count, and only the metadata says of what."""
+    if not kind.startswith("period["):
+        return values
+    ordinals = values.cast(pa.int64()).to_numpy()
+    return _arrow(pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq=kind[7:-1])))
+
+
 def _counts_rows(index: pd.Series) -> bool:
     """Whether an unnamed index is pandas' own row numbers, perhaps filtered, and not years."""
     return pd.api.types.is_integer_dtype(index) and not index.between(1800, 2200).all()
 
 
 def _arrow(values: pd.Series) -> pa.ChunkedArray:
-    if values.dtype == object or isinstance(values.dtype, pd.PeriodDtype):
-        weekly = isinstance(values.dtype, pd.PeriodDtype) and values.dtype.name[7] == "W"
-        shown = values.dt.end_time.dt.date if weekly else values
-        cells = [cell_text(cell) for cell in shown.astype(object).where(shown.notna(), None)]
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.dt.start_time
+    values = values.infer_objects()
+    if values.dtype == object:
+        cells = [cell_text(cell) for cell in values.where(values.notna(), None)]
         return pa.chunked_array([pa.array(cells, pa.string())])
     try:
         return pa.chunked_array(pa.array(values, from_pandas=True))
     except pa.ArrowException:
-        return _arrow(values.astype(object))
+        return pa.chunked_array([pa.array(map(cell_text, values), pa.string())])
 
 
 def _unpacked_size(column: pa.ChunkedArray) -> int:

@@ -23,7 +23,7 @@ def is_json(text: str) -> bool:
 def parse_json(text: str, limits: ReadLimits) -> Any:
     """One JSON value, or a list of them if the text is JSON Lines."""
     check_json_depth(text.encode(), limits)
-    decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
+    decoder = json.JSONDecoder(object_pairs_hook=refuse_repeated_keys)
     values = []
     position = _skip_space(text, 0)
     try:
@@ -64,7 +64,7 @@ def _skip_space(text: str, position: int) -> int:
     return space.end() if space else position
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     record = dict(pairs)
     if len(record) < len(pairs):
         keys = sorted(key for key, _ in pairs)
@@ -104,7 +104,7 @@ def _only_table(children: list[Any], limits: ReadLimits) -> list[list[Any]] | No
 
 
 def _record_rows(records: list[dict[str, Any]], limits: ReadLimits) -> list[list[Any]]:
-    flat = [_without_repeats(list(_flatten(record, ""))) for record in records]
+    flat = [refuse_repeated_keys(list(_flatten(record, ""))) for record in records]
     keys = list(dict.fromkeys(key for record in flat for key in record))
     check_shape(len(flat), len(keys), limits)
     return [keys, *([record.get(key) for key in keys] for record in flat)]

@@ -1,10 +1,11 @@
 """Read the sheets of an xlsx, xlsb, xls or ods workbook.
 
-Calamine allocates a sheet's whole rectangle and aborts the process when it cannot, so one
-stray cell at XFD1048576 would end a server. It therefore runs in a process of its own.
+Calamine allocates a sheet's whole rectangle, which one stray cell can make gigabytes, and aborts
+when it cannot. It therefore runs in a process of its own, with a bound on memory.
 """
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -55,7 +56,7 @@ def _run(content: bytes, sheet: str, limits: ReadLimits) -> bytes:
         raise too_large from error
     if done.returncode == 0:
         return done.stdout
-    if done.returncode < 0 or b"MemoryError" in done.stderr:
+    if done.returncode < 0 or re.search(b"MemoryError|limit exceeded", done.stderr):
         raise too_large
     if b"ModuleNotFoundError" in done.stderr:
         raise RuntimeError(done.stderr.decode(errors="replace"))

@@ -1,0 +1,80 @@
+"""Fuzz the reader with atheris: any bytes must give a history or an InputError.
+
+    python -m benchmarks.fuzz_reading -max_total_time=120
+
+Other arguments are libFuzzer's. A file that crashes the reader is saved as crash-*; give its
+path as the argument to run it again.
+"""
+
+import gzip
+import io
+import json
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import atheris
+import pandas as pd
+
+with atheris.instrument_imports(include=["darma"]):
+    from darma.errors import InputError
+    from darma.reading import Preview, ReadLimits, ReadOptions, Upload, read
+
+from tests.darma.reading import test_formats, test_layouts, test_publishers, test_text
+from tests.darma.reading.files import CSV, workbook, zipped
+
+LIMITS = ReadLimits(max_unpacked_bytes=10**6)
+OPTIONS = (
+    ReadOptions(),
+    ReadOptions(parts=["cash", "*oans"]),
+    ReadOptions(total="loans", date_order="mdy", decimal="comma"),
+    ReadOptions(name="item", where=["geo=DE"], frequency="quarterly"),
+    ReadOptions(date="date", covariates=["cash"], start="2024-02-01"),
+)
+
+
+def read_or_refuse(content: bytes) -> None:
+    """The length picks the options, so that the input stays a plain file."""
+    files = [Upload(f"{n}.csv", part) for n, part in enumerate(content.split(b"<next>")[:3])]
+    for options in (OPTIONS[0], OPTIONS[1 + len(content) % 4]):
+        try:
+            reading = read(files, options, LIMITS)
+        except InputError as error:
+            error.detail.encode()
+        else:
+            preview = Preview.of(reading.history, reading)
+            json.dumps(preview.model_dump(mode="json"), allow_nan=False)
+
+
+def seeds() -> list[str | bytes]:
+    pd.read_csv(io.StringIO(CSV)).to_parquet(parquet := io.BytesIO())
+    downloads = [text for name, text in vars(test_publishers).items() if name.isupper()]
+    return [
+        *test_text.SAME.values(),
+        *test_layouts.SAME.values(),
+        *test_formats.JSON.values(),
+        *(text for text in downloads if isinstance(text, str)),
+        "Year;Month;a;b\n2024;1;1.234,5 €;12%\n2024;2;(3);:\n",
+        "when,a,b,Total\n30/01/24 23:00Z,1,2,4\n31 Jan 24,3,4,9\n45323,5,6,12\n",
+        f"{CSV}<next>{CSV.replace('cash', 'bonds')}",
+        parquet.getvalue(),
+        workbook(Data=test_formats.ROWS),
+        zipped({"a.csv": CSV, "b.csv.gz": gzip.compress(CSV.encode())}),
+    ]
+
+
+def main() -> None:
+    warnings.simplefilter("error", RuntimeWarning)
+    arguments = sys.argv[1:]
+    with tempfile.TemporaryDirectory() as corpus:
+        for number, seed in enumerate(seeds()):
+            Path(corpus, str(number)).write_bytes(seed.encode() if isinstance(seed, str) else seed)
+        if all(argument.startswith("-") for argument in arguments):
+            arguments.append(corpus)
+        atheris.Setup([sys.argv[0], "-timeout=30", *arguments], read_or_refuse)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
