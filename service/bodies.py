@@ -2,7 +2,6 @@
 
 import codecs
 import json
-from collections import Counter
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
@@ -14,6 +13,7 @@ from starlette.formparsers import MultiPartException, MultiPartParser
 from darma.errors import InputError, LimitError
 from darma.history import History, HistoryJson
 from darma.reading import Reading, ReadLimits, ReadOptions, Upload, check_json_depth, read
+from darma.reading.formats.records import refuse_repeated_keys
 from service.dependencies import AppBackend
 from service.problems import invalid
 from service.query_options import options_from_query
@@ -86,7 +86,7 @@ class RawBody:
             return None
         check_json_depth(content, self.limits)
         try:
-            document: dict[str, Any] = json.loads(content, object_pairs_hook=_without_repeats)
+            document: dict[str, Any] = json.loads(content, object_pairs_hook=refuse_repeated_keys)
         except InputError:
             raise
         except ValueError as error:
@@ -152,15 +152,6 @@ def _validated(model: type[Options], fields: object, *place: str) -> Options:
         raise invalid(
             [{**fault, "loc": (*place, *fault["loc"])} for fault in error.errors()]
         ) from error
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """JSON parsers keep the last of two equal keys, which would drop a part unseen."""
-    fields = dict(pairs)
-    if len(fields) < len(pairs):
-        name = Counter(name for name, _ in pairs).most_common(1)[0][0]
-        raise InputError("repeated_field", f"{name!r} stands twice in one JSON object. Keep one.")
-    return fields
 
 
 def _merged(body: dict[str, Any], query: dict[str, Any]) -> dict[str, Any]:

@@ -3,6 +3,8 @@
 import gc
 import multiprocessing
 import os
+import signal
+import sys
 import time
 from functools import cache
 from importlib import import_module
@@ -74,6 +76,8 @@ def run_worker(settings: Settings) -> None:
     # A killed pool process is always replaced, and its successor clears up after it.
     signals.worker_process_init.connect(lambda **_details: scratch.sweep(), weak=False)
     app.steps["consumer"].add(_announcing_step(Broker(settings)))
+    # Celery announces its shutdown there, in a line that is not JSON. Logs go to standard error.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.
     worker = app.Worker(
         concurrency=settings.worker_processes,
@@ -114,7 +118,11 @@ def run_scheduler(settings: Settings) -> None:
 
     for name in CHORES:  # Beat waits a full period first, and an hourly chore might never run.
         do(name)
-    app.Beat(scheduler_cls=InProcess, max_interval=1, quiet=True, redirect_stdouts=False).run()
+    service = beat.Service(app, max_interval=1, scheduler_cls=InProcess)
+    # Beat's own handler raises SystemExit, which is lost if the signal lands in a finalizer.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_details: service.stop())
+    service.start()
 
 
 def _app(settings: Settings) -> Celery:

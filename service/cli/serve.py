@@ -53,6 +53,8 @@ def serve(
 
         def watch() -> None:
             time.sleep(_WATCH_SECONDS)
+            if signal.getsignal(signal.SIGTERM) == signal.SIG_IGN:
+                raise KeyboardInterrupt  # The handler ran, and a finalizer swallowed its exception.
             for child in children:
                 child.keep_running()
 

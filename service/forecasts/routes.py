@@ -1,6 +1,5 @@
 """Forecasting and previewing a history that comes with the request."""
 
-import dataclasses
 from typing import Annotated
 
 from fastapi import APIRouter, Header, Request, Response
@@ -10,6 +9,7 @@ from sqlalchemy.orm import Session
 from darma.fitting import check, fit_id
 from darma.forecasting import check_forecast, forecast_from
 from darma.history import History
+from darma.reading import Preview
 from darma.results import Forecast
 from service.backend import Backend
 from service.bodies import HistoryBody, RawBody
@@ -17,13 +17,7 @@ from service.database import OUTAGES
 from service.dependencies import READ, WRITE, AppBackend
 from service.fits.requests import check_work
 from service.fits.storage import find_fit, load_fit
-from service.forecasts.schemas import (
-    FORECAST_JOB,
-    ForecastOptions,
-    ForecastPayload,
-    Preview,
-    PreviewedHistory,
-)
+from service.forecasts.schemas import FORECAST_JOB, ForecastOptions, ForecastPayload
 from service.jobs import queue
 from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, Repeatable, accepted, start_job
@@ -82,16 +76,7 @@ async def create_forecast(
 def create_preview(body: HistoryBody) -> Preview:
     """Show how a body is read, with no fit. It takes whatever `POST /v1/forecasts` takes."""
     submission = body.parse(ForecastOptions)
-    history, reading = submission.history, submission.reading
-    shares = dataclasses.replace(history, amounts=history.shares).to_json()
-    return Preview(
-        history=PreviewedHistory(
-            dates=shares.dates, parts=shares.parts, covariates=shares.covariates
-        ),
-        warnings=list(history.warnings),
-        decisions=list(reading.decisions) if reading else [],
-        options=reading.options if reading else None,
-    )
+    return Preview.of(submission.history, submission.reading)
 
 
 def _checked(backend: Backend, body: RawBody) -> tuple[ForecastOptions, History]:

@@ -1,15 +1,13 @@
-"""What a forecast request holds, what its job stores, and what a preview shows."""
+"""What a forecast request holds, and what its job stores."""
 
 import dataclasses
-import datetime as dt
 from typing import Self
 from urllib.parse import urlencode
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from darma.errors import Notice
 from darma.history import History, HistoryJson
-from darma.reading import Decision, ReadOptions
 from service.fits.requests import FitOptions, Outlook
 
 FORECAST_JOB = "forecast"
@@ -36,20 +34,3 @@ class ForecastPayload(BaseModel):
 
     def build_history(self) -> History:
         return dataclasses.replace(self.history.build(), warnings=self.warnings)
-
-
-class PreviewedHistory(BaseModel):
-    dates: list[dt.date]
-    parts: dict[str, list[float | None]] = Field(description="Shares; null is a missing cell.")
-    covariates: dict[str, list[float]]
-
-
-class Preview(BaseModel):
-    """A history as it was read."""
-
-    history: PreviewedHistory
-    warnings: list[Notice]
-    decisions: list[Decision] = Field(description="Each choice made in reading a file.")
-    options: ReadOptions | None = Field(
-        description="The options that read this file's next edition in the same way."
-    )

@@ -27,7 +27,7 @@ def freeze(release, scratch):
             fit = f"/v1/fits/{fit_id}"
             paths += [fit, f"{fit}/forecast?horizon=2"]
 
-        series = forecast_request(120, sampler={"chains": 2, "draws": 200}, seed=1)
+        series = forecast_request(120, model={}, sampler={"chains": 2, "draws": 200}, seed=1)
         client.put("/v1/series/h8", json=series).raise_for_status()
         refit = service.finished(client.post("/v1/series/h8/fits").json()["id"])
         newer = {"history": history_json(123)}

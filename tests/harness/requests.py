@@ -12,7 +12,7 @@ from tests.harness.processes import is_running, until
 ASYNC = {"Prefer": "respond-async"}
 QUICK_SAMPLER = {"chains": 2, "draws": 300, "retry": False}
 # Minutes of sampling, for a test that ends the job itself.
-ENDLESS_SAMPLER = {"chains": 16, "warmup": 10_000, "draws": 20_000, "reparameterize": False}
+ENDLESS_SAMPLER = {"chains": 16, "warmup": 50, "draws": 20_000, "adapt_delta": 0.999}
 
 _seeds = count(1000)
 

@@ -54,7 +54,7 @@ BODIES = {
     "no history": ('{"horizon": 1}', "missing_field", "history"),
     "no body": ("", "missing_field", "history"),
     "cut off": (json.dumps(forecast_request())[:200], "invalid_json", "line 1"),
-    "part named twice": ('{"history": {"parts": {"a": [], "a": []}}}', "repeated_field", "'a'"),
+    "part named twice": ('{"history": {"parts": {"a": [], "a": []}}}', "invalid_json", "'a'"),
     "deep": ('{"history": ' + "[" * 5000 + "]" * 5000 + "}", "json_too_deep", "32"),
 }
 QUERIES = {

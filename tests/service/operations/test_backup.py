@@ -17,7 +17,7 @@ def saved(service, tmp_path_factory):
     """The backup's folder, a fit in it, and what the service answered before."""
     job = service.finished(submit(service))
     fit = job["result"].removesuffix("/forecast")
-    request = forecast_request()
+    request = forecast_request(model={"preset": "random-walk"})
     service.client.put("/v1/series/backed-up", json=request).raise_for_status()
     service.finished(service.client.post("/v1/series/backed-up/fits").json()["id"])
     paths = [fit, f"{fit}/draws?format=csv", f"{fit}/forecast", f"/v1/jobs/{job['id']}"]
