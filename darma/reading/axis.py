@@ -21,7 +21,7 @@ _TOP_ROWS = 30
 _SAMPLE_ROWS = 30
 _OUTER_COLUMNS = 80
 # Most cells are amounts with decimals, and this spares parsing them.
-_AMOUNT = r"^-?(\d{1,3}|\d{1,3}\.\d{1,3}|\d{6,}\.\d*[1-9]\d*|\d{4}\.(\d{3,}|[2-9]\d|[1-9]))$"
+_AMOUNT = r"^(-[\d.]+|\d{1,3}(\.\d{1,3}|\.\d{5,})?|(\d|\d{3,4}|\d{6,})\.\d\d\d*[1-9]|\d{4}\.[1-9])$"
 _CODE = re.compile(r"[A-PR-Z]\d+|[IV]+", re.I)
 _FREQUENCY_BY_COUNT = {4: "quarterly", 12: "monthly", 52: "weekly", 53: "weekly"}
 
@@ -158,13 +158,15 @@ def _survey(grid: Grid, index: int, texts: list[str], amounts: list[bool]) -> _C
         text[:1].isdigit() and not stamp
         for text, stamp in zip(texts[first:], stamps[first:], strict=True)
     )
+    # Years may be stacked above their quarters, and outnumber them.
+    stacked = [stamp for stamp in dated if not stamp.numeric and stamp.span != "day"]
     return _Column(
         index=index,
         headers=[text for text in above if text and not text[0].isdigit()],
         dated=len(dated),
         distinct=len(set(dated)),
         spans=frozenset(stamp.span for stamp in dated),
-        numeric=2 * sum(stamp.numeric for stamp in dated) >= len(dated) + len(periods),
+        numeric=len(stacked) < 2 and 2 * sum(s.numeric for s in dated) >= len(dated) + len(periods),
         periods=len(periods),
         coded=all(map(_CODE.fullmatch, periods)),
         mostly_dates=len(dated) + len(periods) > numbers - 2 * (len(dated) > 2),

@@ -2,7 +2,6 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from darma.errors import InputError
-from darma.reading.grid import Indices, matches
+from darma.reading.grid import Indices
 from darma.reading.log import Log, quote
 from darma.reading.options import DateOrder, ReadOptions
 from darma.reading.stamps import MONTHS_IN, Span, Stamp, parse_stamp, split_year
@@ -51,6 +50,14 @@ def parse_dates(cells: pa.StringArray, options: ReadOptions, log: Log) -> Dates:
     return Dates(days[codes], spans[codes])
 
 
+def index_days(days: Days) -> tuple[Days, Indices]:
+    """The distinct days in order, and the place of each of `days` among them."""
+    if (days[1:] > days[:-1]).all():
+        return days, np.arange(len(days))
+    distinct, places = np.unique(days, return_inverse=True)
+    return distinct, places
+
+
 def irregularity(days: Days) -> float:
     """The share of steps between distinct days that do not fit the best of the usual calendars."""
     days = np.unique(days)
@@ -64,11 +71,12 @@ def irregularity(days: Days) -> float:
 
 def _iso_days(cells: pa.StringArray) -> Days | None:
     """The fast way, for YYYY-MM-DD with at most a local time after it."""
-    if matches(cells, r"^(1[6-9]|2[0-2])\d\d-\d\d-\d\d([T ][\d:.]+)?$").all():
-        with suppress(pa.ArrowInvalid):
-            days = pc.utf8_slice_codeunits(cells, 0, 10).cast(pa.date32())
-            return np.array(days.to_numpy(zero_copy_only=False), dtype="datetime64[D]")
-    return None
+    try:
+        days = np.asarray(cells.cast(pa.timestamp("us"))).astype("datetime64[D]")
+    except pa.ArrowInvalid:
+        return None
+    plausible = (days >= np.datetime64("1600-01-01")) & (days < np.datetime64("2300-01-01"))
+    return days if plausible.all() else None
 
 
 def _days(stamps: Sequence[Stamp | None]) -> Days:

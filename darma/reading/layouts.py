@@ -12,6 +12,7 @@ from darma.errors import InputError
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.columns import Columns, looks_numeric, sort_columns
+from darma.reading.dates import index_days
 from darma.reading.filtering import filter_columns, filter_rows
 from darma.reading.grid import Indices
 from darma.reading.headers import Field, column_names, header_fields
@@ -55,7 +56,7 @@ def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     if not naming and not _parts_are_columns(options, titles):
         name = _named_column("name", options.name, headers, titles)
         value = _named_column("value", options.value, headers, titles)
-    long = name is not None or len(np.unique(body.days)) < 0.75 * len(body.days)
+    long = name is not None or len(index_days(body.days)[0]) < 0.75 * len(body.days)
     numbers = [i for i in columns.numbers if i != name and not words.is_multiplier(titles[i])]
     if value is None and not body.grid.turned:
         value = _value_column(body, numbers, titles, long=long)
@@ -65,7 +66,7 @@ def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     body, labels = filter_rows(body, labels, headers, options, log)
     keys = []
     if long or value is not None:
-        day_codes = np.unique(body.days, return_inverse=True)[1]
+        day_codes = index_days(body.days)[1]
         keys = find_keys(day_codes, list(labels.values()), None if name is None else labels[name])
     if value is None and not keys:
         values = sorted(numbers + _unreadable_columns(body, columns, titles, log))
@@ -162,7 +163,7 @@ def _assemble(
     labels: list[LabelColumn],
     keys: list[LabelColumn],
 ) -> Layout:
-    groups = group_codes([np.zeros(len(body.rows), dtype=np.int64), *(key.codes for key in keys)])
+    groups = group_codes([key.codes for key in keys]) if keys else np.zeros_like(body.rows)
     others = [label for label in labels if label not in keys and (keys or len(values) == 1)]
     by_group = series_fields([*keys, *others], groups)
     fields = [Field(f.name, [text for text in f.texts for _ in values]) for f in by_group]

@@ -74,6 +74,8 @@ def group_codes(columns: list[Indices]) -> Indices:
 
 def series_fields(labels: list[LabelColumn], groups: Indices) -> list[Field]:
     """The label columns that keep one text throughout each series."""
+    if not labels:
+        return []
     _, first = np.unique(groups, return_index=True)
     return [
         Field(label.name, [label.texts[code] for code in label.codes[first]])

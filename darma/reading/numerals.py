@@ -94,7 +94,7 @@ def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log
 
 def _cast(cells: pa.StringArray) -> Floats | None:
     try:
-        return np.array(cells.cast(pa.float64()), dtype=np.float64)
+        return np.array(cells.cast(pa.float64()).to_numpy(), dtype=np.float64)
     except pa.ArrowInvalid:
         return None
 
@@ -111,6 +111,7 @@ def _is_missing(cells: pa.StringArray) -> Mask:
 def _bare(cells: pa.StringArray) -> pa.StringArray:
     """Numbers without their signs of currency and percent, flags, and typographic forms."""
     dressed = matches(cells, r"\d.*[^\d.,]|[^\d.,].*\d|[^\x00-\x7f]|\$")
+    dressed &= ~matches(cells, r"^[A-Za-z]{4}|^[A-Za-z][^$\d]{4}")  # Words, and so no numbers.
     if not dressed.any():
         return cells
     bare = cells.filter(dressed)

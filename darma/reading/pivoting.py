@@ -8,8 +8,8 @@ from darma.arrays import Floats
 from darma.errors import InputError
 from darma.reading import words
 from darma.reading.body import Body
-from darma.reading.dates import Days
-from darma.reading.grid import Indices, Mask
+from darma.reading.dates import Days, index_days
+from darma.reading.grid import Indices, Mask, spread
 from darma.reading.headers import Field, describe, multiplier
 from darma.reading.layouts import Layout
 from darma.reading.limits import check_shape
@@ -25,15 +25,15 @@ def pivot(layout: Layout, options: ReadOptions, limits: ReadLimits, log: Log) ->
     positions = body.grid.positions[:, body.columns[layout.values]].T[:, body.rows]
     numbers = _multiply(parse_numbers(body.grid, positions, options.decimal, log).T, layout, log)
     rows = np.flatnonzero(in_window(body.days, options))
-    days, day_codes = np.unique(body.days[rows], return_inverse=True)
+    days, day_codes = index_days(body.days[rows])
     groups = int(layout.groups.max()) + 1
     check_shape(len(days), groups * width, limits)
     source = np.full((len(days), groups), -1)
     source[day_codes, layout.groups[rows]] = rows
     _check_repeats(body, numbers, rows, source[day_codes, layout.groups[rows]], log)
-    values = numbers[source]
-    values[source < 0] = np.nan
-    values = values.reshape(len(days), groups * width)
+    values = numbers  # A wide table in order is already what is wanted.
+    if not np.array_equal(source, np.arange(len(numbers))[:, None]):
+        values = np.where(source[:, :, None] < 0, np.nan, numbers[source]).reshape(len(days), -1)
     series = _describe(layout, values, source)
     values[np.isinf(values)] = np.nan
     return Table(days, series, values, layout.dimensions)
@@ -97,8 +97,13 @@ def _describe(layout: Layout, values: Floats, source: Indices) -> list[Series]:
         row = body.rows[source[day, index // width]]
         return int(row), int(body.columns[layout.values[index % width]])
 
-    largest = np.where(np.isfinite(values), values, -1.0).argmax(axis=0).tolist()
-    cells = [grid.cell(*place(day, index)) for index, day in enumerate(largest)]
+    # The cell that shows a series' sign of currency or percent: a zero is often written bare.
+    some = spread(len(values), 200)
+    largest = some[np.nan_to_num(values[some], nan=-1, posinf=-1).argmax(axis=0)].tolist()
+    cells = [
+        grid.cell(*place(day, index)) if source[day, index // width] >= 0 else ""
+        for index, day in enumerate(largest)
+    ]
     described = describe(layout.fields, layout.names, cells)
     unreadable = np.isinf(values)
     for index in np.flatnonzero(unreadable.any(axis=0)).tolist():

@@ -24,11 +24,13 @@ def sample_rows(values: Floats) -> Floats:
 
 def adds_up(total: Floats, parts: Floats) -> bool:
     """Whether the columns of `parts` sum to `total`, but for rounding."""
-    rounding = (parts.shape[1] + 1) / 2 * last_digit(parts)
-    slack = np.minimum(rounding, _COARSEST_ROUNDING * total) + _RELATIVE_SLACK * total
     known = total > 0
-    agree = np.abs(total - parts.sum(axis=1)) <= slack
-    return bool(known.any() and agree[known].mean() >= _AGREEING_ROWS)
+    misses = np.abs(total - parts.sum(axis=1))[known] / total[known] - _RELATIVE_SLACK
+    if not known.any() or np.mean(misses <= _COARSEST_ROUNDING) < _AGREEING_ROWS:
+        return False
+    rounding = (parts.shape[1] + 1) / 2 * last_digit(parts)
+    slack = np.minimum(rounding / total[known], _COARSEST_ROUNDING)
+    return bool(np.mean(misses <= slack) >= _AGREEING_ROWS)
 
 
 def whole_of(rows: Floats) -> float | None:

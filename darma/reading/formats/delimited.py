@@ -5,6 +5,7 @@ import io
 import re
 from dataclasses import replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
@@ -27,7 +28,8 @@ def split_text(text: str, limits: ReadLimits, log: Log) -> Grid:
     if "\r" in text:
         # A Windows program that writes CRLF in text mode leaves CR CR LF.
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = text.rstrip("\n ") + "\n"
+    if not text.endswith("\n") or text[-2:-1] in "\n ":
+        text = text.rstrip("\n ") + "\n"
     if declared := _DECLARATION.match(text):
         text, separator = text[declared.end() :], declared[1]
     else:
@@ -45,6 +47,8 @@ def _find_separator(text: str) -> str:
         samples.append(text[middle : middle + _SAMPLE_CHARACTERS])
     lines = [line for sample in samples for line in sample.split("\n")]
     present = [mark for mark in _SEPARATORS if any(mark in sample for sample in samples)]
+    if len(present) == 1 and " " not in "".join(lines[-3:]).replace(present[0] + " ", ""):
+        return present[0]
     scores = {separator: _score(lines, separator) for separator in present}
     if not any(scores.values()) and _score(lines, " "):
         return " "
@@ -65,7 +69,8 @@ def _score(lines: list[str], separator: str) -> int:
 def _split_evenly(text: str, separator: str, limits: ReadLimits) -> Grid | None:
     """The fast way, for a file whose lines all have as many fields as the first."""
     first = text[: text.index("\n")]
-    lines = text.count("\n")
+    content = text.encode()
+    lines = int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
     if (
         separator not in _SEPARATORS
         or _EUROSTAT_KEY.match(first)
@@ -81,7 +86,7 @@ def _split_evenly(text: str, separator: str, limits: ReadLimits) -> Grid | None:
     names = [str(column) for column in range(width)]
     try:
         table = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
+            pa.BufferReader(content),
             # Arrow's thread pool does not survive the fork of a worker.
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False),
             pyarrow.csv.ParseOptions(

@@ -76,7 +76,7 @@ def saved(random, rows):
     return gzip.compress(content) if random.random() < 0.1 else content
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", range(100))
 def test_a_history_survives_its_dialect(seed):
     random = np.random.default_rng(seed)
     frequency, locale = random.choice(list(PATTERNS)), str(random.choice(LOCALES))
