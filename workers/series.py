@@ -1,6 +1,12 @@
 """What workers and the scheduler do for series: refits, webhooks, schedules and retention."""
 
-from service.jobs.leases import LeaseLostError
+import time
+from functools import partial
+
+import sqlalchemy as sa
+
+from service.jobs import leases
+from service.jobs.tables import Job, Priority
 from service.problems import Problem
 from service.series import webhooks
 from service.series.health import set_alerts
@@ -12,6 +18,8 @@ from service.series.versions import definition_of, required_history, series_by_i
 from workers.attempt import Attempt, RetryLaterError
 from workers.registry import handles, periodic
 
+_LOOK_UP_SECONDS = 0.25
+
 periodic()(start_due_refits)
 periodic(seconds=600)(apply_retention)
 
@@ -20,12 +28,7 @@ periodic(seconds=600)(apply_retention)
 def refit(attempt: Attempt) -> None:
     """Download, score what came, and fit. Unchanged data and model find their stored fit."""
     backend, series_id = attempt.backend, str(attempt.job.subject)
-
-    def pause(seconds: float) -> None:
-        if attempt.lost.wait(seconds):
-            raise LeaseLostError
-
-    refresh(backend, series_id, pause)
+    refresh(backend, series_id, partial(_pause, attempt))
     score_new_rows(backend, series_id)
     with backend.read() as session:
         series = series_by_id(session, series_id)
@@ -50,3 +53,18 @@ def send_webhook(attempt: Attempt) -> None:
         raise RetryLaterError(Problem(502, "webhook_failed", str(error)), delay) from None
     with attempt.finishing() as session:
         set_alerts(series_by_id(session, str(job.subject), lock=True), "webhook")
+
+
+def _pause(attempt: Attempt, seconds: float) -> None:
+    """Wait between downloads, but give the worker up to a caller who is waiting for one."""
+    awaited = sa.select(Job.id).where(Job.priority == Priority.WAITING).limit(1)
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        if attempt.lost.wait(min(left, _LOOK_UP_SECONDS)):
+            raise leases.LeaseLostError
+        with attempt.backend.read() as session:
+            if session.scalar(awaited.where(leases.runnable())) is None:
+                continue
+        with attempt.backend.write() as session:
+            leases.hand_back(session, leases.hold(session, attempt.job), None, delay=left)
+        raise leases.LeaseLostError

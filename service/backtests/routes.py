@@ -13,11 +13,12 @@ from service.dependencies import READ, WRITE, AppBackend
 from service.jobs.queue import get_job
 from service.jobs.schemas import describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.json_route import JsonRoute
 from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
 
-router = APIRouter(prefix="/v1", tags=["backtests"])
+router = APIRouter(prefix="/v1", tags=["backtests"], route_class=JsonRoute)
 
 _ID = r"^[\w-]{1,64}$"
 BacktestId = Annotated[str, Path(pattern=_ID)]

@@ -82,7 +82,7 @@ class Forecaster:
     def _read(self, names: list[str]) -> dict[str, _Standing]:
         with self._backend.engine.connect() as connection:
             rows = connection.execute(_STANDINGS, {"names": names})
-            return {row.name: _Standing(*row) for row in rows}
+            return {row.name: _Standing._make(row) for row in rows}
 
     def _why_none(self, name: str) -> Problem:
         with self._backend.read() as session:

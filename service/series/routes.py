@@ -170,4 +170,8 @@ def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWri
     except (StoreError, *OUTAGES):
         log.warning("scoring_postponed", series=series.name)  # The rows themselves are safe.
     with backend.read() as session:
-        return SeriesWritten(**dict(_state(backend, session, series)), new_version=new_version)
+        state = _state(backend, session, series)
+        # Another writer may have come since, and each is told the version that it left.
+        own = session.get(Version, (series.id, series.version))
+    fields = dict(state) | {"version": series.version, "data": own}
+    return SeriesWritten(**fields, new_version=new_version)

@@ -156,6 +156,6 @@ class Score(BaseModel):
     )
     mean: ByPart
     quantiles: dict[str, ByPart]
-    actual: ByPart
+    actual: ByPart = Field(description="Empty if a missing cell leaves the shares unknown.")
     lpd: float | None = Field(description="The log score; null if it is not finite.")
     pit: ByPart = Field(description="The forecast's probability of a share below the actual one.")

@@ -10,11 +10,14 @@ import structlog
 from scipy.special import bdtrc
 from sqlalchemy.orm import Session
 
+from darma.arrays import Floats
 from darma.backtesting import score_row
-from darma.errors import InputError, Notice
+from darma.errors import Notice
 from darma.fitting import Fit
 from darma.forecasting import filter_through, replay_rows
 from darma.history import History
+from darma.simulation.quantiles import probabilities_of
+from darma.spec import DEFAULT_LEVELS
 from service.backend import Backend
 from service.fits.storage import find_fit
 from service.series.health import set_alerts
@@ -28,7 +31,7 @@ MAX_ROWS_SCORED = 104
 FALSE_ALARM = 0.001
 RUN_ROWS = 13
 _MISS = 0.05
-_PROBABILITIES = (0.025, 0.1, 0.25, 0.75, 0.9, 0.975)
+_PROBABILITIES = probabilities_of(DEFAULT_LEVELS)
 
 log = structlog.get_logger()
 
@@ -45,12 +48,12 @@ def score_new_rows(backend: Backend, series_id: str) -> None:
         with backend.read() as session:
             before, after = (load_history(session, series_id, n) for n in (number - 1, number))
         # A damaged fit stays owed, for the day it is restored.
-        if fit := find_fit(backend, fit_id):
+        if fit := find_fit(backend, str(fit_id)):
             try:
                 scores = list(score_rows(fit, before, after, number - 1))
-            except InputError as error:
-                # This fit could not have issued a forecast either.
-                log.warning("rows_not_scored", fit_id=fit_id, version=number, code=error.code)
+            except Exception:
+                # A fit that cannot filter these rows must not block the refit that replaces it.
+                log.exception("rows_not_scored", fit_id=fit_id, version=number)
                 scores = []
             with backend.write(recorded=False) as session:
                 _record(session, series_id, number, scores)
@@ -66,17 +69,20 @@ def score_rows(fit: Fit, before: History, after: History, version: int) -> Itera
             continue  # The rows were taken out and put back; the fit has seen them.
         score = score_row(predictive, history, row)
         quantiles = predictive.quantiles(_PROBABILITIES)
+        mean = np.nanmean(predictive.mean, axis=1)
+        # With a cell missing, the others' shares are unknown, though their ratios can be scored.
+        complete = not np.isnan(history.amounts[row, mean > 0]).any()
         yield Score(
             date=date,
             fit_id=fit.id,
             version=version,
-            issued=row == start and not before.calendar.skipped(before.dates[-1], date),
-            mean=_by_part(history, predictive.mean.mean(axis=1)),
+            issued=row == start and not before.calendar.between(before.dates[-1], date),
+            mean=_by_part(history, mean),
             quantiles={
-                f"{probability:g}": _by_part(history, values)
+                str(probability): _by_part(history, values)
                 for probability, values in zip(_PROBABILITIES, quantiles, strict=True)
             },
-            actual=_by_part(history, history.shares[row]),
+            actual=_by_part(history, history.shares[row]) if complete else {},
             lpd=score.lpd,
             pit=score.pit,
         )
@@ -89,10 +95,10 @@ def surprises(scores: Sequence[Score]) -> list[Notice]:
         tails = {part: 2 * min(pit, 1 - pit) for part, pit in score.pit.items()}
         part = min(tails, key=tails.__getitem__)
         if tails[part] * len(tails) < FALSE_ALARM:
-            low, high = (score.quantiles[probability][part] for probability in ("0.025", "0.975"))
+            side = "below" if score.pit[part] < 0.5 else "above"
             message = (
-                f"On {score.date}, {part!r} came in at {score.actual[part]:.3%}, far outside its "
-                f"95% interval of {low:.3%} to {high:.3%}. Check the row, or mark it as an event."
+                f"On {score.date}, the share of {part!r} came in far {side} its forecast. "
+                "Check the row, or mark it as an event."
             )
             notices.append(Notice(code="surprising_row", message=message))
     return notices
@@ -125,7 +131,7 @@ def _as_known(before: History, after: History) -> History:
         values = after.covariates[name][new]
         foreseen = before.future_covariates.get(name, values[:0])
         for row, date in enumerate(dates[:MAX_ROWS_SCORED]):
-            step = max(row, before.calendar.skipped(before.dates[-1], date))
+            step = max(row, len(before.calendar.between(before.dates[-1], date)))
             if step < len(foreseen):
                 values[row] = foreseen[step]
         covariates[name] = np.concatenate([before.covariates[name], values])
@@ -133,7 +139,7 @@ def _as_known(before: History, after: History) -> History:
     return replace(after, dates=before.dates + dates, amounts=amounts, covariates=covariates)
 
 
-def _by_part(history: History, values: np.ndarray) -> dict[str, float]:
+def _by_part(history: History, values: Floats) -> dict[str, float]:
     known = zip(history.parts, values.tolist(), strict=True)
     return {part: value for part, value in known if np.isfinite(value)}
 

@@ -19,8 +19,9 @@ from darma.simulation import (
 from service.backend import Backend
 from service.dependencies import READ, AppBackend
 from service.fits.storage import load_fit
+from service.json_route import JsonRoute
 
-router = APIRouter(tags=["simulations"])
+router = APIRouter(tags=["simulations"], route_class=JsonRoute)
 
 _MEDIA_TYPES = {
     "parquet": "application/vnd.apache.parquet",

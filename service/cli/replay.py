@@ -1,0 +1,53 @@
+"""`darma replay`: sample a stored fit again, and confirm that the draws are the same."""
+
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from darma.fitting import Fit, fit_model
+from service.cli.environment import DataDir, opened, settings_for
+from service.fits.storage import load_fit
+from service.series.provenance import provenance_of
+
+
+def replay(
+    fit_id: Annotated[str, typer.Argument(help="The id of a stored fit.")], data_dir: DataDir = None
+) -> None:
+    """Refit from a fit's own data, model and seed. Exits with 1 unless every draw is the same."""
+    with opened(settings_for(data_dir)) as backend:
+        stored = load_fit(backend, fit_id)
+        with backend.read() as session:
+            uses = provenance_of(session, fit_id).series
+    history = stored.history
+    print(f"Fit       {stored.id}")
+    for use in uses:
+        print(f"Series    {use.name}, version {use.version}")
+    print(f"Data      {len(history)} rows to {history.dates[-1]}, digest {history.digest}")
+    print(f"Model     {stored.spec.model_dump_json(exclude_none=True)}, seed {stored.seed}")
+    print(f"Software  {_listed(stored.versions)}", flush=True)
+
+    again = fit_model(history, stored.spec, seed=stored.seed, sampler=stored.sampler)
+    if not np.array_equal(stored.draws.values, again.draws.values):
+        print(f"Not confirmed: the draws differ. {_how_far(stored, again)}")
+        if again.versions != stored.versions:
+            print(f"This machine has {_listed(again.versions)}. Replay with the fit's versions.")
+        else:
+            print("The software is the same. Another kind of processor can round differently.")
+        raise typer.Exit(1)
+    print(f"Confirmed: all {stored.filter.size} draws are the same, to the last bit.")
+
+
+def _how_far(stored: Fit, again: Fit) -> str:
+    if stored.draws.names != again.draws.names:
+        return "They have other parameters."
+    first, second = stored.draws.by_parameter, again.draws.by_parameter
+    gaps, spread = np.abs(first.mean(axis=1) - second.mean(axis=1)), first.std(axis=1)
+    if not spread.any():
+        return f"The estimates differ by up to {gaps.max():.3g}."
+    largest = (gaps[spread > 0] / spread[spread > 0]).max()
+    return f"Posterior means differ by up to {largest:.2g} standard deviations."
+
+
+def _listed(versions: dict[str, str]) -> str:
+    return ", ".join(f"{name} {version}" for name, version in versions.items())
