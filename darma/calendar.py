@@ -77,6 +77,8 @@ class Calendar(BaseModel):
 
     def complete(self, dates: Sequence[dt.date]) -> list[dt.date]:
         """Sorted dates, with the missing ones put in."""
+        if self.unit == "row" or self._slot(dates[-1]) - self._slot(dates[0]) < len(dates):
+            return list(dates)
         filled = list(dates[:1])
         for earlier, later in pairwise(dates):
             filled += [*self.between(earlier, later), later]

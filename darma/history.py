@@ -76,6 +76,8 @@ class History:
     def completed(self, calendar: Calendar) -> "History":
         """With an empty row at each missing date. Such a row takes the next one's covariates."""
         dates = calendar.complete(self.dates)
+        if len(dates) == len(self):
+            return self
         source = np.searchsorted(_ordinals(self.dates), _ordinals(dates))
         is_real = _ordinals(self.dates)[source] == _ordinals(dates)
         return replace(
@@ -288,11 +290,14 @@ def _remainder(
 
 
 def last_digit(values: Floats) -> float:
-    """The coarsest power of ten, from 1 down, of which every value is a multiple."""
-    known = values[np.isfinite(values) & (values < 1e15)]
-    for decimals in range(7):
-        scaled = known * 10**decimals
-        if np.allclose(scaled, np.round(scaled), rtol=1e-14, atol=1e-9):
+    """The coarsest power of ten of which the values are multiples; 0 if they look unrounded."""
+    known = values[np.isfinite(values) & (values != 0)]
+    known = known[:: len(known) // 2000 + 1]
+    for decimals in range(-12, 7):
+        with np.errstate(over="ignore"):
+            scaled = np.abs(known) * 10.0**decimals
+        # Past 1e12 a double has too few digits left to tell.
+        if np.all((scaled < 1e12) & (np.abs(scaled - np.round(scaled)) <= 1e-14 * scaled)):
             return 10.0**-decimals
     return 0.0
 

@@ -5,11 +5,14 @@ import numpy as np
 from darma.errors import InputError
 from darma.history import History
 from darma.models.paper.model import PaperModel
+from darma.models.pooled.learning import learn_pooled
+from darma.models.pooled.model import PooledModel
+from darma.models.pooled.seasons import check_seasons
 from darma.models.random_walk import WalkModel
 from darma.models.tree import check_hierarchy
 from darma.spec import PAPER_PRESETS, POOLED_PRESETS, ModelSpec, Priors
 
-Model = PaperModel | WalkModel
+Model = PaperModel | PooledModel | WalkModel
 
 _LEAST_ROWS = 8
 # The paper's A and B grow with the square of the parts. Past this a fit would take hours.
@@ -46,6 +49,8 @@ def learn(history: History, spec: ModelSpec) -> Model:
     """The model for a resolved spec, with the constants that it takes from the training rows."""
     if spec.preset in PAPER_PRESETS:
         return PaperModel.learn(history, spec)
+    if spec.preset in ("standard", "tree"):
+        return learn_pooled(history, spec)
     if spec.preset == "random-walk":
         return WalkModel.learn(history)
     raise InputError("preset_not_fittable", f"Fit the preset {spec.preset!r} with `darma.fit`.")
@@ -80,6 +85,7 @@ def check(history: History, spec: ModelSpec) -> None:
         _check_for_paper(history, resolve(history, spec))
     if spec.hierarchy:
         check_hierarchy(spec.hierarchy, history.parts)
+    check_seasons(history.calendar, spec.seasons or ())
     for event in spec.events or ():
         if history.dates[0] < event.date < history.dates[-1] and event.date not in history.dates:
             nearest = min(history.dates, key=lambda date: abs(date - event.date))

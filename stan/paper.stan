@@ -1,6 +1,7 @@
 // The Bayesian Dirichlet ARMA model of Katz, "Centered-Innovation MA for Bayesian Dirichlet ARMA".
 // This program is the definition. paper_fused.stan samples the same posterior, faster.
 functions {
+  #include polygamma.stan
   // The entries of v other than the reference's, less the reference's.
   vector contrast(vector v, int ref) {
     return append_row(head(v, ref - 1), tail(v, rows(v) - ref)) - v[ref];
@@ -52,7 +53,7 @@ model {
     target += dirichlet_lpdf(y[t] | alpha);
 
     if (centered) {
-      epsilon[t] = w[t] - contrast(digamma(alpha), ref);
+      epsilon[t] = w[t] - contrast(psi(alpha), ref);
     } else {
       epsilon[t] = w[t] - eta;
     }

@@ -16,6 +16,7 @@ from darma.models.gaps import Gaps, Rows
 from darma.models.special import digamma_remainder
 from darma.models.splits import LEAST_SHAPE, Mixture, Splits, mixed, node_sum
 from darma.models.tree import Tree
+from darma.noise import CommonNoise
 
 # Below the root a share is a product of Betas, with no closed form, so it is simulated: in
 # batches, with a fixed seed. A 2.5% quantile is then good to about 0.01 standard deviations.
@@ -123,7 +124,5 @@ class DirichletTree:
         batch = DirichletTree(
             self.tree, self.log_mean[:, draws], self.precision[:, draws], mixture, self.gaps
         )
-        from darma.simulation.noise import CommonNoise
-
         noise = CommonNoise(0)
         return np.exp(np.hstack([batch.draw(noise) for _ in range(batches)]))

@@ -6,7 +6,7 @@
   that it has come back from (and, near the resolution, than `PATIENCE`).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,13 @@ class Rows:
     """The share below which a part is reported as zero, as (1, rows)."""
     change: Floats
     """Of the log amount since its last positive value, less the share-weighted mean; or NaN."""
+
+    def between(self, start: int, stop: int | None = None) -> "Rows":
+        return Rows(**{name: array[:, start:stop] for name, array in vars(self).items()})
+
+    def unscored(self, rows: Flags) -> "Rows":
+        """With the marked rows kept out of the likelihood. They still enter the state."""
+        return replace(self, observed=self.observed & ~rows, censored=self.censored & ~rows)
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ class WalkFilter:
 
     def _pushed(self, predictive: Predictive, rows: Rows) -> Self:
         assert isinstance(predictive, WalkPredictive)
-        recent = _walk(predictive.recent, rows, slice(None))
+        recent = _walk(predictive.recent, rows)
         return replace(self, date=predictive.date, recent=recent)
 
 
@@ -97,7 +97,7 @@ class WalkModel:
     def estimate(self, history: History) -> float:
         """φ by maximum likelihood."""
         rows, _, levels = self._run(history)
-        later = Rows(**{name: array[:, self.lag :] for name, array in vars(rows).items()})
+        later = rows.between(self.lag)
         with np.errstate(invalid="ignore"):
             mean = np.exp(log_softmax(np.where(later.alive, levels[:, : -self.lag], -np.inf)))
         tree, mixture = Tree.flat(len(mean)), tail_mixture(None)
@@ -128,7 +128,7 @@ class WalkModel:
         recent: tuple[Floats, ...] = (np.zeros((len(history.parts), 1)),) * self.lag
         levels = []
         for row in range(len(amounts)):
-            recent = _walk(recent, rows, slice(row, row + 1))
+            recent = _walk(recent, rows.between(row, row + 1))
             levels.append(recent[-1])
         return rows, gaps, np.hstack(levels)
 
@@ -139,11 +139,10 @@ def walk_filter(history: History, lag: int = 1) -> WalkFilter:
     return model.refilter(np.array([[model.estimate(history)]]), history)
 
 
-def _walk(recent: tuple[Floats, ...], rows: Rows, at: slice) -> tuple[Floats, ...]:
+def _walk(recent: tuple[Floats, ...], rows: Rows) -> tuple[Floats, ...]:
     """An unknown part keeps its ratio to the known ones. A newborn one has no past but its row."""
-    log_share, newborn = rows.log_share[:, at], rows.known[:, at] & ~rows.alive[:, at]
-    shift = np.sum((rows.share * rows.observed)[:, at] * (log_share - recent[0]), axis=0)
-    row = np.where(rows.known[:, at], log_share, recent[0] + shift)
-    if newborn.any():
+    shift = np.sum(rows.share * rows.observed * (rows.log_share - recent[0]), axis=0)
+    row = np.where(rows.known, rows.log_share, recent[0] + shift)
+    if (newborn := rows.known & ~rows.alive).any():
         recent = tuple(np.where(newborn, row, earlier) for earlier in recent)
     return (*recent[1:], row)

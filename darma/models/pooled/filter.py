@@ -1,0 +1,139 @@
+"""The recursion of stan/pooled.stan in NumPy, for all draws at once."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from darma.arrays import Floats, Ints
+from darma.models.base import Covariates, Predictive
+from darma.models.dirichlet_tree import DirichletTree
+from darma.models.gaps import Gaps, Rows
+from darma.models.parameters import take_draws, times
+from darma.models.pooled.design import PooledDesign, Reading, read_rows
+from darma.models.special import log_softmax
+from darma.models.splits import tail_mixture
+
+
+@dataclass(frozen=True, eq=False)
+class PooledPredictive(DirichletTree):
+    date: dt.date
+    trend: Floats
+    predicted: Floats
+    """The predicted deviation from the trend."""
+    h: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class PooledFilter:
+    design: PooledDesign
+    a: Floats
+    b: Floats
+    drift: Floats
+    beta: Floats
+    C: Floats | None
+    """With a zero diagonal."""
+    gamma: Floats
+    delta: Floats
+    rho: Floats
+    kappa: Floats
+    sigma: Floats | None
+
+    date: dt.date | None
+    gaps: Gaps
+    level: Floats
+    deviation: Floats
+    epsilon: Floats
+    h: Floats
+
+    @property
+    def size(self) -> int:
+        return int(self.a.shape[-1])
+
+    def state(self) -> dict[str, Floats]:
+        return {"deviation": self.deviation, "epsilon": self.epsilon, "h": self.h}
+
+    def take(self, draws: Ints) -> Self:
+        return take_draws(self, draws)
+
+    def radii(self) -> tuple[Floats, Floats]:
+        ma = self.b
+        if self.C is not None:
+            ma = np.linalg.eigvals(self.C.T + np.eye(len(ma)) * ma.T[:, None]).T
+        return np.abs(self.a).max(axis=0), np.abs(ma).max(axis=0)
+
+    def predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:
+        state = self
+        for skipped in self.design.calendar.between(self.date or date, date):
+            state = state.observe(state._predict(skipped, covariates), np.full(len(self.a), np.nan))
+        return state._predict(date, covariates)
+
+    def observe(self, predictive: Predictive, amounts: Floats) -> Self:
+        reading = self._read(predictive, amounts)
+        state = self._pushed(predictive, reading.rows, reading.shift)
+        return replace(state, gaps=reading.gaps, level=self.level + reading.shift)
+
+    def log_likelihood(self, predictive: Predictive, amounts: Floats) -> Floats:
+        assert isinstance(predictive, PooledPredictive)
+        return predictive.against(self._read(predictive, amounts).rows).log_density()
+
+    def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
+        return self._pushed(predictive, self.gaps.read_simulated(log_shares))
+
+    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+        assert isinstance(predictive, PooledPredictive) and isinstance(simulated, DirichletTree)
+        rows = self.gaps.read_simulated(log_softmax(predictive.log_mean + simulated.digamma_bias()))
+        return replace(
+            self,
+            date=predictive.date,
+            deviation=_deviation(rows, predictive.trend, predictive.predicted),
+            epsilon=np.zeros_like(self.epsilon),
+        )
+
+    def _predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:
+        x, z = self.design.regressors([date], covariates)
+        trend = self.level + x[:, 0] @ self.beta
+        predicted = self.drift + self.a * self.deviation + self.b * self.epsilon
+        if self.C is not None:
+            predicted += times(self.C, self.epsilon)
+        alive = self.gaps.alive | ~self.gaps.alive.any()  # Before the first row, nothing is known.
+        dispersion = np.exp(np.minimum(-(self.gamma + self.h + z[:, 0] @ self.delta), 200))
+        return PooledPredictive(
+            tree=self.design.tree,
+            log_mean=log_softmax(np.where(alive[:, None], trend + predicted, -np.inf)),
+            precision=1 / (dispersion + np.array(self.design.least_dispersion)[:, None]),
+            mixture=tail_mixture(self.sigma),
+            gaps=self.gaps,
+            date=date,
+            trend=trend,
+            predicted=predicted,
+            h=self.h,
+        )
+
+    def _read(self, predictive: Predictive, amounts: Floats) -> Reading:
+        assert isinstance(predictive, PooledPredictive)
+        return read_rows(self.gaps, [predictive.date], amounts[None], self.design.events)
+
+    def _pushed(self, predictive: Predictive, rows: Rows, shift: Floats | float = 0.0) -> Self:
+        assert isinstance(predictive, PooledPredictive)
+        splits = predictive.against(rows)
+        innovation = splits.innovation(scaled=self.design.scaled_innovation)
+        surprise = 1 - splits.deviance()
+        softened = np.maximum(surprise, 0) - 3 * np.log1p(np.maximum(-surprise, 0) / 3)
+        return replace(
+            self,
+            date=predictive.date,
+            deviation=_deviation(rows, predictive.trend + shift, predictive.predicted),
+            epsilon=innovation * (rows.observed | rows.censored),
+            h=self.rho * predictive.h + self.kappa * softened,
+        )
+
+
+def _deviation(rows: Rows, trend: Floats, predicted: Floats) -> Floats:
+    """From the trend, less the share-weighted mean. The prediction stands in where need be."""
+    actual = rows.log_share - trend
+    actual -= np.sum(rows.share * actual, axis=0)
+    if rows.known.all():
+        return actual
+    return np.where(rows.known, actual, predicted - np.sum(rows.share * predicted, axis=0))

@@ -1,0 +1,126 @@
+"""The presets `standard` and `tree`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from darma.arrays import Floats
+from darma.engine.sampling import Target
+from darma.engine.whitening import Whitening
+from darma.errors import Notice
+from darma.history import History
+from darma.models.base import observe_rows
+from darma.models.gaps import Gaps, gap_notices
+from darma.models.parameters import parameter_names, unpack
+from darma.models.pooled.design import PooledDesign
+from darma.models.pooled.filter import PooledFilter
+
+# Prior standard deviations, in a part's typical steps.
+_DRIFT_SD = 0.25
+_CROSS_SD = 0.2
+
+
+@dataclass(frozen=True)
+class PooledModel(PooledDesign):
+    family: Literal["pooled"] = "pooled"
+
+    @property
+    def can_run_away(self) -> bool:
+        return not self.scaled_innovation
+
+    def stan_data(self, history: History) -> dict[str, object]:
+        """What stan/pooled_data.stan declares."""
+        history = history.completed(self.calendar)
+        reading = self.read(history)
+        rows, step, children = reading.rows, np.array(self.step), np.array(self.tree.children)
+        x, z = self.regressors(history.dates, history.covariates)
+        parts = len(step)
+        # The effects of all other parts together are about as large as one part's would be.
+        cross_sd = _CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step
+        return {
+            "T": len(history),
+            "J": parts,
+            "N": len(children),
+            "K": children.shape[1],
+            "children": children + 1,
+            "status": (rows.alive * 1 + rows.censored + 2 * rows.observed).T,
+            "known": rows.known.T * 1,
+            "y": rows.share.T,
+            "log_y": rows.log_share.T,
+            "limit": rows.limit[0],
+            "level": np.array(self.level) + reading.shift.T,
+            "R": len(x),
+            "S": len(z),
+            "x": x.T,
+            "z": z.T,
+            "has_drift": int(self.drift),
+            "has_cross_effects": int(self.cross_effects),
+            "dynamic_precision": int(self.dynamic_precision),
+            "heavy_tails": int(self.heavy_tails),
+            "scaled_innovation": int(self.scaled_innovation),
+            "drift_sd": _DRIFT_SD * step,
+            "beta_sd": self.beta_sd,
+            "cross_sd": cross_sd[~np.eye(parts, dtype=bool)].reshape(parts, -1),
+            "gamma_mean": self.gamma_mean,
+            "least_dispersion": self.least_dispersion,
+        }
+
+    def target(self, history: History, *, reparameterize: bool) -> Target:
+        size = 2 + len(parameter_names(self.shapes()))  # With the common AR and MA terms.
+        guess = Whitening(np.zeros(size), np.full(size, 0.3))
+        return Target("pooled_fused", self.stan_data(history), guess)
+
+    def read_report(self, report: Floats) -> tuple[Floats | None, dict[str, Floats]]:
+        """No link gap, and the filter's state, from what follows the kernel's extremes."""
+        parts = len(self.level)
+        deviation, epsilon, h = np.split(report, [parts, 2 * parts])
+        return None, {"deviation": deviation, "epsilon": epsilon, "h": h}
+
+    def start(self, theta: Floats) -> PooledFilter:
+        """The filter before the first row."""
+        blocks = unpack(theta, self.shapes())
+        parts, draws = blocks["a"].shape
+        cross = None
+        if self.cross_effects:
+            cross = np.zeros((parts, parts, draws))
+            cross[~np.eye(parts, dtype=bool)] = blocks["C"].reshape(-1, draws)
+        return PooledFilter(
+            design=self,
+            a=blocks["a"],
+            b=blocks["b"],
+            drift=blocks["drift"] if self.drift else np.zeros((parts, 1)),
+            beta=blocks["beta"],
+            C=cross,
+            gamma=blocks["gamma"],
+            delta=blocks["delta"],
+            rho=blocks.get("rho", np.zeros(1)),
+            kappa=blocks.get("kappa", np.zeros(1)),
+            sigma=blocks.get("sigma"),
+            date=None,
+            gaps=Gaps.before_first_row(parts, self.resolution),
+            level=np.array(self.level)[:, None],
+            deviation=np.zeros((parts, draws)),
+            epsilon=np.zeros((parts, draws)),
+            h=np.zeros_like(blocks["gamma"]),
+        )
+
+    def resume(self, theta: Floats, history: History, state: Mapping[str, Floats]) -> PooledFilter:
+        """The filter after the last row."""
+        start, reading = self.start(theta), self.read(history)
+        return replace(
+            start,
+            date=history.dates[-1],
+            gaps=reading.gaps,
+            level=start.level + reading.shift[:, -1:],
+            deviation=state["deviation"],
+            epsilon=state["epsilon"],
+            h=state["h"],
+        )
+
+    def refilter(self, theta: Floats, history: History) -> PooledFilter:
+        return observe_rows(self.start(theta), history)
+
+    def notices(self, history: History) -> list[Notice]:
+        return gap_notices(history, self.resolution)

@@ -1,0 +1,132 @@
+"""What `standard` and `tree` promise, on data whose truth is known."""
+
+import datetime as dt
+
+import numpy as np
+import pytest
+
+import darma
+from darma.datasets import h8
+from darma.history import build_history
+from tests.factories import QUICK, history_of, model_of, wandering, weeks
+
+both = pytest.mark.parametrize("preset", ["standard", "tree"])
+
+
+def next_step(history, preset="standard", **spec):
+    forecast = darma.forecast(history, {"preset": preset, **spec}, sampler=QUICK)
+    return forecast.steps[0], {warning.code for warning in forecast.warnings}
+
+
+def width(step, part):
+    return step.quantiles["0.975"][part] - step.quantiles["0.025"][part]
+
+
+def groups_of(model, history):
+    under = model.tree.membership.sum(axis=1)
+    return [
+        {part for part, inside in zip(history.parts, row, strict=True) if inside} for row in under
+    ]
+
+
+def test_the_tree_learned_on_h8_pairs_securities_with_loans():
+    history = h8().head(522)
+    pair, three, _ = groups_of(model_of(history, preset="tree"), history)
+    assert (pair, three) == ({"securities", "loans"}, {"securities", "loans", "other"})
+
+
+def test_a_given_hierarchy_shapes_the_tree_and_is_forecast():
+    history = history_of(wandering(60, 6))
+    hierarchy = {"loans": ["p0", {"consumer": ["p3", "p5"]}, "p1"]}
+    groups = groups_of(model_of(history, preset="tree", hierarchy=hierarchy), history)
+    assert {"p3", "p5"} in groups
+    assert {"p0", "p1", "p3", "p5"} in groups
+
+    step, _ = next_step(history, "tree", hierarchy=hierarchy)
+    assert step.groups.mean["consumer"] == pytest.approx(step.mean["p3"] + step.mean["p5"])
+
+
+@both
+def test_order_names_and_units_change_nothing(preset):
+    amounts = np.round(wandering(90, 5, step=0.05), 1)
+    renamed = {f"q{j}": 37e4 * amounts[:, j] for j in (3, 0, 4, 2, 1)}
+    ours, _ = next_step(history_of(amounts), preset)
+    theirs, _ = next_step(build_history(weeks(90), renamed), preset)
+    for j in range(5):
+        spread = width(ours, f"p{j}")
+        assert theirs.mean[f"q{j}"] == pytest.approx(ours.mean[f"p{j}"], abs=0.02 * spread)
+        assert width(theirs, f"q{j}") == pytest.approx(spread, rel=0.05)
+
+
+@both
+@pytest.mark.parametrize("still", [1, 2, 3])
+def test_parts_that_never_move_get_a_sensible_forecast(preset, still):
+    amounts = wandering(50, 3)
+    amounts[:, :still] = [50, 30, 20][:still]
+    history = history_of(amounts)
+    step, _ = next_step(history, preset)
+    assert list(step.mean.values()) == pytest.approx(history.shares[-1], abs=0.01)
+    assert all(0 < width(step, part) < 0.05 for part in history.parts)
+
+
+def test_a_weekly_season_is_found_and_forecast():
+    days = [dt.date(2024, 1, 1) + dt.timedelta(n) for n in range(124)]  # Ends on a Friday.
+    amounts = wandering(124, 3, step=0.01)
+    amounts[[day.weekday() >= 5 for day in days], 0] *= 0.5
+    saturday = amounts[-1] * [0.5, 1, 1]
+    step, _ = next_step(history_of(amounts, days))
+    assert list(step.mean.values()) == pytest.approx(saturday / saturday.sum(), abs=0.005)
+
+
+def test_no_season_is_found_where_there_is_none():
+    kept = [len(model_of(history_of(wandering(260, 4, seed=seed))).waves) for seed in range(10)]
+    assert np.mean(kept) < 1  # Of 26 candidates.
+
+
+def test_a_covariate_moves_the_forecast_as_it_moved_the_past():
+    x = np.random.default_rng(0).normal(size=100)
+    amounts = wandering(100, 3, step=0.01) * np.exp(np.outer(x, [0.2, 0, 0]))
+    expected = amounts[-1] * np.exp([0.2 * (2 - x[-1]), 0, 0])
+    step, _ = next_step(history_of(amounts, covariates={"x": x}, future_covariates={"x": [2]}))
+    assert list(step.mean.values()) == pytest.approx(expected / expected.sum(), abs=0.005)
+
+
+@both
+def test_births_deaths_zeros_and_gaps_are_forecast_and_explained(preset):
+    amounts = np.round(wandering(90, 5, step=0.05) * [10, 10, 10, 10, 0.01])
+    amounts[:30, 1] = amounts[80:, 2] = amounts[[40, 50, 51], 4] = 0
+    amounts[60, 3] = np.nan
+    history = history_of(np.delete(amounts, 70, axis=0), weeks(90)[:70] + weeks(90)[71:])
+    step, codes = next_step(history, preset)
+
+    assert codes >= {
+        "zeros_censored",
+        "missing_cells",
+        "parts_absent",
+        "parts_gone",
+        "missing_dates",
+    }
+    assert step.mean["p2"] == step.quantiles["0.975"]["p2"] == 0
+    assert list(step.mean.values()) == pytest.approx(history.shares[-1], abs=0.02)
+
+
+def test_the_papers_presets_warn_when_their_floor_binds():
+    amounts = wandering(40, 3)
+    amounts[20, 0] = 0
+    assert "floor_binds" in next_step(history_of(amounts), "paper")[1]
+
+
+@pytest.mark.parametrize("kind", ["outlier", "level_shift"])
+def test_a_marked_event_leaves_the_forecast_as_if_it_had_not_shaken_the_model(kind):
+    clean = wandering(80, 3)
+    shaken = clean.copy()
+    shaken[slice(78, 79) if kind == "outlier" else slice(78, None), 0] *= 3
+    calm = clean if kind == "outlier" else clean * [3, 1, 1]
+    events = [{"date": weeks(80)[78], "kind": kind}]
+
+    expected, _ = next_step(history_of(calm))
+    marked, _ = next_step(history_of(shaken), events=events)
+    unmarked, _ = next_step(history_of(shaken))
+    assert marked.mean["p0"] == pytest.approx(expected.mean["p0"], abs=0.15 * width(expected, "p0"))
+    assert width(marked, "p0") == pytest.approx(width(expected, "p0"), rel=0.25)
+    assert width(unmarked, "p0") > 1.5 * width(expected, "p0")

@@ -1,0 +1,117 @@
+"""The plain program, the kernel and NumPy agree for every option, zeros and gaps included."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import special, stats
+
+from darma.models.parameters import parameter_names
+from darma.models.tree import Tree
+from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
+
+SWITCHES = ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "cross_effects")
+
+
+def on_model_scale(model, data, u):
+    """The transformations at the head of pooled.stan's model block."""
+    parts = data["J"]
+    scales = [
+        data["drift_sd"] if model.drift else [],
+        data["beta_sd"],
+        data["cross_sd"] if model.cross_effects else [],
+        np.full(data["N"], 1.5),
+        np.full(data["S"], 0.5),
+    ]
+    scale = np.concatenate(scales, axis=None)
+    a, b, linear, rest = np.split(u[2:], [parts, 2 * parts, 2 * parts + len(scale)])
+    linear = linear * scale
+    linear[len(scale) - data["S"] - data["N"] :][: data["N"]] += model.gamma_mean
+    theta = [np.tanh(2 + 1.2 * u[0] + 0.5 * a), 0.95 * np.tanh(0.5 * u[1] + 0.25 * b), linear]
+    if model.dynamic_precision:
+        theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
+    if model.heavy_tails:
+        theta += [0.6 * np.exp(0.4 * rest[-1])]
+    return np.concatenate(theta, axis=None)
+
+
+def with_numpy(model, history, u):
+    theta = on_model_scale(model, model.stan_data(history), u)
+    return numpy_log_likelihood(model.start(theta[:, None]), history)[0] - u @ u / 2
+
+
+@st.composite
+def cases(draw, zeros):
+    parts, rows = draw(st.integers(2, 9)), draw(st.integers(12, 30))
+    rng = np.random.default_rng(draw(st.integers(0, 2**32)))
+    amounts, dates = wandering(rows, parts, 0.3 if zeros else 0.1, rng.integers(1000)), weeks(rows)
+    if zeros:
+        amounts = np.round(amounts * np.r_[1, np.full(parts - 1, 0.015)]).astype(float)
+    if draw(st.booleans()):  # Empty cells, a late starter and a missing date.
+        amounts[:, 1:][rng.random((rows, parts - 1)) < 0.1] = np.nan
+        amounts[:3, -1] = 0
+        amounts, dates = np.delete(amounts, 6, axis=0), dates[:6] + dates[7:]
+    covariates = {name: rng.normal(size=len(dates)) for name in "xz"[: draw(st.integers(0, 2))]}
+    history = history_of(amounts, dates, covariates=covariates)
+    events = [{"date": dates[4], "kind": "outlier"}, {"date": dates[8], "kind": "level_shift"}]
+    model = model_of(
+        history,
+        preset=draw(st.sampled_from(["standard", "tree"])),
+        precision_covariates=list(covariates)[1:],
+        seasons=draw(st.sampled_from([[], ["year"]])),
+        events=events[: draw(st.integers(0, 2))],
+        **{name: draw(st.booleans()) for name in SWITCHES},
+    )
+    model = replace(model, beta_sd=np.minimum(model.beta_sd, 0.2))
+    if not zeros:
+        # Unscaled innovations run away at small shapes, and then no two programs could agree.
+        shape = 10 ** draw(st.floats(-3 if model.scaled_innovation else 2, 7))
+        model = replace(model, gamma_mean=(np.log(shape * parts),) * len(model.gamma_mean))
+    else:
+        model = replace(model, scaled_innovation=True)
+    return model, history, 0.5 * rng.standard_normal(2 + len(parameter_names(model.shapes())))
+
+
+@settings(max_examples=60)
+@given(cases(zeros=False))
+def test_all_three_agree(sanitize, case):
+    model, history, u = case
+    data = model.stan_data(history)
+    (expected,), expected_gradient = log_prob("pooled", data, u)
+    (value,), gradient = log_prob("pooled_fused", data, u, sanitize)
+
+    assert value == pytest.approx(expected, rel=1e-9)
+    assert with_numpy(*case) == pytest.approx(expected, rel=1e-9)
+    assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
+
+
+@settings(max_examples=30)
+@given(cases(zeros=True))
+def test_all_three_agree_on_censored_zeros(sanitize, case):
+    model, history, u = case
+    data = model.stan_data(history)
+    # Stan's own derivative of beta_lcdf is rough, so differences of its values are the check.
+    steps = 1e-5 * np.eye(len(u))
+    plain, _ = log_prob("pooled", data, [*u + steps, *u - steps, u])
+    (value,), (gradient,) = log_prob("pooled_fused", data, u, sanitize)
+
+    assert value == pytest.approx(plain[-1], rel=1e-9)
+    assert with_numpy(*case) == pytest.approx(plain[-1], rel=1e-9)
+    differences = np.subtract(*plain[:-1].reshape(2, -1)) / 2e-5
+    np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
+
+
+def test_a_tree_with_equal_precisions_is_the_plain_dirichlet():
+    history = history_of(wandering(20, 5))
+    model = model_of(history, preset="tree", heavy_tails=False, dynamic_precision=False)
+    model = replace(model, gamma_mean=(6.0,) * 4, least_dispersion=(0.0,) * 4)
+    assert model.tree != Tree.flat(5)
+    theta = on_model_scale(model, model.stan_data(history), np.zeros(21))
+    predictive = model.refilter(theta[:, None], history.head(19)).predict(history.dates[19], {})
+
+    dirichlet = stats.dirichlet(np.exp(6) * predictive.mean[:, 0])
+    density = predictive.log_density(history.amounts[19])[0]
+    assert density == pytest.approx(dirichlet.logpdf(history.shares[19]), rel=1e-10)
+    np.testing.assert_allclose(predictive.variance()[:, 0], dirichlet.var(), rtol=1e-10)
