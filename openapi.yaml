@@ -4606,6 +4606,7 @@ components:
             type: number
           type: object
           title: Actual
+          description: Empty if a missing cell leaves the shares unknown.
         lpd:
           anyOf:
           - type: number

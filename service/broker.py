@@ -5,6 +5,7 @@ whatever order messages arrive in, and a message delivered twice does no harm.
 """
 
 import socket
+import ssl
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
@@ -34,6 +35,8 @@ def celery_app(settings: Settings) -> Celery:
     app = Celery("darma", set_as_current=False, fixups=[])
     app.conf.update(
         broker_url=url.replace("unix://", "redis+socket://", 1),
+        # Left to itself, Celery would not check the server's certificate.
+        broker_use_ssl=url.startswith("rediss://") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
         accept_content=["json"],
         task_serializer="json",
         task_default_queue=QUEUE,

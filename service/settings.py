@@ -9,9 +9,16 @@ from pydantic import (
     PositiveFloat,
     PositiveInt,
     SecretStr,
+    ValidationInfo,
     field_validator,
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+_URL_STARTS = {
+    "database_url": ("postgresql://", "postgres://", "postgresql+psycopg://", "sqlite:///"),
+    "redis_url": ("redis://", "rediss://", "unix://"),
+    "store_url": ("s3://", "file:///", "/"),
+}
 
 
 class Settings(BaseSettings):
@@ -73,6 +80,14 @@ class Settings(BaseSettings):
         if isinstance(value, str):
             return tuple(host.strip() for host in value.split(",") if host.strip())
         return value
+
+    @field_validator(*_URL_STARTS)
+    @classmethod
+    def _check_scheme(cls, url: SecretStr | None, field: ValidationInfo) -> SecretStr | None:
+        starts = _URL_STARTS[str(field.field_name)]
+        if url and not url.get_secret_value().startswith(starts):
+            raise ValueError(f"the URL must start with one of {', '.join(starts)}")
+        return url
 
     @field_validator("data_dir")
     @classmethod

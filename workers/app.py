@@ -12,6 +12,7 @@ from typing import Any
 
 import structlog
 from celery import Celery, beat, bootsteps, signals
+from celery.utils.log import get_multiprocessing_logger
 
 from service.backend import Backend
 from service.broker import RUN_TASK, Broker, celery_app
@@ -79,15 +80,17 @@ def run_worker(settings: Settings) -> None:
     # Celery announces its shutdown there, in a line that is not JSON. Logs go to standard error.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.
-    worker = app.Worker(
-        concurrency=settings.worker_processes,
-        quiet=True,
-        redirect_stdouts=False,
-        without_gossip=True,
-        without_heartbeat=True,
-        without_mingle=True,
-    )
-    worker.start()
+    scratch.sweep()
+    with scratch.scratch_folder():
+        worker = app.Worker(
+            concurrency=settings.worker_processes,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        )
+        worker.start()
     raise SystemExit(worker.exitcode)
 
 
@@ -130,6 +133,7 @@ def _app(settings: Settings) -> Celery:
         import_module(module)
     # Any receiver of this signal keeps Celery from replacing our log handlers.
     signals.setup_logging.connect(lambda **_details: None, weak=False)
+    get_multiprocessing_logger().propagate = True
     return celery_app(settings)
 
 

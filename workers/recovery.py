@@ -1,5 +1,6 @@
 """The sweeper: it puts right whatever a killed process or a lost message left behind."""
 
+import time
 from datetime import timedelta
 
 import sqlalchemy as sa
@@ -22,6 +23,11 @@ log = structlog.get_logger()
 @periodic()
 def reclaim_expired_leases(backend: Backend) -> None:
     expired = sa.select(Job).where(Job.status == "running", Job.lease_until < now())
+    with backend.read() as session:
+        if session.scalar(expired.limit(1)) is None:
+            return
+    # After a database outage every lease has run out, so living workers get a moment to renew.
+    time.sleep(2 * leases.BEAT_SECONDS)
     with backend.write() as session:
         for job in session.scalars(expired.with_for_update(skip_locked=True)).all():
             log.warning("lease_expired", job_id=job.id, request_id=job.request_id)

@@ -21,7 +21,6 @@ from workers import scratch
 from workers.attempt import Attempt, RetryLaterError
 from workers.registry import HANDLERS
 
-_BEAT_SECONDS = 0.5
 _LONGEST_OUTAGE_DELAY = 60
 
 Ending = Callable[[Session, Job], None]
@@ -80,7 +79,7 @@ def _end_patiently(attempt: Attempt, ending: Ending) -> None:
         try:
             _end(attempt, ending)
         except OUTAGES:
-            attempt.lost.wait(_BEAT_SECONDS)
+            attempt.lost.wait(leases.BEAT_SECONDS)
 
 
 @contextmanager
@@ -106,7 +105,7 @@ def _heartbeat(attempt: Attempt, must_stop: Callable[[], bool]) -> Iterator[None
             attempt.lost.set()
 
     def keep_beating() -> None:
-        interval = min(_BEAT_SECONDS, settings.lease_seconds / 4)
+        interval = min(leases.BEAT_SECONDS, settings.lease_seconds / 4)
         while not done.wait(interval) and not attempt.lost.is_set():
             try:
                 beat()

@@ -1,4 +1,4 @@
-"""A temporary folder for each attempt, which even a killed worker does not leave for long.
+"""Temporary folders, for a worker and for each attempt, that a kill does not leave for long.
 
 The owner holds a lock on its folder. The kernel frees the lock when the owner dies, however it
 dies, and that is how `sweep` tells an abandoned folder from one in use.
@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-_PREFIX = "darma-job-"
+_PREFIX = "darma-scratch-"
 
 
 @contextmanager

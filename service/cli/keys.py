@@ -25,7 +25,9 @@ def create(
         key = create_key(session, name, scope)
     _wait_until_in_force()
     print(key)
-    print("Keep this key now: it cannot be shown again.", file=sys.stderr)
+    # Naming the database shows at once if it is not the one that the service uses.
+    note = f"Keep this key now: it cannot be shown again. It opens {backend.engine.url!r}."
+    print(note, file=sys.stderr)
 
 
 @keys.command("list")

@@ -14,6 +14,8 @@ from service.jobs.tables import UNFINISHED, Job
 from service.problems import Problem
 from service.settings import Settings
 
+BEAT_SECONDS = 0.5
+
 
 class LeaseLostError(Exception):
     """The job was cancelled, timed out or given to another worker; this attempt must stop."""

@@ -100,7 +100,9 @@ def _check_room(session: Session, limit: int) -> None:
     # Only what callers asked for counts: a night's scheduled refits must not lock them out.
     queued = session.scalar(
         sa.select(sa.func.count()).where(
-            Job.status == "queued", Job.parent_id.is_(None), Job.priority != Priority.SCHEDULED
+            Job.status == "queued",
+            Job.parent_id.is_(None),
+            Job.priority.not_in([Priority.NOTICE, Priority.SCHEDULED]),
         )
     )
     if queued and queued > limit:

@@ -18,6 +18,7 @@ class Priority(IntEnum):
 
     WAITING = 0  # a caller holds a connection open for it
     PROMPT = 10  # asked for by a caller who will come back
+    NOTICE = 15  # short, and of less use when late
     SCHEDULED = 20
     BULK = 30
 

@@ -47,7 +47,7 @@ def announce(session: Session, series: Series, event: Event, **facts: Any) -> No
             session,
             "webhook",
             {"body": body},
-            priority=Priority.SCHEDULED,
+            priority=Priority.NOTICE,
             subject=series.id,
             max_attempts=ATTEMPTS,
         )

@@ -61,5 +61,5 @@ def freeze_chains(service):
 
 def frozen_mid_fit(service):
     """The id of a job that is stuck in its fit, and its suspended chains."""
-    job_id = submit(service, rows=300, sampler={"chains": 1, "draws": 3000, "retry": False})
+    job_id = submit(service, rows=500, sampler={"chains": 1, "draws": 1500, "retry": False})
     return job_id, freeze_chains(service)

@@ -6,13 +6,11 @@ import sys
 from pathlib import Path
 
 import pytest
-import sqlalchemy as sa
 
-from service.jobs.queue import cancel
-from service.jobs.tables import Job
 from service.openapi import render
 from tests.harness.processes import environment
 from tests.harness.requests import ASYNC, forecast_request, submit
+from tests.harness.services import Service
 
 SPEC = Path(__file__).parents[2] / "openapi.yaml"
 CHECKS = (
@@ -36,10 +34,13 @@ def test_the_example_is_accepted(app, path):
     assert response.is_success, response.text
 
 
-def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(service, tmp_path):
+def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(start, tmp_path):
+    service = start(Service)
     # Made-up ids would meet only 404s, so routes are pointed at a real fit, job and series.
     job = service.finished(submit(service))
-    service.client.put("/v1/series/fuzzed", json=forecast_request()).raise_for_status()
+    service.client.put(
+        "/v1/series/fuzzed", json=forecast_request(model={"preset": "random-walk"})
+    ).raise_for_status()
     service.finished(service.client.post("/v1/series/fuzzed/fits").json()["id"])
     real = {
         "^/v1/fits/": {"path.id": job["result"].split("/")[3]},
@@ -59,12 +60,5 @@ def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(service
         *("--phases=examples,fuzzing", "--max-examples=15", "--seed=1", "--no-color"),
         *("--suppress-health-check=all", "--request-timeout=120", "--generation-database=none"),
     ]
-    try:
-        run = subprocess.run(
-            command, cwd=tmp_path, env=environment({}), capture_output=True, text=True
-        )
-    finally:
-        with service.backend.write() as session:
-            for job_id in session.scalars(sa.select(Job.id).where(Job.finished_at.is_(None))).all():
-                cancel(session, job_id)
+    run = subprocess.run(command, cwd=tmp_path, env=environment({}), capture_output=True, text=True)
     assert run.returncode == 0, run.stdout[-6000:] + run.stderr

@@ -33,7 +33,10 @@ def deployment(tmp_path_factory, new_storage):
 def nothing_is_left_behind(deployment):
     yield
     until(lambda: not deployment.chains(), seconds=20, what="the chains to end")
-    until(lambda: not list(deployment.temporary.iterdir()), seconds=20, what="temporary files")
+    until(
+        lambda: not list(deployment.temporary.glob("*/darma-*")), seconds=20, what="temporary files"
+    )
+    assert len(list(deployment.temporary.iterdir())) == 1, "only the running worker's own"
     until(lambda: not count(deployment, LooseFile), seconds=20, what="loose files")
     if "DARMA_STORE_URL" not in deployment.env:
         files = list((deployment.data_dir / "store").glob("fits/*"))

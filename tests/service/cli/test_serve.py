@@ -66,7 +66,7 @@ def test_when_everything_is_killed_a_restart_finishes_every_job(serve):
     assert [serve.finished(job)["status"] for job in jobs] == ["succeeded"] * 3
     assert serve.client.get(draws).content == before
     assert serve.redis_socket() == socket
-    until(lambda: not list((serve.data_dir / "tmp").iterdir()), seconds=10)
+    assert len(list((serve.data_dir / "tmp").iterdir())) == 1, "only the running worker's own"
 
 
 def test_sigterm_answers_waiting_callers_and_keeps_their_jobs(serve):
@@ -90,4 +90,4 @@ def test_ctrl_c_stops_everything_quietly(serve):
     psutil.Process(serve.process.popen.pid).send_signal(signal.SIGINT)
     assert serve.process.popen.wait(60) == 0
     assert not [process for process in family if is_running(process)]
-    assert "Traceback" not in serve.process.log.read_text()[logged:]
+    assert all(line[0] == "{" for line in serve.process.log.read_text()[logged:].splitlines())
