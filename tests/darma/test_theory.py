@@ -15,10 +15,10 @@ from tests.darma.simulation.known import (
     known_filter,
     wandering_shares,
     weekly_history,
-    weeks,
 )
+from tests.factories import weeks
 
-DATE = weeks(1)[0].date
+DATE = weeks(1)[0]
 MEAN = np.exp([*BETA, 0]) / np.exp([*BETA, 0]).sum()
 
 

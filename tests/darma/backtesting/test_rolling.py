@@ -87,7 +87,7 @@ def test_a_fit_that_fails_costs_one_origin():
             raise SamplerError("The disk is full.")
         return Trained(walk_filter(training))
 
-    origins = list(roll(HISTORY, request_for(), range(66, 70), train, lambda _: None))
+    origins = list(roll(HISTORY, request_for(refit="every"), range(66, 70), train, lambda _: None))
 
     assert [origin.error for origin in origins] == [None, "The disk is full.", None, None]
     assert [origin.lpd is None for origin in origins] == [False, True, False, False]

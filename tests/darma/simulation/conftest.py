@@ -3,15 +3,14 @@ import pytest
 
 from darma.datasets import PAPER_ROWS, h8
 from darma.fitting import fit_model
-from darma.spec import ModelSpec, Sampler
+from darma.spec import ModelSpec
 from tests.darma.simulation.known import wandering_shares, weekly_history
-
-SAMPLER = Sampler(chains=2, draws=300, retry=False)
+from tests.factories import QUICK
 
 
 @pytest.fixture(scope="package")
 def bank_fit():
-    return fit_model(h8().head(PAPER_ROWS), ModelSpec(preset="paper"), seed=1, sampler=SAMPLER)
+    return fit_model(h8().head(PAPER_ROWS), ModelSpec(preset="paper"), seed=1, sampler=QUICK)
 
 
 @pytest.fixture(scope="package")
@@ -25,4 +24,4 @@ def rate_fit():
         covariates={"rate": rate},
         future_covariates={"rate": [0.0, 0.0]},
     )
-    return fit_model(history, ModelSpec(preset="paper"), seed=1, sampler=SAMPLER)
+    return fit_model(history, ModelSpec(preset="paper"), seed=1, sampler=QUICK)

@@ -1,14 +1,12 @@
 """The paper's model at known parameters, with three parts and the last as the reference."""
 
-import datetime as dt
-
 import numpy as np
 
 from darma.history import build_history
 from darma.models.paper.design import PaperDesign
 from darma.models.paper.filter import PaperFilter
-from darma.simulation.future import FutureStep
 from darma.spec import Priors
+from tests.factories import weeks
 
 A = np.array([[0.6, 0.1], [-0.1, 0.5]])
 B = np.array([[0.3, 0.05], [0.0, -0.2]])
@@ -35,13 +33,9 @@ def known_filter(*, precision, draws=1, centered=True, ar=A, ma=B, volatility_ef
 
 
 def after_rows(state, rows):
-    for step, row in zip(weeks(len(rows)), rows, strict=True):
-        state = state.observe(state.predict(step.date, {}), np.array(row, dtype=float))
+    for date, row in zip(weeks(len(rows)), rows, strict=True):
+        state = state.observe(state.predict(date, {}), np.array(row, dtype=float))
     return state
-
-
-def weeks(count):
-    return [FutureStep(dt.date(2020, 1, 1) + dt.timedelta(weeks=n), {}) for n in range(count)]
 
 
 def alr(shares):
@@ -50,7 +44,7 @@ def alr(shares):
 
 
 def weekly_history(amounts, names=("a", "b", "c"), **options):
-    dates = [step.date for step in weeks(len(amounts))]
+    dates = weeks(len(amounts))
     return build_history(dates, dict(zip(names, np.transpose(amounts), strict=True)), **options)
 
 

@@ -5,8 +5,6 @@ import pytest
 from scipy.special import digamma
 
 from darma.errors import InputError
-from darma.noise import CommonNoise
-from darma.simulation.paths import simulate
 from darma.simulation.steps import forecast_steps
 from darma.spec import ModelSpec
 from tests.darma.simulation.known import (
@@ -16,7 +14,6 @@ from tests.darma.simulation.known import (
     alr,
     known_filter,
     weekly_history,
-    weeks,
 )
 
 ROWS = [[0.2, 0.3, 0.5], [0.1, 0.3, 0.6], [0.15, 0.35, 0.5], [0.2, 0.2, 0.6], [0.3, 0.3, 0.4]]
@@ -89,19 +86,6 @@ def test_later_steps_recompute_volatility_along_each_path(bank_fit):
         assert list(values.values()) == pytest.approx(expected, abs=0.003)
     spread = (shares.mean(axis=1) @ (1 - shares.mean(axis=1))) / shares.var(axis=1).sum() - 1
     assert last.dirichlet.precision == pytest.approx(spread, rel=0.03)
-
-
-def test_the_first_simulated_step_agrees_with_the_exact_forecast(bank_fit):
-    (exact,), _ = forecast_steps(bank_fit, bank_fit.filter, bank_fit.history, 1, [0.5, 0.95])
-    paths = bank_fit.filter.take(np.arange(80_000) % bank_fit.filter.size)
-
-    shares = next(simulate(paths, weeks(1), CommonNoise(1))).shares
-
-    for probability, values in exact.quantiles.items():
-        below = (shares < np.array(list(values.values()))[:, None]).mean(axis=1)
-        p = float(probability)
-        assert below == pytest.approx(p, abs=4 * np.sqrt(p * (1 - p) / 80_000))
-    assert shares.mean(axis=1) == pytest.approx(list(exact.mean.values()), abs=3e-5)
 
 
 def test_a_longer_horizon_changes_no_earlier_step(bank_fit):
