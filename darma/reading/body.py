@@ -11,13 +11,14 @@ from darma.reading import words
 from darma.reading.axis import Axis
 from darma.reading.dates import SPANS, Days, parse_dates
 from darma.reading.grid import Grid, Indices, Mask, matches, spread
-from darma.reading.limits import check_rows
+from darma.reading.limits import check_rows, check_unpacked
 from darma.reading.log import Log, listing, quote
 from darma.reading.numerals import classify
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.stamps import MONTHS_IN, parse_stamp
 
 _MAX_HEADER_ROWS = 200
+_BYTES_PER_LABEL = 128
 _FREQUENCIES = ("daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly")
 
 
@@ -38,7 +39,7 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     first = _first_data_row(axis, columns)
     dates = parse_dates(axis.cells[first:], options, log)
     rows, days, spans = np.arange(first, grid.height), dates.days, dates.spans
-    header_rows = _header_rows(axis, columns, first, log)
+    header_rows = _header_rows(axis, columns, first, limits, log)
     if np.isnat(days).any():
         days, spans = _fill_merged_dates(axis, rows, columns, days, spans)
         days[_end_of_data(axis, rows, columns, days) :] = np.datetime64("NaT")
@@ -87,9 +88,10 @@ def _run_start(axis: Axis, row: int) -> int:
     return start
 
 
-def _header_rows(axis: Axis, columns: Indices, first: int, log: Log) -> Indices:
+def _header_rows(axis: Axis, columns: Indices, first: int, limits: ReadLimits, log: Log) -> Indices:
     """The rows above the data, less any totals printed there."""
     rows = np.arange(max(first - _MAX_HEADER_ROWS, 0), first)
+    check_unpacked(len(rows) * len(columns) * _BYTES_PER_LABEL, limits)
     numbers = classify(axis.grid, axis.grid.positions[np.ix_(rows, columns)]).number
     headers = np.ones(len(rows), dtype=bool)
     for at in np.flatnonzero(numbers.sum(axis=1) > len(columns) / 2).tolist():
@@ -228,7 +230,10 @@ def _overlap(days: Days, spans: Indices, present: list[int]) -> bool:
 
 def _check_widths(grid: Grid, header_rows: Indices, rows: Indices) -> None:
     """A field too many, as from an unquoted 1,234, puts values under the wrong names."""
-    if grid.widths is None or grid.separator in (None, " ") or len(header_rows) == 0:
+    if grid.widths is None or grid.separator is None or len(header_rows) == 0:
+        return
+    if grid.separator == " ":
+        _check_spaced(grid, header_rows, rows)
         return
     width = int(grid.widths[header_rows].max())
     if not 1 < width < grid.width:
@@ -241,4 +246,16 @@ def _check_widths(grid: Grid, header_rows: Indices, rows: Indices) -> None:
             "uneven_rows",
             f"The header has {width} fields, but {grid.row_name(row)} has {grid.widths[row]}. "
             f"Name every column, and quote any field that holds {grid.separator!r}.",
+        )
+
+
+def _check_spaced(grid: Grid, header_rows: Indices, rows: Indices) -> None:
+    """Between spaces, a name of two words or an empty cell shifts all that follows it."""
+    counts = matches(grid.take(grid.positions), ".").reshape(grid.positions.shape).sum(axis=1)
+    header = counts[header_rows][counts[header_rows] > 0][-1:]
+    if np.ptp(np.concatenate([header, counts[rows]])):
+        raise InputError(
+            "uneven_rows",
+            "The fields are separated by spaces, and the lines do not all have as many. "
+            "Separate them by commas or tabs.",
         )

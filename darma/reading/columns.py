@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from darma.arrays import Floats
+from darma.errors import InputError, LimitError
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.grid import Grid, Indices, matches, spread
@@ -15,6 +16,7 @@ from darma.reading.numerals import classify
 from darma.reading.stamps import parse_stamp
 
 _SAMPLE_ROWS = 100
+_MAX_LABEL_COLUMNS = 500
 _PERIOD_COUNTS = {"quarter": 4, "month": 12, "day": 31, "week": 53}
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
@@ -40,6 +42,11 @@ def sort_columns(body: Body, fields: list[Field]) -> Columns:
     if len(sample) < len(body.rows) and len(sparse):
         whole = classify(grid, grid.positions[np.ix_(body.rows, body.columns[sparse])])
         numbers[sparse], texts[sparse] = whole.number.sum(axis=0), whole.text.sum(axis=0)
+    if np.count_nonzero(texts > numbers) > _MAX_LABEL_COLUMNS:
+        raise LimitError(
+            "too_many_columns",
+            f"More than {_MAX_LABEL_COLUMNS} columns hold text. Send only those you need.",
+        )
     result = Columns([], [], [], [])
     for index in range(len(body.columns)):
         header = words.plain(next(filter(None, (f.texts[index] for f in fields[::-1])), ""))
@@ -51,14 +58,34 @@ def sort_columns(body: Body, fields: list[Field]) -> Columns:
         else:
             numeric &= body.grid.turned or not words.CODE.fullmatch(header)
             (result.numbers if numeric else result.labels).append(index)
+    _check_one_calendar(body, fields, result)
     return result
+
+
+def _check_one_calendar(body: Body, fields: list[Field], columns: Columns) -> None:
+    """Market data terminals give each series its own column of dates, and they drift apart."""
+    for index in columns.redundant:
+        if not columns.numbers or not columns.numbers[0] < index < columns.numbers[-1]:
+            continue
+        header = fields[-1].texts[index] if fields else ""
+        if header and words.fold(header) != words.fold(fields[-1].name):
+            continue
+        own, main = (
+            body.grid.texts(body.rows, c) for c in (int(body.columns[index]), body.date_columns[0])
+        )
+        if own != main and parse_stamp(own[0]):
+            raise InputError(
+                "several_tables",
+                f"The dates in {body.grid.column_name(int(body.columns[index]))} differ from those "
+                "before them. Put each table in a file of its own: they are joined on their dates.",
+            )
 
 
 def looks_numeric(grid: Grid, positions: Indices) -> bool:
     """Whether a column of mostly text seems meant as numbers, like `12 kg` or `<5`."""
     numbers = classify(grid, positions).number.sum()
     nearly = matches(grid.take(positions), r"^(\p{Lu}{3} |Rs\.? ?|\PL*)\d").sum()
-    return bool(2 * nearly > len(positions) or numbers > max(1, len(positions) / 10))
+    return bool(2 * nearly > len(positions) or numbers > len(positions) / 10)
 
 
 def _is_redundant(body: Body, index: int, header: str, sample: Indices, *, numeric: bool) -> bool:
@@ -79,9 +106,11 @@ def _is_redundant(body: Body, index: int, header: str, sample: Indices, *, numer
     values = np.array(cells, dtype=np.float64)
     counts = len(values) > 2 and np.array_equal(np.abs(np.diff(values)), np.diff(sample))
     if words.ROW_NUMBER.fullmatch(header):
-        leading = body.columns[index] == 0 and header not in ("x", "t")
+        leading = body.columns[index] == 0
         if counts or (leading and len(set(cells)) == len(cells)):
             return True
+    if header in ("x", "t") and body.columns[index] == 0 and counts:
+        return True  # R's row names, or a count of time.
     if words.DATE.fullmatch(header) and counts:
         return True
     return _repeats_the_date(header, cells, values, body.days[sample].tolist())

@@ -18,6 +18,7 @@ from darma.reading.limits import check_parts
 from darma.reading.log import Log, listing, quote
 from darma.reading.naming import Directory, by_name
 from darma.reading.options import ReadLimits, ReadOptions
+from darma.reading.stamps import parse_stamp
 from darma.reading.sums import sample_rows
 from darma.reading.table import Table
 from darma.reading.totals import infer_parts
@@ -100,6 +101,12 @@ def _candidates(table: Table, taken: set[int | None], log: Log) -> dict[str, int
     if empty := [index for index in blank if index in free and not free[index].fault]:
         names = listing(free.pop(index).name for index in empty)
         log.warn("empty_columns", f"These have no values, and are left out: {names}.")
+    if sum(_is_season(each.name) for each in free.values()) > max(2, len(free) / 2):
+        raise InputError(
+            "not_a_composition",
+            "The columns are months or quarters, so this is one series laid out by year. Give one "
+            "row for each date, or name the `parts` if their shares of the year are meant.",
+        )
     unnamed = [each.name for each in free.values() if each.unnamed]
     if unnamed and len(unnamed) < len(free):
         raise InputError(
@@ -110,3 +117,10 @@ def _candidates(table: Table, taken: set[int | None], log: Log) -> dict[str, int
     if unnamed:
         log.warn("no_header", "The table has no header, so the parts are named by their place.")
     return by_name({index: each.name for index, each in free.items()})
+
+
+def _is_season(name: str) -> bool:
+    """Whether a name is a month's or a quarter's. M1 and I may be anything."""
+    stamp = parse_stamp(name)
+    spelled = name[:3].isalpha() or "q" in name.lower()
+    return stamp is not None and stamp.year is None and spelled

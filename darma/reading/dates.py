@@ -114,7 +114,10 @@ def _order_fields(
         return stamps
     example = next(text for text, stamp in zip(texts, stamps, strict=True) if stamp is unordered[0])
     order = given or _likeliest_order(unordered, example)
-    log.decide("dates", f"Dates like {quote(example)} are read {_ORDERS[order]}.", date_order=order)
+    log.decide("dates", f"Dates like {quote(example)} are read {_ORDERS[order]}.")
+    # 01/01/2024 reads the same either way, and says nothing of the next file.
+    if any(stamp.year != stamp.number for stamp in unordered):
+        log.settled["date_order"] = order
     if any(stamp and stamp.span == "day" and not stamp.unordered for stamp in stamps):
         _check_half_converted(stamps, order, example)
     return [_ordered(stamp, order) if stamp and stamp.unordered else stamp for stamp in stamps]

@@ -45,6 +45,20 @@ def header_fields(body: Body) -> list[Field]:
     return fields
 
 
+def column_titles(
+    fields: Sequence[Field], count: int, empty: Sequence[int], *, prefer_first: bool
+) -> list[str]:
+    """A name for every column, judged by those with data: a title may be wider than the table."""
+    filled = sorted(set(range(count)) - set(empty))
+    narrow = [Field(field.name, [field.texts[index] for index in filled]) for field in fields]
+    names = column_names(narrow, len(filled), prefer_first=prefer_first)
+    for field, part in zip(fields[::-1], narrow[::-1], strict=True):
+        if part.texts == names:
+            return list(field.texts)
+    by_index = dict(zip(filled, names, strict=True))
+    return [by_index.get(index, "") for index in range(count)]
+
+
 def column_names(fields: Sequence[Field], count: int, *, prefer_first: bool) -> list[str]:
     """One name for each series: from the field that tells them apart, or else from several."""
     naming = [f for f in fields if not words.is_multiplier(f.name) and any(f.texts)]

@@ -14,8 +14,8 @@ from darma.reading.body import Body
 from darma.reading.columns import Columns, looks_numeric, sort_columns
 from darma.reading.dates import index_days
 from darma.reading.filtering import filter_columns, filter_rows
-from darma.reading.grid import Indices
-from darma.reading.headers import Field, column_names, header_fields
+from darma.reading.grid import Indices, matches
+from darma.reading.headers import Field, column_names, column_titles, header_fields
 from darma.reading.log import Log, listing, quote
 from darma.reading.long_tables import (
     LabelColumn,
@@ -50,7 +50,7 @@ class Layout:
 def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     headers = header_fields(body)
     columns = sort_columns(body, headers)
-    titles = column_names(headers, len(body.columns), prefer_first=body.grid.turned)
+    titles = column_titles(headers, len(body.columns), columns.empty, prefer_first=body.grid.turned)
     naming = next((f for f in headers if options.name and fold(f.name) == fold(options.name)), None)
     name = value = None
     if not naming and not _parts_are_columns(options, titles):
@@ -133,6 +133,14 @@ def _unreadable_columns(body: Body, columns: Columns, titles: list[str], log: Lo
     if ignored:
         names = (titles[i] or grid.column_name(int(body.columns[i])) for i in ignored)
         log.decide("columns", f"These hold no amounts, and are left out: {listing(names)}.")
+    for index in sorted(set(columns.labels) - set(meant))[:10]:
+        cells = grid.take(grid.positions[body.rows, body.columns[index]])
+        if 2 * matches(cells, r"\pL\.? \d[\d.,]*$").sum() > len(cells):
+            log.warn(
+                "columns_left_out",
+                f"{quote(titles[index])} holds text, such as {quote(cells[0].as_py())}, and is "
+                "left out. If it is a part, write plain numbers.",
+            )
     if grid.turned:
         # Headings and notes have no cells under the dates; a series has marks for its gaps.
         empty = [i for i in columns.empty if any(grid.texts(body.rows, int(body.columns[i])))]

@@ -10,6 +10,8 @@ from darma.reading.body import Body
 from darma.reading.grid import Indices, Mask
 from darma.reading.headers import Field
 
+_MAX_KEYS = 8
+
 
 @dataclass(frozen=True, eq=False)
 class LabelColumn:
@@ -53,7 +55,7 @@ def find_keys(
         # Labels recur from date to date, as row ids and other measurements do not.
         and (day_codes.max() == 0 or len(label.texts) <= 0.75 * len(day_codes))
     ]
-    while candidates and cells.max() + 1 < len(cells):
+    while candidates and len(keys) < _MAX_KEYS and cells.max() + 1 < len(cells):
         splits = [group_codes([cells, label.codes]) for label in candidates]
         best = max(range(len(splits)), key=lambda i: (splits[i].max(), -len(candidates[i].texts)))
         if splits[best].max() == cells.max():

@@ -46,6 +46,8 @@ _LEAD = re.compile(
     r"|(?:mo|di|mi|do|fr|sa|so)\.?,? (?=\d+\.\d)|[^\W\d]{5,}, (?=\d\d?\b)"
     r"|(?:lun|mar|mercre|jeu|vendre|same)di |dimanche |week (?:ending|of) |w/[ec] |fy ?|')"
 )
+_DAY = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_RANGE = re.compile(rf"({_DAY})(?:/| ?[-–] ?| to | bis ){_DAY}")
 _YEAR_FIRST = re.compile(rf"({_YEAR})(?:[-/.]|年|m) ?(\d\d?)(?:[-/.]|月|d) ?(\d\d?)[.日]?")
 _THREE_FIELDS = re.compile(rf"(\d\d?)([-/. ]) ?(\d\d?)\2 ?({_YEAR}|\d\d)\.?")
 _YEAR_MONTH = re.compile(rf"({_YEAR})(?:[-/:年]|[- ]?mm?) ?(\d\d?)月?")
@@ -73,6 +75,8 @@ def parse_stamp(text: str) -> Stamp | None:
     if text.replace(".", "", 1).isdigit():
         return _from_number(text)
     text = _LEAD.sub("", _REMARK.sub("", text))
+    if span := _RANGE.fullmatch(text):
+        text = span[1]
     minutes = 0
     if time := _TIME.search(text):
         text = text[: time.start()]

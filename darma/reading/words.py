@@ -57,7 +57,7 @@ OTHER = re.compile(r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|alt
 VALUE = re.compile(
     r"(obs |observation |data)?value|values|val|amount|wert|valeur|valor|valore|waarde"
 )
-ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+|x|t")
+ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+")
 CODE = re.compile(r"(\w+ )?(id|code)")
 # Remarks on one observation, which tell no series from another.
 REMARK = re.compile(r"\b(flags?|status|footnotes?|notes?|comments?|remarks?|symbol|conf)\b|value q")

@@ -54,7 +54,7 @@ def grid_from_frame(frame: pd.DataFrame, limits: ReadLimits) -> Grid:
     columns: list[_Column] = []
     for level, name in enumerate(frame.index.names):
         values = pd.Series(frame.index.get_level_values(level))
-        if name is not None or not _counts_rows(values):
+        if name is not None or not counts_rows(values):
             columns.append(([""] * (depth - 1) + [cell_text(name)], _arrow(values)))
     for name, values in frame.items():
         header = name if isinstance(name, tuple) and depth > 1 else (name,)
@@ -70,7 +70,7 @@ def _periods(values: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
     return _arrow(pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq=kind[7:-1])))
 
 
-def _counts_rows(index: pd.Series) -> bool:
+def counts_rows(index: pd.Series) -> bool:
     """Whether an unnamed index is pandas' own row numbers, perhaps filtered, and not years."""
     return pd.api.types.is_integer_dtype(index) and not index.between(1800, 2200).all()
 

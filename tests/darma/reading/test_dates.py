@@ -57,6 +57,8 @@ def dated(cells, header="when"):
         ("4. Quartal 2023|1. Vj. 2024|II 2024", QUARTERS),
         ("2023-T4|1er trimestre 2024|2024K2", QUARTERS),
         ("Oct-Dec 2023|Jan to Mar 2024|Apr–Jun 2024", QUARTERS),
+        ("2023:4|2024:1|2024:2", QUARTERS),
+        ("2020-12-21/2020-12-27|2020-12-28/2021-01-03|2021-01-04/2021-01-10", WEEKS),
         ("2020-W52|2020W53|2021-W01-1", WEEKS),
         ("KW 52/2020|KW 53 2020|Week 1, 2021", WEEKS),
         ("2023-S2|2024-H1|2024S2", ["2023-07-01", "2024-01-01", "2024-07-01"]),
@@ -149,3 +151,14 @@ def test_numbered_periods_of_no_stated_kind_need_the_frequency():
     content = dated("2024;1|2024;2|2024;3", "year;period")
     assert "`frequency`" in refusal(content).detail
     assert dates(content, frequency="quarterly") == ["2024-01-01", "2024-04-01", "2024-07-01"]
+
+
+def test_the_header_says_what_a_number_after_the_year_counts():
+    assert dates(dated("202401|202402", "week")) == ["2024-01-01", "2024-01-08"]
+    assert dates(dated("2024-1|2024-2", "quarter")) == ["2024-01-01", "2024-04-01"]
+    assert dates(dated("2024-01|2024-04", "quarter")) == ["2024-01-01", "2024-04-01"]
+    assert dates(dated("2024-1|2024-2", "period")) == ["2024-01-01", "2024-02-01"]
+
+
+def test_dates_that_read_the_same_either_way_settle_no_order():
+    assert reading(dated("01/01/2023|01/01/2024")).options.date_order is None

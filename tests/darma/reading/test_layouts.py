@@ -12,6 +12,10 @@ SAME = {
     "title": f"Bank assets\nMarch 2024\n\n{CSV}",
     "export details": f"Exported:,2024-04-05\nRows:,3\n# by the bank\n{CSV}",
     "long preamble": "".join(f"Remark {n}\n" for n in range(60)) + CSV,
+    "title wider than the table": f"Assets, by kind, monthly, all banks, adjusted\n{CSV}",
+    "prose above spaced fields": "Date Range: 2024-01-01 to 2024-03-01\n" + CSV.replace(",", " "),
+    "across under one year": "Line,,2024,2024,2024\nLine,,Jan,Feb,Mar\n"
+    "1,cash,1.5,2.5,3.5\n2,loans,20,30,45",
     "group names": f"Details,Values,\n{CSV}",
     "units row": f"{HEADER}\n,USD,USD\n{ROWS}",
     "row of dashes": f"{HEADER}\n,-,-\n{ROWS}",
@@ -124,3 +128,25 @@ def test_names_that_look_like_periods_or_units_stay_names(names, title):
 
 def test_the_dates_can_be_named_below_a_long_preamble():
     assert parts(SAME["long preamble"], date="DATE") == PARTS
+
+
+def test_a_part_that_happens_to_count_up_is_no_row_number():
+    assert parts("date,x,y\n2024-01,1,9\n2024-02,2,5\n2024-03,3,4")["x"] == [1, 2, 3]
+
+
+@pytest.mark.parametrize(
+    ("content", "code"),
+    [
+        ("date,a,date,b\n2024-01-01,1,2024-02-01,2\n2024-02-01,3,2024-03-01,4", "several_tables"),
+        ("Year,Jan,Feb,Mar\n2023,1,2,4\n2024,3,4,9", "not_a_composition"),
+        ("date cash assets loans\n2024-01-01 1 2\n2024-02-01 3 4", "uneven_rows"),
+        ("date,a,b,c\n2024-01,1,2,ca. 3\n2024-02,3,4,5\n2024-03,3,4,ca. 5", "bad_number"),
+    ],
+)
+def test_a_table_that_only_looks_wide_is_refused(content, code):
+    assert refusal(content).code == code
+
+
+def test_a_column_of_numbers_in_words_is_reported():
+    result = reading("date,a,b,c\n2024-01,1,2,about 3\n")
+    assert "'about 3'" in warnings(result)["columns_left_out"]
