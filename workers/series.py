@@ -29,7 +29,7 @@ def refit(attempt: Attempt) -> None:
     """Download, score what came, and fit. Unchanged data and model find their stored fit."""
     backend, series_id = attempt.backend, str(attempt.job.subject)
     refresh(backend, series_id, partial(_pause, attempt))
-    score_new_rows(backend, series_id)
+    score_new_rows(backend, series_id, attempt.lost)
     with backend.read() as session:
         series = series_by_id(session, series_id)
         history = required_history(session, series)
@@ -37,6 +37,13 @@ def refit(attempt: Attempt) -> None:
     fit = attempt.fit(history, definition.model, seed=definition.seed, sampler=definition.sampler)
     with attempt.finishing(f"/v1/fits/{fit.id}") as session:
         record_refit(session, series_by_id(session, series_id, lock=True), attempt.job, basis, fit)
+
+
+@handles("scores")
+def score(attempt: Attempt) -> None:
+    score_new_rows(attempt.backend, str(attempt.job.subject), attempt.lost)
+    with attempt.finishing():
+        pass
 
 
 @handles("webhook")

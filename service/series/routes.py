@@ -28,7 +28,7 @@ from service.series.schemas import (
     VersionDetail,
     VersionState,
 )
-from service.series.scoring import score_new_rows
+from service.series.scoring import score_now_or_soon
 from service.series.tables import Series, Version
 from service.series.versions import find_series, get_series, get_version, history_json
 from service.store import StoreError
@@ -166,7 +166,7 @@ def _state(backend: Backend, session: Session, series: Series) -> SeriesState:
 def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWritten:
     """Score new rows before answering, so that whoever sent a surprising one is told."""
     try:
-        score_new_rows(backend, series.id)
+        score_now_or_soon(backend, series.id)
     except (StoreError, *OUTAGES):
         log.warning("scoring_postponed", series=series.name)  # The rows themselves are safe.
     with backend.read() as session:

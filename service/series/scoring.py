@@ -1,18 +1,17 @@
-"""Scoring a series' forecasts as they were issued, and warning when they go wrong."""
+"""Scoring a series' forecasts as they were issued."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
+from threading import Event
 
 import numpy as np
 import sqlalchemy as sa
 import structlog
-from scipy.special import bdtrc
 from sqlalchemy.orm import Session
 
 from darma.arrays import Floats
 from darma.backtesting import score_row
-from darma.errors import Notice
 from darma.fitting import Fit
 from darma.forecasting import filter_through, replay_rows
 from darma.history import History
@@ -20,6 +19,9 @@ from darma.simulation.quantiles import probabilities_of
 from darma.spec import DEFAULT_LEVELS
 from service.backend import Backend
 from service.fits.storage import find_fit
+from service.jobs import queue
+from service.jobs.tables import Priority
+from service.series.alarms import RUN_ROWS, runs_of_misses, surprises
 from service.series.health import set_alerts
 from service.series.schemas import Score
 from service.series.tables import Series, StoredScore, Version
@@ -27,36 +29,49 @@ from service.series.versions import find_series, load_history
 
 # Of rows that come at once. More than this is a backfill, which a backtest serves better.
 MAX_ROWS_SCORED = 104
-# How often a sound forecast may raise each warning by chance, over all its parts together.
-FALSE_ALARM = 0.001
-RUN_ROWS = 13
-_MISS = 0.05
+# Rows times parts. Exact quantiles take up to a fifth of a second for each.
+_MOST_CELLS_AT_ONCE = 12
 _PROBABILITIES = probabilities_of(DEFAULT_LEVELS)
 
 log = structlog.get_logger()
 
 
-def score_new_rows(backend: Backend, series_id: str) -> None:
-    """Score each version whose new rows wait for it. Whoever comes next resumes after a crash."""
+def score_now_or_soon(backend: Backend, series_id: str) -> None:
+    """For a request: score a row or two at once, and leave more to a worker."""
     with backend.read() as session:
-        waiting = session.execute(
-            sa.select(Version.version, Version.unscored_fit_id)
-            .where(Version.series_id == series_id, Version.unscored_fit_id.is_not(None))
-            .order_by(Version.version)
-        ).all()
-    for number, fit_id in waiting:
+        cells = sum(version.added * len(version.parts) for version in _owed(session, series_id))
+    if cells <= _MOST_CELLS_AT_ONCE:
+        score_new_rows(backend, series_id)
+        return
+    with backend.write(recorded=False) as session:
+        if not any(
+            job.status == "queued" for job in queue.unfinished(session, series_id, "scores")
+        ):
+            queue.enqueue(session, "scores", {}, priority=Priority.SCHEDULED, subject=series_id)
+
+
+def score_new_rows(backend: Backend, series_id: str, stop: Event | None = None) -> None:
+    """Score each version whose new rows wait for it. What is left, the next caller takes up."""
+    with backend.read() as session:
+        owed = _owed(session, series_id)
+    for version in owed:
+        number = version.version
+        fit = find_fit(backend, str(version.unscored_fit_id))
+        if fit is None:
+            continue  # A damaged fit stays owed, for the day it is restored.
         with backend.read() as session:
             before, after = (load_history(session, series_id, n) for n in (number - 1, number))
-        # A damaged fit stays owed, for the day it is restored.
-        if fit := find_fit(backend, str(fit_id)):
-            try:
-                scores = list(score_rows(fit, before, after, number - 1))
-            except Exception:
-                # A fit that cannot filter these rows must not block the refit that replaces it.
-                log.exception("rows_not_scored", fit_id=fit_id, version=number)
-                scores = []
-            with backend.write(recorded=False) as session:
-                _record(session, series_id, number, scores)
+        scores = []
+        try:
+            for score in score_rows(fit, before, after, number - 1):
+                if stop and stop.is_set():
+                    return
+                scores.append(score)
+        except Exception:
+            # A fit that cannot filter these rows must not block the refit that replaces it.
+            log.exception("rows_not_scored", fit_id=fit.id, version=number)
+        with backend.write(recorded=False) as session:
+            _record(session, series_id, number, scores)
 
 
 def score_rows(fit: Fit, before: History, after: History, version: int) -> Iterator[Score]:
@@ -88,38 +103,12 @@ def score_rows(fit: Fit, before: History, after: History, version: int) -> Itera
         )
 
 
-def surprises(scores: Sequence[Score]) -> list[Notice]:
-    """A warning for the least likely part of each row that the forecast all but ruled out."""
-    notices = []
-    for score in (score for score in scores if score.pit):
-        tails = {part: 2 * min(pit, 1 - pit) for part, pit in score.pit.items()}
-        part = min(tails, key=tails.__getitem__)
-        if tails[part] * len(tails) < FALSE_ALARM:
-            side = "below" if score.pit[part] < 0.5 else "above"
-            message = (
-                f"On {score.date}, the share of {part!r} came in far {side} its forecast. "
-                "Check the row, or mark it as an event."
-            )
-            notices.append(Notice(code="surprising_row", message=message))
-    return notices
-
-
-def runs_of_misses(newest_first: Sequence[Score]) -> list[Notice]:
-    """A warning for each part that has lately left its 95% interval too often for chance."""
-    notices = []
-    parts = list(newest_first[0].pit) if newest_first else []
-    for part in parts:
-        pits = np.array([score.pit[part] for score in newest_first if part in score.pit])
-        misses = np.cumsum(np.minimum(pits, 1 - pits) < _MISS / 2)
-        chances = bdtrc(misses - 1, np.arange(1, len(pits) + 1), _MISS)
-        last = int(chances.argmin())
-        if chances[last] * len(parts) < FALSE_ALARM:
-            message = (
-                f"{part!r} fell outside its 95% interval in {misses[last]} of the last "
-                f"{last + 1} rows. Refit, or backtest another model."
-            )
-            notices.append(Notice(code="run_of_misses", message=message))
-    return notices
+def _owed(session: Session, series_id: str) -> Sequence[Version]:
+    return session.scalars(
+        sa.select(Version)
+        .where(Version.series_id == series_id, Version.unscored_fit_id.is_not(None))
+        .order_by(Version.version)
+    ).all()
 
 
 def _as_known(before: History, after: History) -> History:

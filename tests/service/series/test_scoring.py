@@ -5,10 +5,8 @@ import pytest
 from scipy import special, stats
 
 from service.fits.storage import load_fit
-from service.series import scoring
-from service.series.schemas import Score
 from service.store import StoreError
-from tests.service.series.helpers import ROWS, codes, get, observe, put, refit, weeks
+from tests.service.series.helpers import ROWS, codes, get, observe, put, refit, weeks, work
 
 
 @pytest.fixture
@@ -45,11 +43,13 @@ def test_the_forecast_is_scored_as_issued_whatever_is_revised_then_or_later(app,
 def test_rows_that_come_together_are_scored_one_step_at_a_time(app, fit):
     put(app, "single")
     refit(app, "single")
-    observe(app, weeks(ROWS, ROWS + 3))
-    for row in range(ROWS, ROWS + 3):
+    observe(app, weeks(ROWS, ROWS + 4))
+    assert get(app, "/scores")["items"] == []  # So many are left to a worker.
+    work(app)
+    for row in range(ROWS, ROWS + 4):
         observe(app, weeks(row, row + 1), "single")
     together, single = (get(app, "/scores", name)["items"] for name in ("s", "single"))
-    assert [score["issued"] for score in together] == [False, False, True]
+    assert [score["issued"] for score in together] == [False, False, False, True]
     assert [s["lpd"] for s in together] == pytest.approx([s["lpd"] for s in single])
     cursor = get(app, "/scores", limit=2)["next_cursor"]
     assert get(app, "/scores", cursor=cursor)["items"] == together[2:]
@@ -93,31 +93,3 @@ def test_rows_are_kept_while_the_store_is_down_and_scored_afterwards(app, fit, m
         assert get(app, "/scores")["items"] == []
     refit(app)
     assert [score["fit_id"] for score in get(app, "/scores")["items"]] == [fit.id]
-
-
-def scores(pits):
-    """Scores of four parts, newest first, from rows of PITs."""
-    common = {"date": "2025-01-01", "fit_id": "f", "version": 1, "issued": True, "lpd": 0}
-    common |= {"mean": {}, "actual": {}, "quantiles": {}}
-    return [Score(**common, pit=dict(zip("abcd", row, strict=True))) for row in pits]
-
-
-@pytest.mark.parametrize(
-    ("pits", "words"),
-    [
-        ([0.99, 0.99], None),
-        ([0.99, 0.01, 0.99], "3 of the last 3"),
-        ([0.5, 0.99, 0.5, 0.99, 0.5, 0.99], None),
-        ([0.5, 0.99, 0.99, 0.5, 0.99, 0.99, 0.5], "4 of the last 6"),
-    ],
-)
-def test_a_run_of_misses_warns(pits, words):
-    notices = scoring.runs_of_misses(scores([pit, 0.5, 0.5, 0.5] for pit in pits))
-    assert [words in notice.message for notice in notices] == ([True] if words else [])
-
-
-def test_a_sound_forecast_seldom_raises_a_warning():
-    record = scores(np.random.default_rng(1).random((4000, 4)))
-    windows = (record[row : row + scoring.RUN_ROWS] for row in range(len(record)))
-    assert len(scoring.surprises(record)) <= 12
-    assert sum(bool(scoring.runs_of_misses(window)) for window in windows) <= 24
