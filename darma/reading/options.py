@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from darma.errors import InputError
 from darma.history import History
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -80,3 +81,11 @@ class Reading:
     history: History
     decisions: tuple[Decision, ...]
     options: ReadOptions
+    columns: tuple[str, ...]
+    """The table's series, used or not, by names that `parts` and `total` take."""
+
+
+class ColumnsError(InputError):
+    """The table was read, but its series make no history. `columns` has those to choose from."""
+
+    columns: tuple[str, ...] = ()

@@ -13,7 +13,7 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from darma.errors import InputError
+from darma.errors import InputError, LimitError
 from darma.history import History
 from darma.reading.completion import complete_history
 from darma.reading.composition import choose_composition
@@ -23,9 +23,11 @@ from darma.reading.grid import cell_text
 from darma.reading.headers import with_file_name
 from darma.reading.limits import check_parts, check_unpacked
 from darma.reading.log import Log
-from darma.reading.options import Reading, ReadLimits, ReadOptions, Upload
+from darma.reading.options import ColumnsError, Reading, ReadLimits, ReadOptions, Upload
 from darma.reading.sources import as_table, read_file, read_grid
 from darma.reading.table import Table, join_tables
+
+_MOST_COLUMNS_LISTED = 1000
 
 
 def read(
@@ -40,7 +42,7 @@ def read(
     if isinstance(found, Table):
         return _compose(found, options, limits, log)
     if not (options.parts or options.total or options.start or options.end):
-        return Reading(found, tuple(log.decisions), options)
+        return Reading(found, tuple(log.decisions), options, found.parts)
     # The JSON has already made its total into a remainder, so a remembered total is moot.
     table, parts = as_table(found, options), options.parts or list(found.parts)
     if options.total and options.total not in found.parts and options.remainder in found.parts:
@@ -83,10 +85,18 @@ def _read_many(files: list[Upload], options: ReadOptions, limits: ReadLimits, lo
 
 
 def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> Reading:
-    # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
-    with np.errstate(over="ignore", invalid="ignore"):
-        composition = choose_composition(table, options, limits, log)
-        history = complete_history(table.days, composition, options.remainder, log)
+    columns = tuple(dict.fromkeys(series.name for series in table.series[:_MOST_COLUMNS_LISTED]))
+    try:
+        # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
+        with np.errstate(over="ignore", invalid="ignore"):
+            composition = choose_composition(table, options, limits, log)
+            history = complete_history(table.days, composition, options.remainder, log)
+    except LimitError:
+        raise
+    except InputError as error:
+        refusal = ColumnsError(error.code, error.detail)
+        refusal.columns = columns
+        raise refusal from None
     check_parts(len(history.parts), limits)
     has_remainder = len(history.parts) > len(composition.parts)
     settled = log.settled | {
@@ -94,4 +104,4 @@ def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -
         "total": composition.total_name if has_remainder else None,
         "covariates": list(composition.covariates) or None,
     }
-    return Reading(history, tuple(log.decisions), options.model_copy(update=settled))
+    return Reading(history, tuple(log.decisions), options.model_copy(update=settled), columns)

@@ -24,6 +24,7 @@ class Preview(BaseModel):
     history: PreviewedHistory
     warnings: list[Notice]
     decisions: list[Decision] = Field(description="Each choice made in reading a file.")
+    columns: list[str] = Field(description="The table's series, used or not; at most 1,000.")
     options: ReadOptions | None = Field(
         description="The options that read this file's next edition in the same way."
     )
@@ -38,6 +39,7 @@ class Preview(BaseModel):
             ),
             warnings=list(history.warnings),
             decisions=list(reading.decisions) if reading else [],
+            columns=list(reading.columns if reading else history.parts),
             options=reading.options if reading else None,
         )
 

@@ -146,3 +146,9 @@ def test_a_sum_that_one_row_shows_may_be_chance():
     result = reading("date,a,b,c\n2024-01-01,1,2,3\n2024-02-01,2,4,6\n2024-03-01,3,6,9\n")
     assert result.history.parts == ("a", "b", "c")
     assert "'c' is the sum" in warnings(result)["possible_total"]
+
+
+def test_a_reading_and_a_refusal_both_list_the_series_to_choose_from():
+    content = csv({"a": A, "change": -B, "c": C})
+    assert refusal(content).columns == ("a", "change", "c")
+    assert reading(content, parts=["c", "a"]).columns == ("a", "change", "c")
