@@ -4145,6 +4145,12 @@ components:
           type: array
           title: Decisions
           description: Each choice made in reading a file.
+        columns:
+          items:
+            type: string
+          type: array
+          title: Columns
+          description: The table's series, used or not; at most 1,000.
         options:
           anyOf:
           - $ref: '#/components/schemas/ReadOptions'
@@ -4155,6 +4161,7 @@ components:
       - history
       - warnings
       - decisions
+      - columns
       - options
       title: Preview
       description: A history as it was read.
@@ -4260,6 +4267,14 @@ components:
           description: Names the row, column or field.
           examples:
           - 'horizen: unknown field.'
+        columns:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Columns
+          description: 'If a file was read but makes no history: the series to choose from.'
       type: object
       required:
       - title

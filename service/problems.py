@@ -27,6 +27,11 @@ class ProblemDetails(BaseModel):
     detail: str = Field(
         description="Names the row, column or field.", examples=["horizen: unknown field."]
     )
+    columns: list[str] | None = Field(
+        default=None,
+        exclude_if=lambda columns: not columns,
+        description="If a file was read but makes no history: the series to choose from.",
+    )
 
 
 class Problem(Exception):
@@ -81,7 +86,10 @@ def as_problem(error: Exception) -> Problem:
         case Problem():
             return error
         case InputError():
-            return Problem(413 if isinstance(error, LimitError) else 422, error.code, error.detail)
+            status = 413 if isinstance(error, LimitError) else 422
+            problem = Problem(status, error.code, error.detail)
+            problem.details.columns = list(getattr(error, "columns", ())) or None
+            return problem
         case SamplerError():
             return Problem(422, "sampler_failed", str(error))
         case RequestValidationError():
@@ -91,8 +99,8 @@ def as_problem(error: Exception) -> Problem:
                 return error.__cause__
             return Problem(422, "invalid_json", "The body cannot be read as JSON.")
         case HTTPException():
-            status = HTTPStatus(error.status_code)
-            return Problem(status, status.name.lower(), f"{error.detail}.", error.headers)
+            code = HTTPStatus(error.status_code).name.lower()
+            return Problem(error.status_code, code, f"{error.detail}.", error.headers)
         case StoreError():
             detail = "The store of fits is down or full. Try again shortly."
             return Problem(503, "store_unavailable", detail, soon)

@@ -14,6 +14,8 @@ import structlog
 from celery import Celery, beat, bootsteps, signals
 from celery.utils.log import get_multiprocessing_logger
 
+from darma.engine.build import SHIPPED
+from darma.engine.program import versions
 from service.backend import Backend
 from service.broker import RUN_TASK, Broker, celery_app
 from service.database import OUTAGES
@@ -79,9 +81,9 @@ def run_worker(settings: Settings) -> None:
     app.steps["consumer"].add(_announcing_step(Broker(settings)))
     # Celery announces its shutdown there, in a line that is not JSON. Logs go to standard error.
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.
     scratch.sweep()
     with scratch.scratch_folder():
+        _warm_up()
         worker = app.Worker(
             concurrency=settings.worker_processes,
             quiet=True,
@@ -91,7 +93,7 @@ def run_worker(settings: Settings) -> None:
             without_mingle=True,
         )
         worker.start()
-    raise SystemExit(worker.exitcode)
+    os._exit(worker.exitcode)  # The exit hooks would look for files in the folder just removed.
 
 
 def run_scheduler(settings: Settings) -> None:
@@ -126,6 +128,14 @@ def run_scheduler(settings: Settings) -> None:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_details: service.stop())
     service.start()
+
+
+def _warm_up() -> None:
+    """Load what a fit needs before the pool forks, so that no caller waits for an import."""
+    import_module("arviz_stats.base")
+    for program in SHIPPED:
+        versions(program)
+    gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.
 
 
 def _app(settings: Settings) -> Celery:

@@ -36,6 +36,12 @@ def test_json_lines_are_a_file_and_not_a_broken_request(service):
     assert preview["history"]["parts"] == SHARES
 
 
+def test_a_refusal_lists_the_columns_to_choose_from(service):
+    problem = service.client.post("/v1/previews?parts=gold&parts=cash", content=TABLE).json()
+    assert problem["columns"] == ["cash", "loans"]
+    assert "columns" not in service.client.get("/v1/jobs/nothing").json()
+
+
 def test_several_files_are_joined_and_form_fields_are_options(service):
     names = [H8_TOTAL, *H8_PARTS.values()]
     files = [("files", (f"{name}.csv", (H8_FOLDER / f"{name}.csv").read_bytes())) for name in names]
