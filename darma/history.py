@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -195,7 +196,7 @@ def build_history(
             f"`future_covariates` has {unknown[0]!r}, but `covariates` has no past values for it.",
         )
     return History(
-        tuple(dates[row] for row in order),
+        tuple(dates if isinstance(order, slice) else sorted(dates)),
         tuple(columns),
         amounts[order],
         known,
@@ -210,7 +211,9 @@ def _check_name(name: str) -> None:
         raise InputError("bad_name", f"The name {name!r} is empty or not text. Rename the column.")
 
 
-def _sorting_order(dates: Sequence[dt.date]) -> list[int]:
+def _sorting_order(dates: Sequence[dt.date]) -> list[int] | slice:
+    if all(map(operator.lt, dates, dates[1:])):
+        return slice(None)
     order = sorted(range(len(dates)), key=dates.__getitem__)
     for first, second in pairwise(order):
         if dates[first] == dates[second]:
@@ -305,7 +308,7 @@ def last_digit(values: Floats) -> float:
 def _check_rows(amounts: Floats, dates: Sequence[dt.date]) -> None:
     with np.errstate(over="ignore"):
         sums = np.nansum(amounts, axis=1)
-    if (zeros := (amounts == 0).all(axis=1)).any():
+    if not sums.all() and (zeros := (amounts == 0).all(axis=1)).any():
         raise InputError(
             "zero_row",
             f"Every part is zero in {_first_row(zeros, dates)}, so it has no shares. "

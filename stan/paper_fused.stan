@@ -10,6 +10,21 @@ functions {
   // theta with A in place of U, then the log Jacobian. See straighten.hpp.
   vector straighten(vector free, data array[] int sizes, data matrix moments, data real ridge,
                     data matrix ridge_mean);
+
+  // The intercepts for a free vector v, then the log Jacobian.
+  //
+  // Near a unit root the rows say little about the intercepts, which then have heavy tails along
+  // the axes of `basis`; v is stretched to reach them. Only the first row, whose mean they are,
+  // holds them in. Its precision varies widely, which makes a funnel, so v is measured from where
+  // that row pulls them, in units that shrink as it pulls harder.
+  vector intercepts(vector v, real first_precision, data real stretch, data vector base,
+                    data matrix basis, data vector first_row, data vector first_information) {
+    real growth = 1 + stretch * dot_self(v);
+    vector[rows(v)] precision = 1 + first_precision * first_information;
+    vector[rows(v)] along = first_row + (sqrt(growth * precision) .* v - first_row) ./ precision;
+    real log_jacobian = (0.5 * rows(v) - 1) * log(growth) + log(2 * growth - 1) - 0.5 * sum(log(precision));
+    return append_row(base + basis * along, log_jacobian);
+  }
 }
 data {
   #include paper_data.stan
@@ -17,6 +32,11 @@ data {
   int<lower=0, upper=1> straightened;
   matrix[straightened * (P + 1) * (J - 1 + R), straightened * (P + 1) * (J - 1 + R)] moments;
   real<lower=0> ridge;
+  real<lower=0> stretch;
+  vector[straightened * (J - 1)] base;
+  matrix[straightened * (J - 1), straightened * (J - 1)] basis;
+  vector[straightened * (J - 1)] first_row;
+  vector<lower=0>[straightened * (J - 1)] first_information;
 }
 transformed data {
   int K = J - 1;
@@ -36,6 +56,10 @@ transformed data {
     z_rows[t] = z[t]';
   }
 
+  array[K] int intercept_at;
+  for (k in 1:K) {
+    intercept_at[k] = (P + Q) * K * K + (k - 1) * R + 1;
+  }
   matrix[K, P * K] A_mean = rep_matrix(0, K, P * K);
   vector[D] prior_mean = rep_vector(0, D);
   if (P > 0) {
@@ -52,9 +76,12 @@ parameters {
 model {
   vector[D] theta = unwhiten(u, center, scale, rotation);
   if (straightened) {
+    vector[K + 1] moved = intercepts(theta[intercept_at], exp(dot_product(z[1], tail(theta, S))),
+                                     stretch, base, basis, first_row, first_information);
+    theta[intercept_at] = head(moved, K);
     vector[D + 1] both = straighten(theta, sizes, moments, ridge, A_mean);
     theta = head(both, D);
-    target += both[D + 1];
+    target += moved[K + 1] + both[D + 1];
   }
   theta ~ normal(prior_mean, prior_sd);
   target += paper_log_lik(theta, sizes, y_padded, w_padded, x_columns, z_rows);
@@ -62,6 +89,8 @@ model {
 generated quantities {
   vector[D] theta = unwhiten(u, center, scale, rotation);
   if (straightened) {
+    theta[intercept_at] = head(intercepts(theta[intercept_at], exp(dot_product(z[1], tail(theta, S))),
+                                          stretch, base, basis, first_row, first_information), K);
     theta = head(straighten(theta, sizes, moments, ridge, A_mean), D);
   }
   vector[4 + Q * K] report = paper_report(theta, sizes, y_padded, w_padded, x_columns, z_rows);

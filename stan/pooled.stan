@@ -70,7 +70,8 @@ model {
   vector[S] delta = 0.5 * u_delta;
   real rho = dynamic_precision ? inv_logit(1.4 + 0.8 * u_dynamic[1]) : 0;
   real kappa = dynamic_precision ? 0.6 * inv_logit(-1.1 + 0.7 * u_dynamic[2]) : 0;
-  real sigma = heavy_tails ? 0.6 * exp(0.4 * u_sigma[1]) : 0;
+  // Bounded, or the four components drift apart and one fits repeated rounded values exactly.
+  real sigma = heavy_tails ? 1.6 * inv_logit(-0.5 + 0.7 * u_sigma[1]) : 0;
 
   vector[J] deviation = zeros_vector(J);
   vector[J] epsilon = zeros_vector(J);

@@ -21,7 +21,7 @@ functions {
       theta[at + 2] = 0.6 * inv_logit(-1.1 + 0.7 * v[at + 4]);
     }
     if (heavy_tails) {
-      theta[rows(v) - 2] = 0.6 * exp(0.4 * v[rows(v)]);
+      theta[rows(v) - 2] = 1.6 * inv_logit(-0.5 + 0.7 * v[rows(v)]);
     }
     return theta;
   }

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from darma.arrays import Floats
 from darma.engine.program import Data, Output, Program
 from darma.engine.whitening import Whitening, whiten, whiten_by_draws
 from darma.errors import SamplerError
@@ -21,6 +22,8 @@ class Target:
     data: Data
     guess: Whitening
     """Roughly where the mode is, and how wide."""
+    widening: Floats | float = 1.0
+    """Per coordinate, how much wider the posterior is than the curvature at its mode says."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ def sample(
         u = earlier.output.variable("u")
         whitening = whiten_by_draws(earlier.whitening, u.reshape(-1, u.shape[-1]))
     else:
-        whitening = whiten(program, target.data, target.guess)
+        whitening = whiten(program, target.data, target.guess).widened(target.widening)
 
     rotated = whitening.rotation is not None
     if sampler.reparameterize and not rotated:

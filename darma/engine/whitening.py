@@ -45,6 +45,9 @@ class Whitening:
             moved, rotation=rotation if self.rotation is None else self.rotation @ rotation
         )
 
+    def widened(self, factors: Floats | float) -> "Whitening":
+        return self if self.rotation is None else replace(self, rotation=self.rotation * factors)
+
 
 def whiten(program: Program, data: Data, guess: Whitening) -> Whitening:
     """Center on the mode, and rotate by the Hessian there.

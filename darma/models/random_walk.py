@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from darma.arrays import Floats, Ints
 from darma.calendar import Calendar
@@ -96,6 +95,8 @@ class WalkModel:
 
     def estimate(self, history: History) -> float:
         """φ by maximum likelihood."""
+        from scipy.optimize import minimize_scalar  # Slow to import, and seldom needed.
+
         rows, _, levels = self._run(history)
         later = rows.between(self.lag)
         with np.errstate(invalid="ignore"):

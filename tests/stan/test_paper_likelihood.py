@@ -81,7 +81,7 @@ def test_all_three_match_the_golden_values(name, innovation, sanitize):
 
 
 def test_the_volatility_regressor_is_the_papers():
-    history, model = golden_case("h8", "centered")
+    _, model = golden_case("h8", "centered")
     _, z = model.regressors(h8().head(471))
     for row, value in GOLDEN["h8"]["volatility_by_row"].items():
         assert z[int(row) - 1, 1] == pytest.approx(value, rel=1e-9)

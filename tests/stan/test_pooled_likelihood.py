@@ -33,7 +33,7 @@ def on_model_scale(model, data, u):
     if model.dynamic_precision:
         theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
     if model.heavy_tails:
-        theta += [0.6 * np.exp(0.4 * rest[-1])]
+        theta += [1.6 * special.expit(-0.5 + 0.7 * rest[-1])]
     return np.concatenate(theta, axis=None)
 
 

@@ -10,6 +10,11 @@ from darma.models.dirichlet import floored_shares
 from darma.models.paper.design import PaperDesign, log_ratios
 from darma.models.parameters import parameter_names
 
+# For the intercepts, whose tails are heavy near a unit root: see `intercepts` in paper_fused.stan.
+# Chosen by effective draws per gradient over five origins of H.8.
+_STRETCH = 0.3
+_WIDEN = 1.5
+
 
 def stan_data(design: PaperDesign, history: History) -> dict[str, object]:
     """What stan/paper_data.stan declares."""
@@ -52,7 +57,14 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
         "straightened": int(straighten),
         "moments": moments,
         "ridge": float(np.mean(unit_sd**2)) / design.priors.ar_sd**2,
+        "stretch": _STRETCH,
+        **dict.fromkeys(("base", "basis", "first_row", "first_information"), ()),
     }
+    x_size, z_size = (np.maximum(np.abs(columns).max(axis=0), 1) for columns in (x, z))
+    beta_scale, widen = np.tile(0.05 / x_size, (size, 1)), np.ones_like(beta)
+    if straighten:
+        data |= _intercept_axes(w - x @ beta.T, beta[:, 0], np.delete(mean, design.reference))
+        beta[:, 0], beta_scale[:, 0], widen[:, 0] = 0, 0.3, _WIDEN
 
     ar_center = np.zeros((order, size, size))
     ar_scale = np.broadcast_to(unit_sd[:, None], ar_center.shape)
@@ -60,11 +72,26 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
         ar_center[:1] = 0.9 * np.eye(size)
         ar_scale = np.full_like(ar_center, 0.3 / np.sqrt(rows))
     ma_center = np.zeros(design.ma_order * size * size)
-    x_size, z_size = (np.maximum(np.abs(columns).max(axis=0), 1) for columns in (x, z))
-    center = [ar_center, ma_center, beta, gamma]
-    scale = [ar_scale, ma_center + rows**-0.5, np.tile(0.05 / x_size, size), rows**-0.5 / z_size]
-    guess = Whitening(*(np.concatenate(blocks, axis=None) for blocks in (center, scale)))
-    return Target("paper_fused", data, guess)
+    blocks = (
+        [ar_center, ma_center, beta, gamma],
+        [ar_scale, ma_center + rows**-0.5, beta_scale, rows**-0.5 / z_size],
+        [np.ones_like(ar_center), ma_center + 1, widen, np.ones_like(gamma)],
+    )
+    center, scale, widening = (np.concatenate(block, axis=None) for block in blocks)
+    return Target("paper_fused", data, Whitening(center, scale), widening)
+
+
+def _intercept_axes(residuals: Floats, base: Floats, mean: Floats) -> dict[str, object]:
+    """Axes in which the rows' scatter is the identity and one row's information is diagonal."""
+    scatter = residuals.T @ residuals / len(residuals) + 1e-8 * np.eye(len(base))
+    root = np.linalg.cholesky(scatter)
+    information, turn = np.linalg.eigh(root.T @ (np.diag(mean) - np.outer(mean, mean)) @ root)
+    return {
+        "base": base.copy(),
+        "basis": root @ turn,
+        "first_row": np.linalg.solve(root @ turn, residuals[0]),
+        "first_information": np.maximum(information, 0),
+    }
 
 
 def _precision_regression(squares: Floats, z: Floats) -> Floats:

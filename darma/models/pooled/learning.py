@@ -12,13 +12,12 @@ from darma.history import History
 from darma.models.gaps import Gaps, Rows, resolution_of
 from darma.models.pooled.design import Covariate, read_rows
 from darma.models.pooled.model import PooledModel
-from darma.models.pooled.seasons import learn_seasons
+from darma.models.pooled.seasons import learn_seasons, typical_steps
 from darma.models.special import log_softmax
 from darma.models.splits import Splits, tail_mixture
 from darma.models.tree import Tree, learn_tree
 from darma.spec import ModelSpec
 
-_LEAST_STEP = 1e-6
 # Bounds on 1/φ's floor. Without one, parts that never move would send φ to infinity.
 _DISPERSION_FLOOR = (1e-11, 1e-5)
 
@@ -38,7 +37,7 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
     waves = np.reshape([w.at(history.dates, calendar) for w in seasons.waves], (-1, len(history)))
     seasonal = seasons.estimate @ waves
     change -= np.diff(seasonal, prepend=seasonal[:, :1])
-    step = _typical_steps(change)
+    step = typical_steps(change)
 
     flat = spec.preset == "standard"
     tree = Tree.flat(len(step)) if flat else learn_tree(change, history.parts, spec.hierarchy)
@@ -70,14 +69,6 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
     )
 
 
-def _typical_steps(change: Floats) -> Floats:
-    """Root mean square changes. A part with none gets the others' median."""
-    counts = np.isfinite(change).sum(axis=1)
-    steps = np.sqrt(np.nansum(change**2, axis=1) / np.maximum(counts, 1))
-    usual = np.median(steps[counts > 0]) if counts.any() else 0.1
-    return np.maximum(np.where(counts > 0, steps, usual), _LEAST_STEP)
-
-
 def _level(rows: Rows, offset: Floats) -> Floats:
     """Each part's mean log share over the last quarter of the rows in which it is known."""
     # A row with empty cells overstates the other shares, so whole rows count where there are any.
@@ -107,10 +98,13 @@ def _log_precisions(tree: Tree, rows: Rows, change: Floats, floor: Floats) -> Fl
 
 def _rounding_dispersion(tree: Tree, rows: Rows) -> Floats:
     """A share's variance is about y / φ, and rounding to ± limit gives it limit² / 3."""
-    shares = tree.gather(rows.share)
-    typical = shares.sum(axis=2) / np.maximum((shares > 0).sum(axis=2), 1)
-    # The largest branch only takes up what the others leave.
-    smaller = np.maximum(np.sort(typical, axis=1)[:, -2], 1e-15)
+    # Rounding matters in the rows where a branch is small, and the largest branch only takes up
+    # what the others leave.
+    small = [
+        [np.quantile(shares[shares > 0], 0.1) if shares.any() else 1e-15 for shares in branches]
+        for branches in tree.gather(rows.share)
+    ]
+    smaller = np.sort(small, axis=1)[:, -2]
     limit = np.median(rows.limit[0, rows.known.any(axis=0)])
     return np.asarray(np.clip(limit**2 / 3 / smaller, *_DISPERSION_FLOOR))
 

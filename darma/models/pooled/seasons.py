@@ -14,7 +14,8 @@ from darma.spec import Season
 
 _DAYS_IN_YEAR = 365.2425
 _MOST_YEARLY_HARMONICS = {"daily": 6, "business_daily": 6, "weekly": 13}
-_LEAST_CYCLES = {"week": 4, "year": 2}
+_LEAST_DAYS: dict[Season, float] = {"week": 4 * 7, "year": 2 * _DAYS_IN_YEAR}
+_LEAST_STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -63,27 +64,41 @@ def learn_seasons(
     A harmonic stays if the parts together show it clearly. Its prior variance is what the
     estimates hold beyond their own noise, so a weak season is shrunk almost to nothing.
     """
-    days = (dates[-1] - dates[0]).days + 1
-    cycles: dict[Season, float] = {"week": days / 7, "year": days / _DAYS_IN_YEAR}
-    shown = [season for season in cycles if cycles[season] >= _LEAST_CYCLES[season]]
-    seasons = shown if asked is None else dict.fromkeys(asked)
-    waves = [wave for season in seasons for wave in _waves(calendar, season)]
-    if not waves:
-        return Seasonality((), np.empty((len(change), 0)), np.empty((len(change), 0)))
+    # A part that has lived through too few cycles would mistake its trend for a season.
+    days_seen = (
+        (np.isfinite(change).sum(axis=1) + 2) * (dates[-1] - dates[0]).days / (len(dates) - 1)
+    )
+    lived = {season: days_seen >= days for season, days in _LEAST_DAYS.items()}
+    seasons = [season for season in lived if lived[season].any()] if asked is None else asked
+    waves = [wave for season in dict.fromkeys(seasons) for wave in _waves(calendar, season)]
+    x = np.diff(np.reshape([wave.at(dates, calendar) for wave in waves], (-1, len(dates)))).T
+    usable = np.reshape([lived[wave.season] for wave in waves], (-1, len(change))).T.astype(bool)
 
-    x = np.diff([wave.at(dates, calendar) for wave in waves]).T
-    estimate, noise = np.swapaxes([_robust_regression(x, part[1:]) for part in change], 0, 1)
-    ratio = estimate**2 / noise
-    prior_sd, keep = np.zeros_like(estimate), np.zeros(len(waves), dtype=bool)
+    estimate, noise = np.zeros(usable.shape), np.ones(usable.shape)
+    for part, columns in enumerate(usable):
+        estimate[part, columns], noise[part, columns] = _regress(x[:, columns], change[part, 1:])
+    # With nothing to go by, a wave may explain a small share of a part's step.
+    prior_sd = 0.3 * typical_steps(change)[:, None] / np.maximum(x.std(axis=0), 0.1)
+    keep = np.array([asked is not None and wave.harmonic <= 2 for wave in waves], dtype=bool)
     for season, harmonic in {(wave.season, wave.harmonic) for wave in waves}:
         pair = np.array([(w.season, w.harmonic) == (season, harmonic) for w in waves])
-        own = ratio[:, pair].mean(axis=1, keepdims=True)
-        # With no season each ratio averages 1. The parts' noise is correlated, hence the margin.
-        keep[pair] = own.mean() > 1.5 + 6 / len(change) or (asked is not None and harmonic <= 2)
-        prior_sd[:, pair] = np.sqrt(noise[:, pair] * np.maximum((own + own.mean()) / 2 - 1, 0.1))
+        if lived[season].any():
+            cells = np.ix_(lived[season], pair)
+            own = np.mean(estimate[cells] ** 2 / noise[cells], axis=1, keepdims=True)
+            # With no season each averages 1. The parts' noise is correlated, hence the margin.
+            keep[pair] |= own.mean() > 1.5 + 6 / len(own)
+            prior_sd[cells] = np.sqrt(noise[cells] * np.maximum((own + own.mean()) / 2 - 1, 0.1))
     shrunk = estimate * prior_sd**2 / (prior_sd**2 + noise)
     kept = tuple(wave for wave, stays in zip(waves, keep, strict=True) if stays)
     return Seasonality(kept, shrunk[:, keep], prior_sd[:, keep])
+
+
+def typical_steps(change: Floats) -> Floats:
+    """Root mean square changes. A part with none gets the others' median."""
+    counts = np.isfinite(change).sum(axis=1)
+    steps = np.sqrt(np.nansum(change**2, axis=1) / np.maximum(counts, 1))
+    usual = np.median(steps[counts > 0]) if counts.any() else 0.1
+    return np.maximum(np.where(counts > 0, steps, usual), _LEAST_STEP)
 
 
 def _waves(calendar: Calendar, season: Season) -> Iterator[Wave]:
@@ -99,7 +114,7 @@ def _waves(calendar: Calendar, season: Season) -> Iterator[Wave]:
             yield Wave(season, harmonic, "sin")
 
 
-def _robust_regression(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+def _regress(x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Coefficients and their variances, with outliers such as a crisis weighted down."""
     x, y = x[np.isfinite(y)], y[np.isfinite(y)]
     size = x.shape[1]
