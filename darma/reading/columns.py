@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,13 @@ from darma.reading.stamps import parse_stamp
 
 _SAMPLE_ROWS = 100
 _MAX_LABEL_COLUMNS = 500
-_PERIOD_COUNTS = {"quarter": 4, "month": 12, "day": 31, "week": 53}
+_CYCLES: tuple[tuple[str, int, Callable[[dt.date], int]], ...] = (
+    ("quarter", 4, lambda day: (day.month + 2) // 3),
+    ("month", 12, lambda day: day.month),
+    ("week", 53, lambda day: day.isocalendar().week),
+    ("day", 31, lambda day: day.day),
+    ("day", 7, dt.date.weekday),
+)
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[AaPp][Mm])?")
 
 
@@ -32,7 +39,8 @@ class Columns:
     """Row numbers, clock times, and the date over again."""
 
 
-def sort_columns(body: Body, fields: list[Field]) -> Columns:
+def sort_columns(body: Body, fields: list[Field], wanted: set[str]) -> Columns:
+    """Numbers under a `wanted` name, folded, are numbers whatever they look like."""
     grid = body.grid
     sample = spread(len(body.rows), _SAMPLE_ROWS)
     kinds = classify(grid, grid.positions[np.ix_(body.rows[sample], body.columns)])
@@ -53,10 +61,12 @@ def sort_columns(body: Body, fields: list[Field]) -> Columns:
         numeric = numbers[index] >= texts[index]
         if numbers[index] + texts[index] == 0:
             result.empty.append(index)
+        elif numeric and words.fold(header) in wanted:
+            result.numbers.append(index)
         elif not grid.turned and _is_redundant(body, index, header, sample, numeric=numeric):
             result.redundant.append(index)
         else:
-            numeric &= body.grid.turned or not words.CODE.fullmatch(header)
+            numeric &= grid.turned or not _is_code(body, index, header, sample)
             (result.numbers if numeric else result.labels).append(index)
     _check_one_calendar(body, fields, result)
     return result
@@ -88,6 +98,14 @@ def looks_numeric(grid: Grid, positions: Indices) -> bool:
     return bool(2 * nearly > len(positions) or numbers > len(positions) / 10)
 
 
+def _is_code(body: Body, index: int, header: str, sample: Indices) -> bool:
+    if not words.CODE.fullmatch(header):
+        return False
+    return all(
+        map(str.isdigit, filter(None, body.grid.texts(body.rows[sample], int(body.columns[index]))))
+    )
+
+
 def _is_redundant(body: Body, index: int, header: str, sample: Indices, *, numeric: bool) -> bool:
     """Judged by the values too, so that a part may be called `date`, `year` or `notes`."""
     cells = body.grid.texts(body.rows[sample], int(body.columns[index]))
@@ -104,22 +122,29 @@ def _is_redundant(body: Body, index: int, header: str, sample: Indices, *, numer
     if not all(re.fullmatch(r"[0-9]{1,13}(\.0)?", cell) for cell in cells):
         return False
     values = np.array(cells, dtype=np.float64)
-    counts = len(values) > 2 and np.array_equal(np.abs(np.diff(values)), np.diff(sample))
-    if words.ROW_NUMBER.fullmatch(header):
-        leading = body.columns[index] == 0
-        if counts or (leading and len(set(cells)) == len(cells)):
+    steps = np.diff(values)
+    if body.columns[index] == 0 and words.ROW_NUMBER.fullmatch(header):
+        # Rows may have been filtered, and those of an unnamed index sorted too.
+        unnamed = header in ("", "index", "unnamed: 0")
+        if (steps > 0).all() or (unnamed and len(set(cells)) == len(cells)):
             return True
-    if header in ("x", "t") and body.columns[index] == 0 and counts:
-        return True  # R's row names, or a count of time.
-    if words.DATE.fullmatch(header) and counts:
+    counts = (
+        len(values) > 2 and values.min() <= 1 and np.array_equal(np.abs(steps), np.diff(sample))
+    )
+    leading = body.columns[index] == 0 and header in ("x", "t")  # R's row names; a count of time.
+    if counts and (leading or header in ("time", "period") or words.ROW_NUMBER.fullmatch(header)):
         return True
     return _repeats_the_date(header, cells, values, body.days[sample].tolist())
 
 
 def _repeats_the_date(header: str, cells: list[str], values: Floats, days: list[dt.date]) -> bool:
-    for name, most in _PERIOD_COUNTS.items():
-        if words.PERIODS[name].fullmatch(header) and values.max() <= most:
-            return True
+    for name, cycle, of_day in _CYCLES:
+        if words.PERIODS[name].fullmatch(header) and values.max() <= cycle:
+            # Fiscal months and quarters are shifted, and weeks are counted in several ways.
+            shifts = (values - [of_day(day) for day in days]) % cycle
+            near = np.minimum(shifts, cycle - shifts).max() <= 2 and name == "week"
+            if near or np.ptp(shifts) == 0:
+                return True
     # A fiscal year may be one off.
     slack = 1 if words.DATE.fullmatch(header) else 0
     stamps = zip(map(parse_stamp, cells), days, strict=True)

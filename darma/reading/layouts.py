@@ -49,7 +49,8 @@ class Layout:
 
 def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     headers = header_fields(body)
-    columns = sort_columns(body, headers)
+    wanted = [*(options.parts or []), *(options.covariates or []), options.total, options.value]
+    columns = sort_columns(body, headers, {fold(each) for each in wanted if each})
     titles = column_titles(headers, len(body.columns), columns.empty, prefer_first=body.grid.turned)
     naming = next((f for f in headers if options.name and fold(f.name) == fold(options.name)), None)
     name = value = None

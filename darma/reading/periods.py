@@ -24,7 +24,9 @@ def period_column(grid: Grid, year: Column, columns: list[Column]) -> Column | N
         called = column.is_called(words.DATE) and not column.is_called(words.PERIODS["day"])
         if column is year or column.dated > column.periods:
             continue
-        if called and (column.periods or _counts(grid, column)):
+        # With one row a year, small numbers under `week` or `Mon` are a part.
+        recurs = year.distinct < 3 or year.distinct < year.dated or _has_blanks(grid, year, column)
+        if called and (column.periods or (recurs and _counts(grid, column))):
             return column
         if column.periods and not (column.coded and column.headers):
             filled = sum(map(bool, grid.texts(slice(2 * TOP_ROWS), column.index)))
@@ -70,6 +72,12 @@ def unless_months(
     frequency = "weekly" if weeks else "quarterly"
     log.decide("dates", f"The numbered periods are {frequency}.", frequency=frequency)
     return pc.replace_substring_regex(cells, _NUMBERED, rf"\1{frequency[0]}\2")
+
+
+def _has_blanks(grid: Grid, year: Column, period: Column) -> bool:
+    """Whether the year is written once for several periods."""
+    rows = zip(*(grid.texts(slice(TOP_ROWS), each.index) for each in (year, period)), strict=True)
+    return any(number.isdigit() and not written for written, number in rows)
 
 
 def _counts(grid: Grid, column: Column) -> set[int]:

@@ -83,6 +83,7 @@ def test_spellings_of_dates(cells, expected):
         ("Year;Period", "2023;M12|2023;M13|2024;M01|2024;M02", MONTHS),
         ("Year;Qtr", "2023;4|2024;1|2024;2", QUARTERS),
         ("Year;Quarter", "2023;Q4|2024;Q1|;Q2", QUARTERS),
+        ("year;month", "2023;12|2024;1|;2", MONTHS),
         ("year;week", "2020;52|2020;53|2021;1", WEEKS),
         ("year;month;day", "2024;1;30|2024;1;31|2024;2;1", DAYS),
     ],

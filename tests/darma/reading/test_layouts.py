@@ -130,8 +130,27 @@ def test_the_dates_can_be_named_below_a_long_preamble():
     assert parts(SAME["long preamble"], date="DATE") == PARTS
 
 
-def test_a_part_that_happens_to_count_up_is_no_row_number():
-    assert parts("date,x,y\n2024-01,1,9\n2024-02,2,5\n2024-03,3,4")["x"] == [1, 2, 3]
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("x", [1, 2, 3]),
+        ("data", [1, 2, 3]),
+        ("No", [40, 41, 42]),
+        ("day", [10, 12, 14]),
+        ("Mon", [1, 3, 2]),
+        ("week", [10, 30, 20]),
+        ("Tax code", [1.5, 2.5, 4]),
+    ],
+)
+@pytest.mark.parametrize("dates", [DATES, ["2021", "2022", "2023"]])
+def test_a_part_is_not_dropped_for_its_name(name, values, dates):
+    rows = "".join(f"{date},{value},100,500\n" for date, value in zip(dates, values, strict=True))
+    assert parts(f"date,{name},y,z\n{rows}")[name] == values
+
+
+def test_a_column_that_looks_like_row_numbers_can_be_named_a_part():
+    content = "No,Yes,date\n1,9,2024-01\n2,5,2024-02\n3,4,2024-03"
+    assert parts(content, parts=["No", "Yes"])["No"] == [1, 2, 3]
 
 
 @pytest.mark.parametrize(
