@@ -1,4 +1,4 @@
-// The posterior of pooled.stan, with the likelihood in C++ and a linear change of variables.
+// The posterior of pooled.stan, with the likelihood in C++ and two changes of variables.
 // theta holds a, b, drift, beta, C, gamma, delta, rho, kappa and sigma, less those switched off.
 functions {
   #include whitening.stan
@@ -7,6 +7,13 @@ functions {
   // Least share, precision and shape; then the last deviations, innovations and h.
   vector pooled_report(vector theta, data array[] int sizes, data array[] int children,
                        data matrix table, data vector least_dispersion);
+
+  // The likelihood is about normal in 1 - a, which makes it a steep wall in atanh(a) on one side
+  // and leaves only the prior on the other. So NUTS moves a coordinate that is linear in 1 - a
+  // below zero, in units of `ar_spread`, and linear in atanh(a) above. This gives pooled.stan's u_a.
+  vector ar_terms(vector free, real common, data vector ar_spread) {
+    return -log(ar_spread .* log1p_exp(-free)) - (4 + 2.4 * common);
+  }
 
   // v is standard normal, in the order of pooled.stan's parameters.
   vector on_model_scale(vector v, int J, data vector linear_mean, data vector linear_sd,
@@ -29,6 +36,8 @@ functions {
 data {
   #include pooled_data.stan
   #include whitening_data.stan
+  int<lower=0, upper=1> straightened;
+  vector<lower=0>[straightened * J] ar_spread;
 }
 transformed data {
   array[11] int sizes = {T, J, N, K, R, S, has_drift, has_cross_effects, dynamic_precision,
@@ -96,12 +105,23 @@ parameters {
 }
 model {
   vector[D] v = unwhiten(u, center, scale, rotation);
+  if (straightened) {
+    vector[J] free = segment(v, 3, J);
+    v[3:J + 2] = ar_terms(free, v[1], ar_spread);
+    target += -sum(log1p_exp(free) + log(log1p_exp(-free)));
+  }
   v ~ std_normal();
   target += constant + pooled_log_lik(on_model_scale(v, J, linear_mean, linear_sd, dynamic_precision, heavy_tails),
                                       sizes, branches, table, least_dispersion);
 }
 generated quantities {
-  vector[D - 2] theta = on_model_scale(unwhiten(u, center, scale, rotation), J, linear_mean,
-                                       linear_sd, dynamic_precision, heavy_tails);
+  vector[D - 2] theta;
+  {
+    vector[D] v = unwhiten(u, center, scale, rotation);
+    if (straightened) {
+      v[3:J + 2] = ar_terms(segment(v, 3, J), v[1], ar_spread);
+    }
+    theta = on_model_scale(v, J, linear_mean, linear_sd, dynamic_precision, heavy_tails);
+  }
   vector[3 + 2 * J + N] report = pooled_report(theta, sizes, branches, table, least_dispersion);
 }

@@ -1,5 +1,6 @@
 """From a model's data to posterior draws."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,6 +25,8 @@ class Target:
     """Roughly where the mode is, and how wide."""
     widening: Floats | float = 1.0
     """Per coordinate, how much wider the posterior is than the curvature at its mode says."""
+    is_typical: Callable[[Floats], bool] = lambda mode: True
+    """Whether a mode lies in the posterior's bulk, and not on some narrow ridge."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,8 @@ def sample(
         whitening = whiten_by_draws(earlier.whitening, u.reshape(-1, u.shape[-1]))
     else:
         whitening = whiten(program, target.data, target.guess).widened(target.widening)
+        if not target.is_typical(whitening.center):
+            whitening = target.guess
 
     rotated = whitening.rotation is not None
     if sampler.reparameterize and not rotated:

@@ -62,10 +62,14 @@ def test_simulated_data_recover_their_parameters():
     assert np.abs((draws.mean(axis=1) - truth) / draws.std(axis=1)).max() < 3
 
 
-def test_the_changes_of_variables_leave_the_posterior_alone():
-    # Few rows and a strong AR part, where a wrong Jacobian would show.
-    history = history_of(wandering(30, 3, step=0.1))
-    spec = ModelSpec(preset="paper", priors=WIDE)
+@pytest.mark.parametrize(
+    "spec",
+    # B's prior keeps the MA part invertible, since no sampler explores the ridges beyond.
+    [ModelSpec(preset="paper", priors=Priors(gamma_sd=10, ma_sd=0.15)), ModelSpec(preset="tree")],
+    ids=lambda spec: spec.preset,
+)
+def test_the_changes_of_variables_leave_the_posterior_alone(spec):
+    history = history_of(wandering(30, 3, step=0.1))  # On few rows a wrong Jacobian would show.
     fast, direct = (
         darma.fit(
             history,

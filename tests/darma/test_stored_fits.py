@@ -25,6 +25,7 @@ def case(request):
     spec = {"preset": request.param}
     if request.param.startswith("paper"):
         spec |= {"ar_order": 2, "ma_order": 2, "precision_covariates": ["z"]}
+        spec["priors"] = {"ma_sd": 0.1, "gamma_sd": 10}  # So few rows would leave B to run away.
     else:
         amounts[[20, 59, 65], [1, 2, 0]] = np.nan
         amounts[:10, 3] = 0

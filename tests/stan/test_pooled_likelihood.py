@@ -78,7 +78,7 @@ def cases(draw, zeros):
 @given(cases(zeros=False))
 def test_all_three_agree(sanitize, case):
     model, history, u = case
-    data = model.stan_data(history)
+    data = model.target(history, reparameterize=False).data
     (expected,), expected_gradient = log_prob("pooled", data, u)
     (value,), gradient = log_prob("pooled_fused", data, u, sanitize)
 
@@ -91,7 +91,7 @@ def test_all_three_agree(sanitize, case):
 @given(cases(zeros=True))
 def test_all_three_agree_on_censored_zeros(sanitize, case):
     model, history, u = case
-    data = model.stan_data(history)
+    data = model.target(history, reparameterize=False).data
     # Stan's own derivative of beta_lcdf is rough, so differences of its values are the check.
     steps = 1e-5 * np.eye(len(u))
     plain, _ = log_prob("pooled", data, [*u + steps, *u - steps, u])

@@ -57,7 +57,7 @@ class PaperFilter:
         return take_draws(self, draws)
 
     def radii(self) -> tuple[Floats, Floats]:
-        return _companion_radius(self.A), _companion_radius(-self.B)
+        return companion_radius(self.A), companion_radius(-self.B)
 
     def predict(self, date: dt.date, covariates: Covariates) -> PaperPredictive:
         design = self.design
@@ -118,7 +118,7 @@ class PaperFilter:
         )
 
 
-def _companion_radius(matrices: Floats) -> Floats:
+def companion_radius(matrices: Floats) -> Floats:
     order, size, _, draws = matrices.shape
     if order == 0:
         return np.zeros(draws)

@@ -8,7 +8,8 @@ from darma.engine.whitening import MAX_ROTATED, Whitening
 from darma.history import History
 from darma.models.dirichlet import floored_shares
 from darma.models.paper.design import PaperDesign, log_ratios
-from darma.models.parameters import parameter_names
+from darma.models.paper.filter import companion_radius
+from darma.models.parameters import parameter_names, unpack
 
 # For the intercepts, whose tails are heavy near a unit root: see `intercepts` in paper_fused.stan.
 # Chosen by effective draws per gradient over five origins of H.8.
@@ -78,7 +79,12 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
         [np.ones_like(ar_center), ma_center + 1, widen, np.ones_like(gamma)],
     )
     center, scale, widening = (np.concatenate(block, axis=None) for block in blocks)
-    return Target("paper_fused", data, Whitening(center, scale), widening)
+
+    def is_invertible(mode: Floats) -> bool:
+        # Beyond a radius of 1 lie razor-thin ridges, on which the growing error happens to cancel.
+        return bool(companion_radius(-unpack(mode[:, None], design.shapes())["B"])[0] < 0.97)
+
+    return Target("paper_fused", data, Whitening(center, scale), widening, is_invertible)
 
 
 def _intercept_axes(residuals: Floats, base: Floats, mean: Floats) -> dict[str, object]:

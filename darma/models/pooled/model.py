@@ -20,6 +20,8 @@ from darma.models.pooled.filter import PooledFilter
 # Prior standard deviations, in a part's typical steps.
 _DRIFT_SD = 0.25
 _CROSS_SD = 0.2
+# Near a unit root only the prior bounds the common AR term from above.
+_WIDEN_COMMON_AR = 1.8
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,22 @@ class PooledModel(PooledDesign):
         }
 
     def target(self, history: History, *, reparameterize: bool) -> Target:
-        size = 2 + len(parameter_names(self.shapes()))  # With the common AR and MA terms.
-        guess = Whitening(np.zeros(size), np.full(size, 0.3))
-        return Target("pooled_fused", self.stan_data(history), guess)
+        size = 2 + len(parameter_names(self.shapes()))  # With the common AR and MA terms first.
+        guess, widening = Whitening(np.zeros(size), np.full(size, 0.3)), np.ones(size)
+        spread = self._ar_spread(history) if reparameterize else np.empty(0)
+        data = {**self.stan_data(history), "straightened": int(reparameterize), "ar_spread": spread}
+        # Start at the prior's median, where exp(−2 atanh a) is exp(−4).
+        guess.center[2 : 2 + len(spread)] = -np.log(np.expm1(np.minimum(np.exp(-4) / spread, 5)))
+        widening[0] = _WIDEN_COMMON_AR
+        return Target("pooled_fused", data, guess, widening)
+
+    def _ar_spread(self, history: History) -> Floats:
+        """Roughly the standard error of each (1 − a) / 2, as a regression would give it."""
+        reading = self.read(history)
+        deviation = reading.rows.log_share - reading.shift - np.array(self.level)[:, None]
+        squares = np.sum(deviation**2 * reading.rows.observed, axis=1)
+        error = np.array(self.step) / np.sqrt(squares + 1e-12)
+        return np.asarray(np.clip(error / 2, 1e-4, 0.2))
 
     def read_report(self, report: Floats) -> tuple[Floats | None, dict[str, Floats]]:
         """No link gap, and the filter's state, from what follows the kernel's extremes."""

@@ -28,7 +28,7 @@ def test_remainders_match_mpmath(x):
             m * mpmath.polygamma(1, m) - 1,
         ]
     functions = (special.lgamma_remainder, special.digamma_remainder, special.trigamma_remainder)
-    found = [function(np.array([x]))[0] for function in functions]
+    found = [function(np.array([x], dtype=float))[0] for function in functions]
     assert found == pytest.approx([float(value) for value in expected], rel=1e-12)
 
 
