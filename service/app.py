@@ -31,6 +31,8 @@ ROUTERS = (
     "service.simulations.routes",
     "service.backtests.routes",
     "service.access.routes",
+    "service.reports.routes",
+    "service.web.routes",
 )
 
 

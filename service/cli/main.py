@@ -17,6 +17,7 @@ COMMANDS = {
     "backtest": "service.cli.backtest",
     "reproduce": "service.cli.reproduce",
     "replay": "service.cli.replay",
+    "report": "service.cli.report",
     "serve": "service.cli.serve",
     "api": "service.cli.parts",
     "worker": "service.cli.parts",

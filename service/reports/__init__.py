@@ -1,0 +1,1 @@
+"""Validation reports: one HTML file for a fit or a backtest, with nothing to load or run."""

@@ -1,0 +1,127 @@
+"""The geometry of a report's charts. They are plain SVG, which prints sharply with no script."""
+
+import datetime as dt
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from darma.arrays import Floats
+from darma.backtesting import BacktestResult
+from darma.backtesting.pieces import RANDOM_WALK
+from darma.history import History
+
+WIDTH, HEIGHT = 640, 170
+# The web page's colours: Okabe and Ito's.
+_COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+_GREY = "#9aa5b1"
+_DASHES = ("none", "7 4", "2 3", "10 3 2 3")
+_MOST_STACKED_ROWS = 1000
+
+_Points = Mapping[dt.date, float | None]
+
+
+class Mark(NamedTuple):
+    label: str
+    path: str
+    colour: str
+    dash: str = "none"
+
+
+@dataclass(frozen=True)
+class Chart:
+    marks: list[Mark]
+    x_ticks: list[tuple[float, str]]
+    y_ticks: list[tuple[float, str]]
+    filled: bool = False
+
+
+def stacked_shares(history: History) -> Chart:
+    """The largest parts by name, and the rest as one."""
+    rows = np.unique(np.linspace(0, len(history) - 1, _MOST_STACKED_ROWS).round().astype(int))
+    dates, shares = [history.dates[row] for row in rows], np.nan_to_num(history.shares[rows])
+    ranked = np.argsort(-shares.sum(axis=0), kind="stable")
+    named, rest = sorted(ranked[: len(_COLOURS)]), ranked[len(_COLOURS) :]
+    layers = [(history.parts[j], shares[:, j], _COLOURS[i]) for i, j in enumerate(named)]
+    if len(rest):
+        label = f"{len(rest)} smaller parts" if len(rest) > 1 else history.parts[rest[0]]
+        layers.append((label, shares[:, rest].sum(axis=1), _GREY))
+    x, marks = _time_scale(dates), []
+    top: Floats = np.zeros(len(dates))
+    for label, values, colour in layers:
+        top = top + values
+        edge = [(x(date), HEIGHT * (1 - share)) for date, share in zip(dates, top, strict=True)]
+        marks.append(Mark(label, _path([(0, HEIGHT), *edge, (WIDTH, HEIGHT)]), colour))
+    y_ticks = [(HEIGHT * (1 - percent / 100), f"{percent}%") for percent in range(0, 101, 25)]
+    return Chart(marks, _date_ticks(dates), y_ticks, filled=True)
+
+
+def cumulative_elpd(result: BacktestResult) -> Chart | None:
+    """Each model's running gain over the random walk."""
+    gains = {
+        each.model: dict(zip(each.dates, each.cumulative, strict=True))
+        for each in result.comparisons
+        if each.against == RANDOM_WALK and each.step == 1
+    }
+    return _lines(gains)
+
+
+def error_by_origin(result: BacktestResult) -> Chart | None:
+    """RMSE in percentage points. The seasonal naive forecast's would flatten the others."""
+    errors = {
+        label: {origin.date: origin.rmse and 100 * origin.rmse for origin in scores.origins}
+        for label, scores in result.models.items()
+        if not scores.baseline or label == RANDOM_WALK
+    }
+    return _lines(errors)
+
+
+def round_ticks(least: float, most: float) -> list[float]:
+    """A few multiples of 1, 2 or 5 times a power of ten that span the range."""
+    rough = (most - least or 1) / 5
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    first = math.floor(least / step)
+    return [n * step for n in range(first, max(math.ceil(most / step), first + 1) + 1)]
+
+
+def _lines(series: Mapping[str, _Points]) -> Chart | None:
+    known = {
+        label: {date: value for date, value in points.items() if value is not None}
+        for label, points in series.items()
+    }
+    dates = sorted({date for points in known.values() for date in points})
+    if len(dates) < 2:
+        return None
+    values = [0.0, *(value for points in known.values() for value in points.values())]
+    x, ticks = _time_scale(dates), round_ticks(min(values), max(values))
+
+    def y(value: float) -> float:
+        return HEIGHT * (ticks[-1] - value) / (ticks[-1] - ticks[0])
+
+    marks = [
+        Mark(
+            label,
+            _path([(x(date), y(value)) for date, value in points.items()]),
+            *((_GREY, "3 3") if label == RANDOM_WALK else (_COLOURS[i % 6], _DASHES[i % 4])),
+        )
+        for i, (label, points) in enumerate(known.items())
+        if points
+    ]
+    return Chart(marks, _date_ticks(dates), [(y(tick), f"{tick:,g}") for tick in ticks])
+
+
+def _time_scale(dates: Sequence[dt.date]) -> Callable[[dt.date], float]:
+    days = max((dates[-1] - dates[0]).days, 1)
+    return lambda date: WIDTH * (date - dates[0]).days / days
+
+
+def _date_ticks(dates: Sequence[dt.date]) -> list[tuple[float, str]]:
+    x, shown = _time_scale(dates), {dates[round(n * (len(dates) - 1) / 4)] for n in range(5)}
+    return [(x(date), date.isoformat()) for date in sorted(shown)]
+
+
+def _path(points: Sequence[tuple[float, float]]) -> str:
+    return "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in points)

@@ -1,0 +1,53 @@
+"""Filling a report's template. Every value is escaped."""
+
+import math
+from functools import cache
+
+import jinja2
+
+from darma.fitting import VERSION
+from service.reports import charts, tables
+
+# The file carries this too, so that it holds wherever the file is opened.
+POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_NONE = "–"
+
+
+def render(template: str, **values: object) -> str:
+    return _environment().get_template(template).render(values)
+
+
+def _number(value: float | None, form: str = ",.0f") -> str:
+    if value is None or not math.isfinite(value):
+        return _NONE
+    return format(value, form).replace("-", "−")
+
+
+def _percent(share: float | None, decimals: int = 2) -> str:
+    """A share that would round to nothing is marked, since zero means that it is gone."""
+    if share is None or not math.isfinite(share):
+        return _NONE
+    least = 10.0**-decimals
+    return f"<{least:.{decimals}f}%" if 0 < 100 * share < least / 2 else f"{share:.{decimals}%}"
+
+
+def _points(error: float | None) -> str:
+    return _NONE if error is None else _number(100 * error, "#.3g")
+
+
+def _p_value(p: float | None) -> str:
+    return "<0.001" if p is not None and p < 0.001 else _number(p, ".3f")
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("service.reports"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters.update(number=_number, percent=_percent, points=_points, p_value=_p_value)
+    environment.globals.update(charts=charts, tables=tables, policy=POLICY, version=VERSION)
+    return environment

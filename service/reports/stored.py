@@ -1,0 +1,58 @@
+"""Gathering what a report says about a stored fit or backtest."""
+
+from darma.errors import InputError
+from darma.forecasting import forecast_from
+from darma.presets import resolve
+from darma.results import FitSummary
+from service.backend import Backend
+from service.backtests.jobs import get_backtest, load_backtest
+from service.fits.storage import get_stored, load_fit
+from service.reports.in_sample import InSample, score_in_sample
+from service.reports.priors import learned_constants, priors_of
+from service.reports.rendering import render
+from service.series.provenance import provenance_of
+from service.series.versions import load_history
+
+
+def fit_report(backend: Backend, fit_id: str) -> str:
+    fit = load_fit(backend, fit_id)
+    with backend.read() as session:
+        row, uses = get_stored(session, fit_id), provenance_of(session, fit_id)
+    key = ("in-sample", row.checksum)
+    in_sample: InSample | None = backend.cache.get(key)
+    if in_sample is None:
+        in_sample = score_in_sample(fit)
+        backend.cache.put(key, in_sample, in_sample.bytes_held)
+    try:
+        step, no_forecast = forecast_from(fit).steps[0], None
+    except InputError as error:  # The covariates of the next row may be unknown.
+        step, no_forecast = None, error.detail
+    return render(
+        "fit.html",
+        fit=FitSummary.model_validate(row.summary),
+        stored=row,
+        uses=uses,
+        history=fit.history,
+        priors=priors_of(fit.spec),
+        constants=learned_constants(fit),
+        in_sample=in_sample,
+        step=step,
+        no_forecast=no_forecast,
+    )
+
+
+def backtest_report(backend: Backend, backtest_id: str) -> str:
+    with backend.read() as session:
+        backtest, row = load_backtest(session, backtest_id), get_backtest(session, backtest_id)
+        history = load_history(session, row.series_id, row.version)
+    first_origin = next(iter(backtest.models.values())).origins[0].origin
+    training = history.head(history.dates.index(first_origin) + 1)
+    specs = {label: resolve(training, spec) for label, spec in backtest.request.models.items()}
+    return render(
+        "backtest.html",
+        backtest=backtest,
+        history=history,
+        training=training,
+        specs=specs,
+        priors={label: priors_of(spec) for label, spec in specs.items()},
+    )

@@ -1,0 +1,68 @@
+"""The figures in a report that no result holds as it is."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from darma.backtesting.results import ModelScores
+from darma.backtesting.totals import HEADLINE_LEVEL, at_step
+from darma.history import History
+
+_PIT_BINS = 10
+
+
+class PartData(NamedTuple):
+    """One part's shares. They are NaN if it was never observed."""
+
+    part: str
+    last: float
+    least: float
+    mean: float
+    most: float
+    zeros: int
+    missing: int
+
+
+class PartCalibration(NamedTuple):
+    part: str
+    rows: int
+    low: float
+    high: float
+    reading: str
+    """Whether the 95% interval's coverage lies from `low` to `high`, as chance allows."""
+
+
+def describe_parts(history: History) -> list[PartData]:
+    described = []
+    for part, shares in zip(history.parts, history.shares.T, strict=True):
+        known = shares[np.isfinite(shares)]
+        least, mean, most = (known.min(), known.mean(), known.max()) if len(known) else [np.nan] * 3
+        zeros, missing = int((known == 0).sum()), len(shares) - len(known)
+        described.append(PartData(part, shares[-1], least, mean, most, zeros, missing))
+    return described
+
+
+def calibration_by_part(scores: ModelScores, parts: Sequence[str]) -> list[PartCalibration]:
+    scored, judged = at_step(scores.origins, 1), []
+    for part in parts:
+        if rows := sum(part in score.pit for score in scored):
+            (low, high), held = plausible_coverage(rows), scores.coverage_by_part[part]
+            fault = "too narrow" if held < low - 1e-9 else "too wide" if held > high + 1e-9 else ""
+            judged.append(PartCalibration(part, rows, low, high, fault or "as expected"))
+    return judged
+
+
+def plausible_coverage(rows: int) -> tuple[float, float]:
+    """The central 95% of the coverage that a calibrated interval shows over independent rows."""
+    below = special.bdtr(np.arange(rows + 1), rows, HEADLINE_LEVEL)
+    low, high = np.searchsorted(below, [0.025, 0.975]) / rows
+    return float(low), float(high)
+
+
+def pit_histogram(scores: ModelScores) -> list[float]:
+    """Heights, pooled over parts. A calibrated model's are all 1."""
+    pits = [pit for score in at_step(scores.origins, 1) for pit in score.pit.values()]
+    counts, _ = np.histogram(np.clip(pits, 0, 1), bins=_PIT_BINS, range=(0, 1))
+    return [float(count) * _PIT_BINS / max(len(pits), 1) for count in counts]

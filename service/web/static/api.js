@@ -1,0 +1,66 @@
+// Calls to the public API.
+
+import { h } from "./dom.js";
+import { askForKey, storedKey } from "./key.js";
+
+/** The service's problem details. `status` is 0 if it did not answer. */
+export class ApiError extends Error {
+  constructor(problem) {
+    super(problem.detail);
+    this.problem = problem;
+  }
+}
+
+async function send(method, path, { query = {}, json, files, headers = {}, signal } = {}) {
+  // Relative to the page, so that the service may sit under a proxy's prefix.
+  const url = new URL(`.${path}`, document.baseURI);
+  for (const [name, values] of Object.entries(query)) {
+    for (const value of [values ?? []].flat()) url.searchParams.append(name, value);
+  }
+  let body;
+  if (files) {
+    body = new FormData();
+    for (const file of files) body.append("files", file);
+  } else if (json) {
+    body = JSON.stringify(json);
+    headers = { ...headers, "Content-Type": "application/json" };
+  }
+  for (;;) {
+    const key = storedKey();
+    const authorized = key ? { ...headers, Authorization: `Bearer ${key}` } : headers;
+    const response = await fetch(url, { method, body, signal, headers: authorized }).catch((error) => {
+      if (error.name === "AbortError") throw error;
+      const changed = files ? " If the file has changed since you chose it, choose it again." : "";
+      throw new ApiError({ status: 0, detail: `The service does not answer. Is it running?${changed}` });
+    });
+    if (response.ok) return response;
+    if (response.status === 401 && (key !== storedKey() || (await askForKey(key !== null)))) continue;
+    const problem = await response.json().catch(() => ({}));
+    throw new ApiError({ status: response.status, detail: `The service answered ${response.status}.`, ...problem });
+  }
+}
+
+export const call = async (method, path, options) => (await send(method, path, options)).json();
+
+export const get = (path, options) => call("GET", path, options);
+
+/** Every item of a list that comes in pages. */
+export async function getAll(path, { signal } = {}) {
+  const items = [];
+  let cursor = null;
+  do {
+    const page = await get(path, { query: { limit: 1000, cursor }, signal });
+    items.push(...page.items);
+    cursor = page.next_cursor;
+  } while (cursor);
+  return items;
+}
+
+/** Save an answer as a file. A plain link could not carry the key. */
+export async function download(name, method, path, options) {
+  const href = URL.createObjectURL(await (await send(method, path, options)).blob());
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export const seriesPath = (name) => `/v1/series/${encodeURIComponent(name)}`;

@@ -1,0 +1,85 @@
+// A forecast: the next step as a table, a fan for each part, and whether to trust the fit.
+
+import { download } from "../api.js";
+import { facts, h, section, table } from "../dom.js";
+import { count, decimalsFor, number, percent, signed } from "../format.js";
+import { recentRows } from "../shares.js";
+import { COLOURS } from "./chart.js";
+import { fanChart, fanLegend, intervalOf, intervalText } from "./fans.js";
+import { actionButton } from "./forms.js";
+import { fewOrAll, panels } from "./parts.js";
+import { badge, warnings } from "./states.js";
+
+const VERDICTS = {
+  ok: ["Passed", "The fit passed every check."],
+  warning: ["Warning", "The fit can be used, with the cautions below."],
+  failed: ["Failed", "The fit failed its checks. Do not rely on this forecast."],
+};
+
+export function forecastSections(forecast, history) {
+  const { parts, steps, origin, diagnostics } = forecast;
+  const past = recentRows(history, origin, steps.length);
+  const sizeOf = (part) => steps[0].mean[part];
+  const outlooks = [{ label: "mean", steps, colour: COLOURS[0], levels: [50, 80, 95] }];
+  return [
+    diagnostics.status === "failed" && h("p.notice.failed", { role: "alert" }, VERDICTS.failed[1]),
+    section(
+      "Next step",
+      `Shares on ${steps[0].date}, forecast from the rows up to ${origin}. Changes are in percentage points.`,
+      fewOrAll(parts, sizeOf, (shown) => nextStep(shown, steps[0], past)),
+    ),
+    section(
+      "Forecast by part",
+      `${count(steps.length, "step")} ahead. Each chart has its own scale.`,
+      fanLegend(outlooks),
+      panels(parts, sizeOf, (part) => fanChart(part, past, outlooks)),
+    ),
+    diagnosticsSection(forecast),
+  ];
+}
+
+function nextStep(parts, step, past) {
+  const width = ([lower, upper]) => upper - lower;
+  const decimals = decimalsFor(parts.map((part) => width(intervalOf(step, part, 95))));
+  const rows = parts.map((part) => {
+    const last = past.shares.get(part).at(-1) ?? NaN;
+    return [
+      part,
+      h("b", percent(step.mean[part], decimals)),
+      intervalText(step, part, 95, decimals),
+      intervalText(step, part, 80, decimals),
+      percent(last, decimals),
+      signed(100 * (step.mean[part] - last), decimals),
+    ];
+  });
+  return table("Next step", ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"], rows);
+}
+
+function diagnosticsSection({ diagnostics, warnings: notices, selection, model, fit_id: id }) {
+  const [label, sentence] = VERDICTS[diagnostics.status];
+  const sampled = diagnostics.rhat_max !== null;
+  const outcome = h("div");
+  const explained = (value, meaning) => [value, h("small", meaning)];
+  const draws = Math.min(diagnostics.ess_bulk_min, diagnostics.ess_tail_min);
+  return section(
+    "Diagnostics",
+    "These checks say whether the model was computed well. Whether it forecasts well takes a backtest.",
+    h("p", badge(diagnostics.status, label), " ", sampled ? sentence : "This model is estimated directly, with no sampler to check."),
+    diagnostics.retried && h("p", "A first run did not pass, so it was run again with stricter settings."),
+    selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
+    warnings([...diagnostics.problems, ...notices]),
+    sampled &&
+      facts([
+        ["Do the chains agree?", explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, "At worst. Up to 1.01 is good.")],
+        ["Are there enough draws?", explained(`${number(draws)} effective`, "At least. 400 or more is good.")],
+        ["Did the sampler stumble?", explained(count(diagnostics.divergences, "divergence"), "None is good.")],
+      ]),
+    h(
+      "div.actions",
+      actionButton("Download validation report", outcome, () => download(`fit-${id}.html`, "GET", `/v1/fits/${id}/report`)),
+      actionButton("Download draws", outcome, () => download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`)),
+      h("span.note", `Model ${model.preset}, fit `, h("code", id)),
+    ),
+    outcome,
+  );
+}

@@ -1,0 +1,43 @@
+// Numbers and dates as text. What is not a number shows as a dash.
+
+export const NONE = "–";
+const formats = new Map();
+
+export function number(value, decimals = 0, signDisplay = "negative") {
+  if (!Number.isFinite(value)) return NONE;
+  const key = `${decimals} ${signDisplay}`;
+  if (!formats.has(key)) {
+    const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
+    formats.set(key, new Intl.NumberFormat("en-US", { ...digits, signDisplay }));
+  }
+  return formats.get(key).format(value).replace("-", "−");
+}
+
+export const signed = (value, decimals) => number(value, decimals, "exceptZero");
+
+/** A share that would round to nothing shows as "<0.01%", since zero means that it is gone. */
+export function percent(share, decimals = 2) {
+  if (!Number.isFinite(share)) return NONE;
+  const least = 10 ** -decimals;
+  if (share > 0 && 100 * share < least / 2) return `<${number(least, decimals)}%`;
+  return `${number(100 * share, decimals)}%`;
+}
+
+/** Decimals, in percent, that give the smallest of these shares about two digits. */
+export function decimalsFor(shares, most = 3) {
+  const smallest = shares.reduce((least, share) => (share > 0 && share < least ? share : least), 1);
+  return Math.min(most, Math.max(2, Math.ceil(-Math.log10(smallest)) - 1));
+}
+
+export const pValue = (p) => (p != null && p < 0.001 ? "<0.001" : number(p, 3));
+
+export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
+
+/** A moment in the reader's own time zone, which is named. */
+export function moment(iso) {
+  if (!iso) return NONE;
+  const time = new Date(iso);
+  const day = [time.getFullYear(), time.getMonth() + 1, time.getDate()];
+  const clock = { hour: "2-digit", minute: "2-digit", timeZoneName: "short" };
+  return `${day.map((n) => String(n).padStart(2, "0")).join("-")} ${time.toLocaleTimeString("en-GB", clock)}`;
+}

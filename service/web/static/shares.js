@@ -1,0 +1,28 @@
+// Histories as the views use them: { dates, parts, shares }, with `shares` a Map by part.
+// The order of parts is kept in a list, since an object puts names such as "2024" first.
+
+export function historyOf({ dates, parts: amounts }, order = []) {
+  const parts = [...new Set([...order, ...Object.keys(amounts)])].filter((part) => Object.hasOwn(amounts, part));
+  const totals = dates.map((_, row) => parts.reduce((sum, part) => sum + (amounts[part][row] ?? 0), 0));
+  const share = (amount, row) => (amount === null || !totals[row] ? null : amount / totals[row]);
+  return { dates, parts, shares: new Map(parts.map((part) => [part, amounts[part].map(share)])) };
+}
+
+/** The rows up to `origin` that give a chart of `steps` ahead its context. */
+export function recentRows({ dates, parts, shares }, origin, steps) {
+  const stop = dates.findLastIndex((date) => date <= origin) + 1;
+  const cut = (values) => values.slice(Math.max(0, stop - Math.max(24, 3 * steps)), stop);
+  return { dates: cut(dates), parts, shares: new Map(parts.map((part) => [part, cut(shares.get(part) ?? [])])) };
+}
+
+/** The `most` largest parts, in their own order. */
+export function largest(parts, sizeOf, most) {
+  const kept = new Set(parts.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, most));
+  return parts.filter((part) => kept.has(part));
+}
+
+/** A fortnight of days, a quarter of weeks, a year of months, two of quarters, or five years. */
+export function usualHorizon(dates) {
+  const days = (Date.parse(dates.at(-1)) - Date.parse(dates[0])) / 864e5 / Math.max(1, dates.length - 1);
+  return days < 5 ? 14 : days < 20 ? 13 : days < 60 ? 12 : days < 200 ? 8 : 5;
+}

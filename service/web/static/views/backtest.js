@@ -1,0 +1,137 @@
+// One backtest: its verdict, scores against the baseline, calibration, and each origin.
+
+import { download, get, getAll, seriesPath } from "../api.js";
+import { calibrationTable } from "../components/calibration.js";
+import { chartWithLegend, COLOURS, GREY } from "../components/chart.js";
+import { actionButton, field, select } from "../components/forms.js";
+import { followJob } from "../components/jobs.js";
+import { seriesFrame } from "../components/series-frame.js";
+import { empty, load, warnings } from "../components/states.js";
+import { fill, h, section, table } from "../dom.js";
+import { count, decimalsFor, moment, NONE, number, percent, pValue, signed } from "../format.js";
+
+const RANDOM_WALK = "random-walk";
+const DASHES = [undefined, [7, 4], [2, 3], [10, 3, 2, 3]];
+
+export function backtestView(signal, name, id) {
+  return seriesFrame(signal, name, "Backtests", async () => {
+    const listed = await getAll(`${seriesPath(name)}/backtests`, { signal });
+    const job = listed.find((backtest) => backtest.id === id)?.job;
+    const place = h("div");
+    return load(place, "Loading the backtest", async () => {
+      if (job && !(await followJob(place, "Backtesting", job, signal))) {
+        return h("div.card", empty("The backtest was cancelled.", h("a", { href: `#/series/${name}/backtests` }, "Start another")));
+      }
+      return sections(await get(`/v1/backtests/${id}`, { signal }));
+    });
+  });
+}
+
+function sections(backtest) {
+  const { id, models, parts } = backtest;
+  const labels = Object.keys(models);
+  const own = labels.filter((label) => !models[label].baseline);
+  // Colours and dashes together keep twelve models apart.
+  const styleOf = (label, i = own.indexOf(label)) =>
+    i < 0 ? { label, colour: GREY, width: 1.25, dash: [3, 3] } : { label, colour: COLOURS[i % 6], dash: DASHES[i % DASHES.length] };
+  const { origins } = models[labels[0]];
+  const baselines = labels.filter((label) => backtest.comparisons.some((each) => each.against === label && models[label].baseline));
+  const outcome = h("div");
+  return [
+    section(
+      "Verdict",
+      `One-step forecasts of ${origins[0].date} to ${origins.at(-1).date}. Version ${backtest.version} of the data, run ${moment(backtest.created_at)}.`,
+      h("p.verdict", backtest.verdict),
+      warnings(backtest.warnings),
+      scoresTable(models),
+      h("p.note", "ELPD sums the log scores, and higher is better. RMSE, MAE and CRPS are in percentage points, and lower is better."),
+      h("div.actions", actionButton("Download validation report", outcome, () => download(`backtest-${id}.html`, "GET", `/v1/backtests/${id}/report`))),
+      outcome,
+    ),
+    baselines.length > 0 &&
+      section(
+        "Cumulative ELPD against the baseline",
+        "A rising line is a model gaining on the baseline. A single leap is one row, and may be luck.",
+        chooser("Baseline", baselines, (baseline) => againstBaseline(backtest, baseline, styleOf)),
+      ),
+    section(
+      "Calibration by part",
+      "How often each interval held the actual share. The band shows what chance allows a calibrated model; one part in twenty may still fall outside it.",
+      chooser("Model", labels, (label) => calibrationTable(models[label], parts)),
+    ),
+    section("Error by origin", "Root mean square error over the parts, in percentage points.", errorChart(models, [RANDOM_WALK, ...own], styleOf)),
+    own.length > 0 && section("Divergences by origin", "A dot marks each fresh fit. Above zero, its draws may miss part of the posterior.", divergenceChart(models, own, styleOf)),
+  ];
+}
+
+/** `render(choice)` under a menu of the choices, if there are several. */
+function chooser(label, choices, render) {
+  const place = h("div", render(choices[0]));
+  const menu = select(choices, choices[0], { onchange: () => fill(place, render(menu.value)) });
+  return [choices.length > 1 && h("div.actions", field(label, menu)), place];
+}
+
+function scoresTable(models) {
+  const decimals = decimalsFor(Object.values(models).map((scores) => scores.crps / 10), 5);
+  const rows = Object.entries(models).map(([label, scores]) => [
+    [label, scores.baseline && h("span.note", " baseline")],
+    number(scores.elpd, 1),
+    ...[scores.rmse, scores.mae, scores.crps].map((error) => number(100 * (error ?? NaN), decimals)),
+    percent(scores.coverage, 1),
+    ...[scores.refits.length, scores.divergences].map((total) => (scores.baseline ? NONE : number(total))),
+  ]);
+  return table("Scores", ["Model", "ELPD", "RMSE", "MAE", "CRPS", "95% coverage", "Fits", "Divergences"], rows);
+}
+
+function againstBaseline({ comparisons }, baseline, styleOf) {
+  const shown = comparisons.filter(({ against, step }) => against === baseline && step === 1);
+  const dates = [...new Set(shown.flatMap((each) => each.dates))].sort();
+  const lines = shown.map((each) => {
+    const byDate = new Map(each.dates.map((date, i) => [date, each.cumulative[i]]));
+    return { ...styleOf(each.model), values: dates.map((date) => byDate.get(date) ?? null) };
+  });
+  const zero = { ...styleOf(baseline), values: dates.map(() => 0) };
+  const rows = shown.map((each) => [
+    each.model,
+    signed(each.elpd_difference, 1),
+    `${each.wins} of ${each.dates.length}`,
+    pValue(each.diebold_mariano?.p_value),
+    pValue(each.paired_t?.p_value),
+  ]);
+  const label = `Cumulative ELPD against ${baseline}`;
+  return [
+    dates.length > 0 && chartWithLegend({ label, dates, lines: [zero, ...lines], legend: lines, scale: 1, unit: "", format: (value) => signed(value, 1) }),
+    table("Comparisons", ["Model", "ELPD gain", "Rows won", "Diebold-Mariano p", "Paired t p"], rows),
+  ];
+}
+
+function byOrigin(models, labels, styleOf, valueOf) {
+  return {
+    dates: models[labels[0]].origins.map((origin) => origin.date),
+    lines: labels.map((label) => ({ ...styleOf(label), values: models[label].origins.map(valueOf) })),
+  };
+}
+
+function errorChart(models, labels, styleOf) {
+  const decimals = decimalsFor([models[RANDOM_WALK].rmse / 10], 5);
+  return chartWithLegend({
+    ...byOrigin(models, labels, styleOf, (origin) => origin.rmse),
+    label: "Error by origin",
+    unit: "",
+    range: (_plot, _least, most) => [0, 1.05 * most || 1],
+    format: (error) => number(100 * (error ?? NaN), decimals),
+  });
+}
+
+function divergenceChart(models, labels, styleOf) {
+  return chartWithLegend({
+    ...byOrigin(models, labels, (label) => ({ ...styleOf(label), dots: true }), (origin) => origin.diagnostics?.divergences ?? null),
+    label: "Divergences by origin",
+    height: 130,
+    scale: 1,
+    unit: "",
+    whole: true,
+    range: (_plot, _least, most) => [0, Math.max(2, 1.1 * most)],
+    format: (divergences) => (divergences === null ? "no new fit" : count(divergences, "divergence")),
+  });
+}
