@@ -15,6 +15,7 @@ from darma.errors import InputError, Notice
 from darma.history import History
 from darma.models.base import Filter
 from darma.models.parameters import parameter_names
+from darma.models.pooled.model import PooledModel
 from darma.models.random_walk import WalkModel
 from darma.presets import Model, check, learn, least_rows, resolve
 from darma.results import Diagnostics, FitSummary, Provenance, Selection
@@ -46,6 +47,7 @@ class Fit:
     selection: Selection | None = None
 
     def summary(self) -> FitSummary:
+        pooled = self.model if isinstance(self.model, PooledModel) else None
         return FitSummary(
             id=self.id,
             parts=list(self.history.parts),
@@ -62,6 +64,8 @@ class Fit:
             ),
             parameters=checks.summarize(self.draws),
             warnings=list(self.warnings),
+            regressors=pooled.regressor_names() if pooled else [],
+            splits=pooled.tree.named(self.history.parts) if pooled else [],
             selection=self.selection,
         )
 

@@ -147,6 +147,9 @@ class FitSummary(BaseModel):
     provenance: Provenance
     parameters: list[ParameterSummary]
     warnings: list[Notice]
+    regressors: list[str] = Field(
+        default=[], description="For `standard` and `tree`: the columns of `beta`."
+    )
     splits: list[list[list[str]]] = Field(
         default=[],
         description="For `standard` and `tree`: the parts under each branch of each node, "

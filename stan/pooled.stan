@@ -124,8 +124,10 @@ model {
           expected_log_p += weights[g] * (psi(alpha) - psi([sum(alpha)]')[1]);
           innovation_scale += weights[g] * (scaled_innovation ? alpha .* psi_prime(alpha) : ones_vector(k));
         }
-        // The second term takes the density from the node's proportions to the row's shares.
-        target += log_sum_exp(density) - (k - 1) * log(seen[t, J + n] / seen[t, J + N]);
+        real top = max(density);  // Taken out first, or the gradient of a poor fit loses digits.
+        target += top + log_sum_exp(density - top);
+        // From the density of the node's proportions to that of the row's shares.
+        target += -(k - 1) * log(seen[t, J + n] / seen[t, J + N]);
 
         along_path[observed] += (log(p) - expected_log_p) ./ innovation_scale;
         if (k > 1) {

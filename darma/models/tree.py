@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -31,6 +32,10 @@ class Tree:
         for branches in self.children:
             under.append(sum(under[vertex] for vertex in branches))
         return np.array([[under[vertex] for vertex in branches] for branches in self.children])
+
+    def named(self, parts: Sequence[str]) -> list[list[list[str]]]:
+        """The parts under each branch of each node."""
+        return [[list(compress(parts, under)) for under in node] for node in self.membership]
 
     def gather(self, by_part: Floats) -> Floats:
         """Sums under each branch: (parts, n) to (nodes, branches, n)."""

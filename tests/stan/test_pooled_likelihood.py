@@ -6,35 +6,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy import special, stats
+from scipy import stats
 
 from darma.models.parameters import parameter_names
 from darma.models.tree import Tree
+from tests.calibration import on_model_scale
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
 
 SWITCHES = ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "cross_effects")
-
-
-def on_model_scale(model, data, u):
-    """The transformations at the head of pooled.stan's model block."""
-    parts = data["J"]
-    scales = [
-        data["drift_sd"] if model.drift else [],
-        data["beta_sd"],
-        data["cross_sd"] if model.cross_effects else [],
-        np.full(data["N"], 1.5),
-        np.full(data["S"], 0.5),
-    ]
-    scale = np.concatenate(scales, axis=None)
-    a, b, linear, rest = np.split(u[2:], [parts, 2 * parts, 2 * parts + len(scale)])
-    linear = linear * scale
-    linear[len(scale) - data["S"] - data["N"] :][: data["N"]] += model.gamma_mean
-    theta = [np.tanh(2 + 1.2 * u[0] + 0.5 * a), 0.95 * np.tanh(0.5 * u[1] + 0.25 * b), linear]
-    if model.dynamic_precision:
-        theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
-    if model.heavy_tails:
-        theta += [1.6 * special.expit(-0.5 + 0.7 * rest[-1])]
-    return np.concatenate(theta, axis=None)
 
 
 def with_numpy(model, history, u):

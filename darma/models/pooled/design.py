@@ -71,6 +71,9 @@ class PooledDesign:
             **({"sigma": ()} if self.heavy_tails else {}),
         }
 
+    def regressor_names(self) -> list[str]:
+        return [*map(str, self.waves), *(covariate.name for covariate in self.mean_covariates)]
+
     def regressors(
         self, dates: Sequence[dt.date], covariates: Mapping[str, Floats | float]
     ) -> tuple[Floats, Floats]:
@@ -83,7 +86,6 @@ class PooledDesign:
         return np.reshape(x, (-1, len(dates))), np.reshape(z, (-1, len(dates)))
 
     def read(self, history: History) -> Reading:
-
         gaps = Gaps.before_first_row(len(history.parts), self.resolution)
         return read_rows(gaps, history.dates, history.amounts, self.events)
 

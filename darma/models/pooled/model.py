@@ -138,4 +138,9 @@ class PooledModel(PooledDesign):
         return observe_rows(self.start(theta), history)
 
     def notices(self, history: History) -> list[Notice]:
-        return gap_notices(history, self.resolution)
+        notices = gap_notices(history, self.resolution)
+        if marked := [event for event in self.events if event.date in history.dates]:
+            listed = ", ".join(f"{event.date} ({event.kind.replace('_', ' ')})" for event in marked)
+            message = f"The model learned no dynamics from these marked rows: {listed}."
+            notices.append(Notice(code="events_marked", message=message))
+        return notices

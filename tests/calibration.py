@@ -1,0 +1,98 @@
+"""Simulation-based calibration (Talts and others, 2018).
+
+Draw parameters from the prior and a history from the model, then fit. If prior, simulator,
+likelihood and sampler all agree, the true value's rank among the draws is uniform.
+
+What a preset learns from its training rows (level, tree, prior scales) is fixed beforehand, since a
+prior cannot depend on the data drawn from it. The paper's priors are narrowed to stable dynamics,
+and its volatility regressor is off, because its first rows look ahead.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special, stats
+
+from darma.engine.program import open_program
+from darma.engine.sampling import sample
+from darma.models.parameters import parameter_names
+from darma.noise import CommonNoise
+from darma.spec import Priors, Sampler
+from tests.factories import history_of, model_of, wandering
+
+TEMPLATE = history_of(wandering(40, 3, step=0.05))
+PRIORS = Priors(
+    ar_diagonal_mean=0.5, ar_sd=0.1, ma_sd=0.1, beta_sd=0.5, gamma_intercept_mean=4, gamma_sd=0.5
+)
+_SAMPLER = Sampler(chains=1, warmup=100, draws=396, adapt_delta=0.9)
+_THIN = 4
+RANKS = _SAMPLER.draws // _THIN + 1
+
+
+def on_model_scale(model, data, u):
+    """The transformations at the head of pooled.stan's model block."""
+    parts = data["J"]
+    scales = [
+        data["drift_sd"] if model.drift else [],
+        data["beta_sd"],
+        data["cross_sd"] if model.cross_effects else [],
+        np.full(data["N"], 1.5),
+        np.full(data["S"], 0.5),
+    ]
+    scale = np.concatenate(scales, axis=None)
+    a, b, linear, rest = np.split(u[2:], [parts, 2 * parts, 2 * parts + len(scale)])
+    linear = linear * scale
+    linear[len(scale) - data["S"] - data["N"] :][: data["N"]] += model.gamma_mean
+    theta = [np.tanh(2 + 1.2 * u[0] + 0.5 * a), 0.95 * np.tanh(0.5 * u[1] + 0.25 * b), linear]
+    if model.dynamic_precision:
+        theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
+    if model.heavy_tails:
+        theta += [1.6 * special.expit(-0.5 + 0.7 * rest[-1])]
+    return np.concatenate(theta, axis=None)
+
+
+def fixed_model(preset):
+    if preset == "paper":
+        return model_of(TEMPLATE, preset=preset, volatility_regressor=False, priors=PRIORS)
+    return replace(model_of(TEMPLATE, preset=preset), resolution=0.0)
+
+
+def draw_from_prior(model, rng):
+    """The parameters, the filter that starts with them, and the rows that it conditions on."""
+    size = len(parameter_names(model.shapes()))
+    if model.family == "paper":
+        mean = np.r_[
+            PRIORS.ar_diagonal_mean * np.eye(2).ravel(), np.zeros(6), PRIORS.gamma_intercept_mean
+        ]
+        sd = np.repeat([PRIORS.ar_sd, PRIORS.ma_sd, PRIORS.beta_sd, PRIORS.gamma_sd], [4, 4, 2, 1])
+        theta = rng.normal(mean, sd)
+        return theta, model.start(theta[:, None], TEMPLATE), []
+    theta = on_model_scale(model, model.stan_data(TEMPLATE), rng.standard_normal(size + 2))
+    return theta, model.refilter(theta[:, None], TEMPLATE.head(1)), [TEMPLATE.shares[0]]
+
+
+def ranks(preset, replications):
+    """As (replications, parameters), each from 0 to RANKS - 1."""
+    model, found = fixed_model(preset), []
+    for seed in range(replications):
+        theta, state, rows = draw_from_prior(model, np.random.default_rng(seed))
+        noise = CommonNoise(seed)
+        for date in TEMPLATE.dates[len(rows) :]:
+            predictive = state.predict(date, {})
+            rows.append(np.exp(predictive.draw(noise)[:, 0]))
+            state = state.observe(predictive, rows[-1])
+        target = model.target(history_of(rows), reparameterize=True)
+        with open_program(target.program) as program:
+            draws = sample(program, target, _SAMPLER, seed).output.variable("theta")
+        found.append(np.sum(draws[0, ::_THIN] < theta, axis=0))
+    return np.array(found)
+
+
+def uniformity(found):
+    """The least p-value over the parameters, with Bonferroni's correction.
+
+    Each is tested twice: as it is, for a bias, and folded, for a wrong spread.
+    """
+    uniform = (found + np.random.default_rng(0).random(found.shape)) / RANKS
+    both = np.hstack([uniform, 2 * np.abs(uniform - 0.5)])
+    return min(1.0, stats.kstest(both, "uniform").pvalue.min() * both.shape[1])
