@@ -86,12 +86,12 @@ def latency_during_refits(service: Service, refits: int) -> str:
 
 
 def due_together(service: Service, number: int, *, wait_for_clock: bool) -> str:
-    """Each series has a seed, and so a fit, of its own. Two schedulers compete for the slots."""
+    """Each series has a seed, and so a small fit, of its own. Two schedulers compete."""
     service.spawn("second-scheduler", [*DARMA, "scheduler"])
-    soon = now() + dt.timedelta(seconds=70)
+    soon = now() + dt.timedelta(seconds=75 if wait_for_clock else 36_000)
     schedule = {"cron": f"{soon.minute} {soon.hour} * * *"}
     for seed in range(number):
-        put(service, f"due-{seed}", **PAPER, seed=seed, schedule=schedule)
+        put(service, f"due-{seed}", history=PAPER["history"], seed=seed, schedule=schedule)
     mine = Series.name.startswith("due-")
     if not wait_for_clock:
         with service.backend.write() as session:

@@ -10,6 +10,8 @@ from darma.arrays import Flags, Floats
 from darma.errors import InputError
 from darma.history import History
 
+_ROWS_TO_SHOW_A_CALENDAR = 8
+
 
 class Changes(NamedTuple):
     """How many rows of one history differ from another's."""
@@ -57,7 +59,9 @@ def merge_rows(stored: History, rows: History) -> History:
         covariates[name] = np.array([known[date] for date in dates])
         if ahead := [known[date] for date in sorted(known) if date > dates[-1]]:
             future.setdefault(name, np.array(ahead))
-    return History(tuple(dates), stored.parts, amounts, covariates, future, rows.warnings)
+    merged = History(tuple(dates), stored.parts, amounts, covariates, future, rows.warnings)
+    _check_calendar(stored, merged)
+    return merged
 
 
 def with_same_parts(stored: History, rows: History) -> History:
@@ -97,6 +101,21 @@ def count_changes(before: History | None, after: History) -> Changes:
     return Changes(
         added=len(after) - len(new), revised=int((~same).sum()), removed=len(before) - len(old)
     )
+
+
+def _check_calendar(stored: History, merged: History) -> None:
+    """One mistyped date would otherwise cost the series its calendar, and so its seasons."""
+    frequency = stored.calendar.frequency
+    regular = len(stored) >= _ROWS_TO_SHOW_A_CALENDAR and frequency != "irregular"
+    if regular and merged.calendar.frequency == "irregular":
+        new = sorted(set(merged.dates) - set(stored.dates))
+        span = f"{new[0]} to {new[-1]}" if len(new) > 1 else new[0]
+        raise InputError(
+            "date_off_calendar",
+            f"The series is {frequency} and ends on {stored.dates[-1]}, and the new rows ({span}) "
+            "share a period with another row, or lie far away. Check their dates. To change the "
+            "calendar, PUT the whole history.",
+        )
 
 
 def _same_rows(first: Floats, second: Floats) -> Flags:

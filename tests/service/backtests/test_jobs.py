@@ -47,6 +47,14 @@ def test_the_result_is_the_librarys_on_the_version_that_was_asked_for(app):
     assert get(app, "/backtests")["items"][0]["verdict"] == expected["verdict"]
 
 
+def test_every_piece_can_be_with_another_worker_at_once(app):
+    put(app)
+    job_id = start_backtest(app)
+    claimed = list(iter(lambda: leases.claim(app.backend), None))
+    assert [job.payload["label"] for job in claimed].count("paper") == 3
+    assert {job.parent_id for job in claimed} == {job_id}
+
+
 def test_a_piece_that_fails_is_reported_and_voids_nothing(app):
     put(app)
     job_id = start_backtest(app)
@@ -86,7 +94,7 @@ def test_a_backtest_that_cannot_run_is_refused(start, request_, words):
     assert jobs(app) == []
 
 
-def test_pieces_spread_over_workers_and_resume_after_a_crash(start):
+def test_another_worker_resumes_after_a_crash_and_repeats_no_finished_piece(start):
     service = start(Deployment, DARMA_LEASE_SECONDS=3)
     put(service)
     job_id = start_backtest(service, {"origins": 10, "refit": "every"})

@@ -52,6 +52,14 @@ def test_other_parts_are_refused_by_name():
         merge_rows(STORED, build_history(weeks(3), {"a": [1], "c": [1]}))
 
 
+@pytest.mark.parametrize("date", ["2025-03-06", "2205-03-12"])
+def test_a_mistyped_date_is_refused(date):
+    stored = build_history(weeks(*range(10)), {"a": [1] * 10, "b": [2] * 10})
+    rows = build_history([dt.date.fromisoformat(date)], {"a": [1], "b": [2]})
+    with pytest.raises(InputError, match=f"weekly and ends on 2025-03-05.*{date}"):
+        merge_rows(stored, rows)
+
+
 def test_a_new_row_uses_up_the_future_covariates_until_its_date():
     rows = build_history(weeks(4), {"a": [1], "b": [1]}, covariates={"rate": [0.45]})
     merged = merge_rows(WITH_RATE, rows)
