@@ -1,5 +1,6 @@
 """The OpenAPI description. `python -m service.openapi` writes it to openapi.yaml."""
 
+from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,12 +27,12 @@ _PROBLEMS = {
 }
 
 EXAMPLE_HISTORY = {
-    "dates": ["2025-09-10", "2025-09-17", "2025-09-24", "2025-10-01"],
+    "dates": [str(date.fromisoformat("2025-08-06") + timedelta(weeks=week)) for week in range(9)],
     "parts": {
-        "cash": [3281.4, 3204.9, 3150.2, 3098.1],
-        "loans": [13031.8, 13049.6, 13060.5, 13093.0],
+        "cash": [3332.6, 3316.5, 3300.9, 3270.1, 3198.3, 3087.3, 3101.8, 3148.0, 3106.6],
+        "loans": [13012.5, 13028.9, 13037.8, 13061.0, 13066.1, 13073.2, 13084.8, 13096.9, 13129.0],
     },
-    "total": [24512.6, 24488.0, 24470.9, 24447.3],
+    "total": [24503.6, 24532.6, 24496.4, 24555.8, 24475.1, 24448.5, 24421.2, 24499.9, 24514.1],
 }
 
 

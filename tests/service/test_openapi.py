@@ -36,16 +36,22 @@ def test_the_example_is_accepted(app, path):
 
 def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(start, tmp_path):
     service = start(Service)
-    # Made-up ids would meet only 404s, so routes are pointed at a real fit, job and series.
+    # Made-up ids would meet only 404s, so routes are pointed at real resources.
     job = service.finished(submit(service))
     service.client.put(
         "/v1/series/fuzzed", json=forecast_request(model={"preset": "random-walk"})
     ).raise_for_status()
     service.finished(service.client.post("/v1/series/fuzzed/fits").json()["id"])
+    backtest = {"models": {"walk": {"preset": "random-walk"}}, "origins": 5}
+    started = service.client.post("/v1/series/fuzzed/backtests", json=backtest).raise_for_status()
     real = {
+        "^/v1/backtests/": {
+            "path.id": service.finished(started.json()["id"])["result"].split("/")[3]
+        },
         "^/v1/fits/": {"path.id": job["result"].split("/")[3]},
         "^/v1/jobs/": {"path.id": job["id"]},
         "^/v1/series/.*/": {"path.name": "fuzzed"},
+        "^/v1/series/[^/]*$": {"path.name": "replaced-and-deleted"},
     }
     (tmp_path / "schemathesis.toml").write_text(
         "".join(
