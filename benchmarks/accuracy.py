@@ -16,8 +16,8 @@ from darma.history import History
 from darma.reading import ReadLimits, ReadOptions, Upload, read
 
 PRESETS = ("standard", "tree")
-_SECTORS = """mining_and_logging construction manufacturing trade_transportation_utilties information
-financial_activities professional_and_business_services education_and_health_services
+_SECTORS = """mining_and_logging construction manufacturing trade_transportation_utilties
+information financial_activities professional_and_business_services education_and_health_services
 leisure_and_hospitality other_services government"""
 _CREDIT = ["B1003NCBD", "B1011NCBD", "B1023NCBD", "B1026NCBD", "B1029NCBD", "B3305NCBD"]
 FILES = {

@@ -78,9 +78,9 @@ def executable(program: str, *, sanitize: bool = False) -> Path:
 
 def _model_object(source: Path, headers: Sequence[Path]) -> Path:
     def make(folder: Path) -> None:
-        stanc = [_toolchain() / "stanc", "--allow-undefined", f"--include-paths={SOURCES}"]
+        stanc = [str(_toolchain() / "stanc"), "--allow-undefined", f"--include-paths={SOURCES}"]
         _run(*stanc, f"--filename-in-msg={source.name}", f"--o={folder / 'model.cpp'}", source)
-        included = [word for header in headers for word in ("-include", header)]
+        included = [word for header in headers for word in ("-include", str(header))]
         _compile(folder / "model.cpp", folder, *_STAN_FLAGS, *_stan_headers(), *included)
 
     return _cached(f"{source.stem}-object", [source, *headers], _STAN_FLAGS, make) / "out.o"

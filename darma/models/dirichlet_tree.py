@@ -84,7 +84,7 @@ class DirichletTree:
         seen = np.where(seen > 0, seen / seen.sum(), rows.limit[0])
         if len(self.tree.children) == 1:
             marginals = self._marginals(weights, among=reported)
-            upper[judged] = [marginals[j].cdf(seen[j, None])[0] for j in np.flatnonzero(judged)]
+            upper[judged] = [marginal.cdf(seen[j, None])[0] for j, marginal in marginals.items()]
         else:
             shares = self._simulated(weights, _BATCHES_FOR_PIT)[judged]
             upper[judged] = np.mean(shares <= seen[judged, None] * shares.sum(axis=0), axis=1)

@@ -129,7 +129,7 @@ class Gaps:
 
     def _alive(self, last_positive: Floats, zeros: Floats, longest: Floats) -> Flags:
         patience = np.maximum(longest, PATIENCE * self._near(last_positive))
-        return (last_positive > 0) & (zeros <= patience)
+        return np.asarray((last_positive > 0) & (zeros <= patience))
 
 
 def resolution_of(amounts: Floats) -> float:

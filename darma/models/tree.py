@@ -30,7 +30,7 @@ class Tree:
         """One where a part lies under a branch, as (nodes, branches, parts)."""
         under = list(np.eye(len(self.children) * (len(self.children[0]) - 1) + 1))
         for branches in self.children:
-            under.append(sum(under[vertex] for vertex in branches))
+            under.append(np.sum([under[vertex] for vertex in branches], axis=0))
         return np.array([[under[vertex] for vertex in branches] for branches in self.children])
 
     def named(self, parts: Sequence[str]) -> list[list[list[str]]]:
@@ -126,4 +126,4 @@ def _distances(change: Floats) -> Floats:
     mean = (sums - sums.T) / np.maximum(count, 1)
     mean_square = (squares + squares.T - 2 * values @ values.T) / np.maximum(count, 1)
     spread = np.sqrt(np.maximum(mean_square - mean**2, 0))
-    return np.where(count >= 4, spread, 2 * spread.max() + 1)
+    return np.asarray(np.where(count >= 4, spread, 2 * spread.max() + 1))

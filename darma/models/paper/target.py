@@ -44,7 +44,7 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
     unit_sd = np.sqrt(1 / np.delete(mean, design.reference) + 1 / mean[design.reference])
     order, size, rows = design.ar_order, design.parts - 1, len(history)
 
-    beta = np.linalg.lstsq(x, w, rcond=None)[0].T
+    beta = np.linalg.lstsq(x, w, rcond=None)[0].T.astype(np.float64)
     residuals = np.diff(w, axis=0, prepend=w[:1]) if order else w - x @ beta.T
     gamma = _precision_regression(np.mean((residuals / unit_sd) ** 2, axis=1), z)
     precision = np.exp(np.clip(z @ gamma, -5, 25))

@@ -60,7 +60,7 @@ class PooledFilter:
     def radii(self) -> tuple[Floats, Floats]:
         ma = self.b
         if self.C is not None:
-            ma = np.linalg.eigvals(self.C.T + np.eye(len(ma)) * ma.T[:, None]).T
+            ma = np.abs(np.linalg.eigvals(self.C.T + np.eye(len(ma)) * ma.T[:, None])).T
         return np.abs(self.a).max(axis=0), np.abs(ma).max(axis=0)
 
     def predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:

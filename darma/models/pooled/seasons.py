@@ -34,7 +34,7 @@ class Wave:
             turns = np.array([date.month - 1 - calendar.phase for date in dates]) / 12
         else:
             turns = np.array([date.toordinal() for date in dates]) / _DAYS_IN_YEAR
-        angle = 2 * np.pi * self.harmonic * turns
+        angle: Floats = 2 * np.pi * self.harmonic * turns
         return np.cos(angle) if self.kind == "cos" else np.sin(angle)
 
 
