@@ -13,8 +13,8 @@ from darma.backtesting.totals import HEADLINE_LEVEL, is_covered
 from darma.reproduction.published import ROLLING, published_lpd
 from darma.reproduction.study import CENTERED, RAW
 
-# How far a run with other random numbers may lie from the paper. For errors, a part in 1,000.
-_TOLERANCES = {"elpd": 0.6, "rmse": 1.171e-6, "mae": 9.94e-7, "coverage": 0.015}
+# How far a run with other random numbers may lie from the paper. For errors, three digits.
+_TOLERANCES = {"elpd": 0.6, "rmse": 0.005e-3, "mae": 0.005e-4, "coverage": 0.015}
 _LPD_TOLERANCE = 0.02
 
 

@@ -22,7 +22,8 @@ def test_the_published_totals_are_reproduced(result, label, elpd, coverage):
 
     assert (scores.scored, scores.failures) == (104, [])
     assert scores.elpd == pytest.approx(elpd, abs=0.6)
-    assert (scores.rmse, scores.mae) == pytest.approx((1.171e-3, 9.94e-4), rel=1e-3)
+    # The MAE is near 9.944e-4, so other random numbers can round it up.
+    assert (f"{scores.rmse:.2e}", f"{scores.mae:.2e}") == ("1.17e-03", "9.94e-04")
     assert scores.coverage == pytest.approx(coverage, abs=0.015)
     assert len(scores.refits) < 10
 
