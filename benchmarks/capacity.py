@@ -73,8 +73,7 @@ def readers(deployment: Deployment, quick: bool) -> Iterator[Row]:
 def scaling(deployment: Deployment, quick: bool) -> Iterator[Row]:
     def seconds_to_clear(workers: list[Any], jobs: int) -> float:
         for core, worker in zip(psutil.Process().cpu_affinity(), workers, strict=False):
-            until(lambda worker=worker: worker.family()[1:])
-            for process in worker.family():
+            for process in [worker.family()[0], *worker.pool()]:
                 process.cpu_affinity([core])
                 process.suspend()
         for _ in range(jobs):
@@ -100,7 +99,7 @@ def scaling(deployment: Deployment, quick: bool) -> Iterator[Row]:
 
 def memory(deployment: Deployment, quick: bool) -> Iterator[Row]:
     batch, sampler = 2 if quick else 50, {"chains": 1, "warmup": 50, "draws": 50, "retry": False}
-    watched = {"worker": deployment.worker.family()[1], "API": deployment.api.family()[0]}
+    watched = {"worker": deployment.worker.pool()[0], "API": deployment.api.family()[0]}
     sizes: dict[str, list[float]] = {name: [] for name in watched}
     for _ in range(10):
         for _ in range(batch):

@@ -58,7 +58,7 @@ def kill_at_random(
         time.sleep(max(0, start + moment - time.monotonic()))
         worker, down_for = generator.choice(workers), generator.uniform(0, 1)
         if victim == "worker's child":
-            until(lambda worker=worker: worker.family()[1:])[0].kill()
+            worker.pool()[0].kill()
         else:
             process = worker if victim == "worker" else getattr(deployment, victim)
             process.kill()
@@ -91,7 +91,7 @@ def run(deployment: Deployment, jobs: int, seed: int) -> list[tuple[str, object,
     ended = [deployment.finished(job_id) for job_id in submitting.result()]
     results = {job["result"] for job in ended if job["status"] == "succeeded"}
     served = sum(deployment.client.get(path).is_success for path in results)
-    until(lambda: not count(LooseFile))
+    until(lambda: not count(LooseFile) and all(worker.pool() for worker in workers))
     for process in (*workers, deployment.api, deployment.scheduler, deployment.redis):
         process.stop()
     finishes = Counter(

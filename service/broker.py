@@ -9,7 +9,7 @@ import ssl
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Literal, cast
+from typing import Literal
 
 import redis
 import structlog
@@ -72,7 +72,7 @@ class Broker:
         self._sender.submit(_attempt, send)
 
     def waiting_wake_ups(self) -> int:
-        return cast(int, self.redis.llen(QUEUE))
+        return self.redis.llen(QUEUE)
 
     def announce_end(self) -> None:
         """Tell waiting callers to look at their jobs."""

@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import Depends, Request, Security
+from fastapi.requests import HTTPConnection
 from fastapi.security import HTTPBearer
 
 from service.access.caller import SCOPES, Scope, current_caller
@@ -25,7 +26,7 @@ class _ScopeCheck(HTTPBearer):
         super().__init__(scheme_name="key", description="An API key made by `darma keys create`.")
         self._scope = scope
 
-    async def __call__(self, request: Request) -> None:
+    async def __call__(self, request: HTTPConnection) -> None:
         caller = current_caller.get()
         if caller is None or SCOPES.index(caller.scope) < SCOPES.index(self._scope):
             raise Problem(403, "scope_too_narrow", f"This needs a key with scope {self._scope}.")

@@ -14,7 +14,7 @@ from tests.harness.services import App
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda r: r.name)
 
 # These tell how old something is today.
-CHANGES_WITH_TIME = {"stale", "staleness", "health", "warnings"}
+CHANGES_WITH_TIME = {"health", "warnings"}
 
 
 def load(file):
@@ -45,4 +45,6 @@ def test_its_data_folder_gives_the_same_answers(release, tmp_path):
     with App(tmp_path, {}) as app:
         for path, answer in load(release / "answers.json.gz").items():
             then, now = leaves(answer), leaves(app.client.get(path).raise_for_status().json())
-            assert {place: now.get(place) for place in then} == pytest.approx(then, rel=1e-7), path
+            for place, value in then.items():
+                expected = pytest.approx(value, rel=1e-7) if isinstance(value, float) else value
+                assert now[place] == expected, (path, place)

@@ -77,6 +77,16 @@ class Process:
         process = psutil.Process(self.popen.pid)
         return [process, *process.children(recursive=True)]
 
+    def pool(self):
+        """A worker's forked processes, once it has started them."""
+
+        def forked():
+            with suppress(psutil.Error):
+                return [each for each in self.family()[1:] if "workers" in each.cmdline()]
+            return None
+
+        return until(forked, what="the worker's pool")
+
     def kill(self, *, family=False):
         for process in self.family()[: None if family else 1]:
             with suppress(psutil.NoSuchProcess):
