@@ -14,24 +14,8 @@ STATUSES: tuple[Status, ...] = ("ok", "warning", "failed")
 _DRAWS_FOR_RADII = 400
 
 
-def convergence(draws: Draws) -> tuple[Floats, Floats, Floats]:
-    """Per parameter: rank-normalized R-hat, bulk ESS and tail ESS."""
-    from arviz_stats.base import array_stats  # Slow to import, and seldom needed.
-
-    values = np.ascontiguousarray(draws.values.transpose(2, 0, 1))
-    # R-hat needs two chains, so a single one is compared with itself.
-    half = values.shape[2] // 2
-    chains = values if values.shape[1] > 1 else values[:, 0, : 2 * half].reshape(-1, 2, half)
-    with np.errstate(all="ignore"):
-        rhat = array_stats.rhat(chains)
-        bulk = array_stats.ess(values, method="bulk")
-        tail = array_stats.ess(values, method="tail", prob=(0.05, 0.95))
-    stuck = ~np.isfinite(rhat + bulk + tail)
-    return np.where(stuck, 99.0, rhat), np.where(stuck, 0.0, bulk), np.where(stuck, 0.0, tail)
-
-
 def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
-    rhat, bulk, tail = convergence(draws)
+    rhat, bulk, tail = draws.convergence
     divergent, energy = draws.stats["divergent__"], draws.stats["energy__"]
     depth_share = float(np.mean(draws.stats["treedepth__"] >= max_treedepth))
     ebfmi = float(np.min(np.mean(np.diff(energy) ** 2, axis=1) / (energy.var(axis=1) + 1e-300)))
@@ -83,7 +67,7 @@ def summarize(draws: Draws) -> list[ParameterSummary]:
     values = draws.by_parameter
     probabilities = (0.025, 0.5, 0.975)
     quantiles = np.quantile(values, probabilities, axis=1).T
-    mixing = np.transpose(convergence(draws)) if draws.stats else [(None,) * 3] * len(values)
+    mixing = np.transpose(draws.convergence) if draws.stats else [(None,) * 3] * len(values)
     return [
         ParameterSummary(
             name=name,

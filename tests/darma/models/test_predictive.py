@@ -32,11 +32,11 @@ def test_remainders_match_mpmath(x):
     assert found == pytest.approx([float(value) for value in expected], rel=1e-12)
 
 
-@pytest.mark.parametrize("shape", [0.05, 1, 40, 1e4, 1e7])
+@pytest.mark.parametrize("shape", [0.05, 1, 40, 1e4, 4e5, 1e7])
 def test_mixture_quantiles_invert_the_mixtures_distribution_function(shape):
     rng = np.random.default_rng(0)
     a = shape * np.exp(rng.normal(0, min(2 / np.sqrt(shape), 0.3), 500))
-    b, weights = np.full(500, 6 * shape + 1), rng.dirichlet(np.ones(500))
+    b, weights = np.full(500, 6 * shape + 1.0), rng.dirichlet(np.ones(500))
     quantiles = BetaMixture(a, b, weights).quantiles(PROBABILITIES)
     reached = [stats.beta(a, b).cdf(quantile) @ weights for quantile in quantiles]
     assert reached == pytest.approx(PROBABILITIES, rel=1e-9)

@@ -1,0 +1,92 @@
+"""The examples in the README and on the pages about Python and files, run as they are written.
+
+Those of the API's pages need a mock FRED, and run in series/test_manual.py.
+"""
+
+import json
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from darma.datasets import PAPER_ROWS, h8
+from tests.harness.processes import environment
+
+ROOT = Path(__file__).parents[2]
+WEEKS = h8().head(100)
+FRAME = pd.DataFrame(WEEKS.amounts, pd.DatetimeIndex(WEEKS.dates, name="date"), WEEKS.parts)
+
+
+def blocks(page, language, service):
+    text = (ROOT / page).read_text().replace("http://127.0.0.1:8000", service.url)
+    found = re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.fixture
+def shell(tmp_path):
+    """Runs commands in a folder that holds the files which the examples name."""
+    (tmp_path / "darma").symlink_to(ROOT / "darma")
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    (tmp_path / "darma-data").mkdir()
+    history = h8().head(PAPER_ROWS).to_json().model_dump(mode="json")
+    (tmp_path / "darma-data" / "example.json").write_text(json.dumps({"history": history}))
+    FRAME.assign(Assets=FRAME.sum(axis=1)).to_csv(tmp_path / "assets.csv")
+    for part in ("cash", "loans"):
+        FRAME[part].to_csv(tmp_path / f"{part}.csv")
+    (tmp_path / ".curlrc").write_text('fail\nnoproxy = "*"\n')
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = environment({"PATH": path, "CURL_HOME": tmp_path})
+
+    def run(script):
+        done = subprocess.run(
+            ["sh", "-ec", script], cwd=tmp_path, env=env, capture_output=True, text=True
+        )
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run
+
+
+def test_the_readmes_request_gets_the_answer_shown(service, shell):
+    _make, request, command = blocks("README.md", "sh", service)
+    (shown,) = map(json.loads, blocks("README.md", "json", service))
+    answer = json.loads(shell(request))
+
+    assert answer["diagnostics"]["status"] == shown["diagnostics"]["status"]
+    step, shown_step = answer["steps"][0], shown["steps"][0]
+    assert step["date"] == shown_step["date"]
+    assert step["mean"] == pytest.approx(shown_step["mean"], abs=2e-4)
+    for probability, shares in shown_step["quantiles"].items():
+        assert step["quantiles"][probability] == pytest.approx(shares, abs=2e-4)
+    assert "2026-05-13" in shell(command)
+
+
+@pytest.mark.parametrize("page", ["docs/input-files.md", "docs/backtests.md"])
+def test_the_commands_run(page, service, shell):
+    for script in blocks(page, "sh", service):
+        assert shell(script)
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/backtests.md"])
+def test_the_python_examples_run(page, service, capsys):
+    for number, block in enumerate(blocks(page, "python", service), 1):
+        exec(compile(block, f"{page}, example {number}", "exec"), {"frame": FRAME})
+    assert capsys.readouterr().out
+
+
+def test_every_link_leads_to_a_file_and_a_heading():
+    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+        for path, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / path if path else page
+            assert target.exists(), f"{page.name} links to {path}"
+            if heading:
+                titles = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+                assert heading in [
+                    re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles
+                ]
