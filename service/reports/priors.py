@@ -38,7 +38,7 @@ POOLED = (
     Prior(
         "kappa", "Precision's response to surprise", "0.6 * inv_logit(-1.1 + 0.7 * u_dynamic[2])"
     ),
-    Prior("sigma", "Weight of the tails", "0.6 * exp(0.4 * u_sigma[1])"),
+    Prior("sigma", "Weight of the tails", "1.6 * inv_logit(-0.5 + 0.7 * u_sigma[1])"),
 )
 
 

@@ -18,22 +18,24 @@ def fit_report(backend: Backend, fit_id: str) -> str:
     fit = load_fit(backend, fit_id)
     with backend.read() as session:
         row, uses = get_stored(session, fit_id), provenance_of(session, fit_id)
+        summary = FitSummary.model_validate(row.summary)
     key = ("in-sample", row.checksum)
     in_sample: InSample | None = backend.cache.get(key)
     if in_sample is None:
         in_sample = score_in_sample(fit)
         backend.cache.put(key, in_sample, in_sample.bytes_held)
+    fitted = {name.partition("[")[0] for name in fit.draws.names}
     try:
         step, no_forecast = forecast_from(fit).steps[0], None
     except InputError as error:  # The covariates of the next row may be unknown.
         step, no_forecast = None, error.detail
     return render(
         "fit.html",
-        fit=FitSummary.model_validate(row.summary),
+        fit=summary,
         stored=row,
         uses=uses,
         history=fit.history,
-        priors=priors_of(fit.spec),
+        priors=[prior for prior in priors_of(fit.spec) if prior.parameter in fitted],
         constants=learned_constants(fit),
         in_sample=in_sample,
         step=step,

@@ -30,8 +30,8 @@ class PartCalibration(NamedTuple):
     rows: int
     low: float
     high: float
-    reading: str
-    """Whether the 95% interval's coverage lies from `low` to `high`, as chance allows."""
+    fault: str | None
+    """None if the 95% interval's coverage lies from `low` to `high`, as chance allows."""
 
 
 def describe_parts(history: History) -> list[PartData]:
@@ -48,15 +48,19 @@ def calibration_by_part(scores: ModelScores, parts: Sequence[str]) -> list[PartC
     scored, judged = at_step(scores.origins, 1), []
     for part in parts:
         if rows := sum(part in score.pit for score in scored):
-            (low, high), held = plausible_coverage(rows), scores.coverage_by_part[part]
-            fault = "too narrow" if held < low - 1e-9 else "too wide" if held > high + 1e-9 else ""
-            judged.append(PartCalibration(part, rows, low, high, fault or "as expected"))
+            fault = width_fault(scores.coverage_by_part[part], rows, HEADLINE_LEVEL)
+            judged.append(PartCalibration(part, rows, *plausible_coverage(rows), fault))
     return judged
 
 
-def plausible_coverage(rows: int) -> tuple[float, float]:
+def width_fault(coverage: float, rows: int, level: float) -> str | None:
+    low, high = plausible_coverage(rows, level)
+    return "too narrow" if coverage < low - 1e-9 else "too wide" if coverage > high + 1e-9 else None
+
+
+def plausible_coverage(rows: int, level: float = HEADLINE_LEVEL) -> tuple[float, float]:
     """The central 95% of the coverage that a calibrated interval shows over independent rows."""
-    below = special.bdtr(np.arange(rows + 1), rows, HEADLINE_LEVEL)
+    below = special.bdtr(np.arange(rows + 1), rows, level)
     low, high = np.searchsorted(below, [0.025, 0.975]) / rows
     return float(low), float(high)
 

@@ -22,7 +22,13 @@ export function fill(element, ...children) {
 }
 
 export function section(title, note, ...children) {
-  return h("section.card", { "aria-label": title }, h("h2", title), note && h("p.note", note), children);
+  return h(
+    "section.card",
+    { "aria-label": title },
+    h("h2", title),
+    note && h("p.note", note),
+    children,
+  );
 }
 
 export function pageHeading(title, ...beside) {
@@ -33,8 +39,11 @@ export function pageHeading(title, ...beside) {
 /** Each row's first cell is its heading. Columns in `textColumns` align left, the rest right. */
 export function table(label, headings, rows, textColumns = []) {
   const kind = (column) => (column === 0 || textColumns.includes(column) ? "text" : "number");
-  const row = ([first, ...cells]) =>
-    h("tr", h("th.text", { scope: "row" }, first), cells.map((cell, i) => h(`td.${kind(i + 1)}`, cell)));
+  const cell = (content, column) =>
+    column === 0
+      ? h("th.text", { scope: "row" }, content)
+      : h(`td.${kind(column)}`, { "data-heading": headings[column] }, content);
+  const row = (cells) => h("tr", cells.map(cell));
   const head = headings.map((heading, i) => h(`th.${kind(i)}`, { scope: "col" }, heading));
   return h(
     "div.scroller",
@@ -45,5 +54,8 @@ export function table(label, headings, rows, textColumns = []) {
 
 /** A row of [label, value] pairs. */
 export function facts(pairs) {
-  return h("dl.facts", pairs.map(([label, value]) => h("div", h("dt", label), h("dd", value))));
+  return h(
+    "dl.facts",
+    pairs.map(([label, value]) => h("div", h("dt", label), h("dd", value))),
+  );
 }

@@ -30,7 +30,12 @@ export function askForKey(refused) {
         "form",
         { method: "dialog" },
         h("h2", { id: "key-title" }, "This service needs a key"),
-        h("p", "Its operator makes one with ", h("code", "darma keys create"), ". It is kept until you close this tab."),
+        h(
+          "p",
+          "Its operator makes one with ",
+          h("code", "darma keys create"),
+          ". It is kept until you close this tab.",
+        ),
         refused && h("p.refusal", { role: "alert" }, "That key is unknown or revoked."),
         h("label.field", h("span", "API key"), input),
         h(

@@ -17,7 +17,13 @@ const ROUTES = [
   [/^\/series\/(\w[\w.-]*)\/backtests$/, backtestsView],
   [/^\/series\/(\w[\w.-]*)\/backtests\/([\w-]+)$/, backtestView],
   [/^\/series\/(\w[\w.-]*)\/scenario$/, scenarioView],
-  [/^/, () => [pageHeading("No such page"), empty("Nothing is at this address.", h("a", { href: "#/" }, "See all series"))]],
+  [
+    /^/,
+    () => [
+      pageHeading("No such page"),
+      empty("Nothing is at this address.", h("a", { href: "#/" }, "See all series")),
+    ],
+  ],
 ];
 
 const main = document.querySelector("main");
@@ -50,7 +56,10 @@ addEventListener("keychange", showForget);
 
 // A file dropped beside the drop zone would otherwise replace the page.
 for (const kind of ["dragover", "drop"]) {
-  addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
+  addEventListener(
+    kind,
+    (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
+  );
 }
 
 showForget();

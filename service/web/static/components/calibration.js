@@ -3,7 +3,6 @@
 import { h, table } from "../dom.js";
 import { NONE, percent } from "../format.js";
 import { fewOrAll } from "./parts.js";
-import { badge } from "./states.js";
 
 const LEVEL = 0.95;
 
@@ -20,22 +19,44 @@ export function plausibleRange(trials, chance) {
   return ends;
 }
 
+/** -1 for an interval that held too seldom, 1 for one that held too often, and else 0. */
+function sideOf(held, trials, level) {
+  const [low, high] = plausibleRange(trials, level);
+  return held < low - 1e-9 ? -1 : held > high + 1e-9 ? 1 : 0;
+}
+
 export function calibrationTable(scores, parts) {
   const levels = Object.entries(scores.coverage_by_level);
-  const headings = ["Part", ...levels.map(([level]) => `${Number((100 * level).toFixed(4))}% interval`), "At 95%, from 0 to 100%", "Reading"];
+  const levelName = ([level]) => `${Number((100 * level).toFixed(4))}% interval`;
+  const headings = ["Part", ...levels.map(levelName), "95% interval against chance", "Its width"];
   const rowOf = (part) => {
-    const trials = scores.origins.filter((origin) => origin.lpd !== null && Object.hasOwn(origin.pit, part)).length;
-    const cells = levels.map(([, coverage]) => percent(coverage.by_part[part], 1));
-    if (!trials) return [part, ...cells, NONE, "Never observed"];
-    const [held, [low, high]] = [scores.coverage_by_part[part], plausibleRange(trials, LEVEL)];
-    const fault = held < low - 1e-9 ? "Too narrow" : held > high + 1e-9 ? "Too wide" : null;
-    return [part, ...cells, gauge(held, low, high), fault ? badge("warning", fault) : "As expected"];
+    const trials = scores.origins.filter(
+      (origin) => origin.lpd !== null && Object.hasOwn(origin.pit, part),
+    ).length;
+    if (!trials) return [part, ...levels.map(() => NONE), "", "Never observed"];
+    const cells = levels.map(([level, { by_part: held }]) => {
+      const side = sideOf(held[part], trials, Number(level));
+      return side
+        ? h("b.flag", side < 0 ? "▼ " : "▲ ", percent(held[part], 1))
+        : percent(held[part], 1);
+    });
+    const held = scores.coverage_by_part[part];
+    const side = sideOf(held, trials, LEVEL);
+    const reading = side ? h("b.flag", side < 0 ? "Too narrow" : "Too wide") : "As expected";
+    return [part, ...cells, gauge(held, ...plausibleRange(trials, LEVEL)), reading];
   };
-  const pooled = [h("b", "All parts"), ...levels.map(([, coverage]) => h("b", percent(coverage.pooled, 1))), "", ""];
+  const pooled = [
+    h("b", "All parts"),
+    ...levels.map(([, coverage]) => h("b", percent(coverage.pooled, 1))),
+    "",
+    "",
+  ];
   const last = scores.origins.findLast((origin) => origin.lpd !== null);
   const textColumns = [levels.length + 1, levels.length + 2];
-  return fewOrAll(parts, (part) => last?.actual[part] ?? 0, (shown) =>
-    table("Calibration", headings, [pooled, ...shown.map(rowOf)], textColumns),
+  return fewOrAll(
+    parts,
+    (part) => last?.actual[part] ?? 0,
+    (shown) => table("Calibration", headings, [pooled, ...shown.map(rowOf)], textColumns),
   );
 }
 

@@ -23,6 +23,8 @@ export function forecastSections(forecast, history) {
   const outlooks = [{ label: "mean", steps, colour: COLOURS[0], levels: [50, 80, 95] }];
   return [
     diagnostics.status === "failed" && h("p.notice.failed", { role: "alert" }, VERDICTS.failed[1]),
+    diagnostics.status === "warning" &&
+      h("p.notice.warning", "The fit did not pass every check. See Diagnostics below."),
     section(
       "Next step",
       `Shares on ${steps[0].date}, forecast from the rows up to ${origin}. Changes are in percentage points.`,
@@ -52,7 +54,11 @@ function nextStep(parts, step, past) {
       signed(100 * (step.mean[part] - last), decimals),
     ];
   });
-  return table("Next step", ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"], rows);
+  return table(
+    "Next step",
+    ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"],
+    rows,
+  );
 }
 
 function diagnosticsSection({ diagnostics, warnings: notices, selection, model, fit_id: id }) {
@@ -64,20 +70,39 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
   return section(
     "Diagnostics",
     "These checks say whether the model was computed well. Whether it forecasts well takes a backtest.",
-    h("p", badge(diagnostics.status, label), " ", sampled ? sentence : "This model is estimated directly, with no sampler to check."),
-    diagnostics.retried && h("p", "A first run did not pass, so it was run again with stricter settings."),
+    h(
+      "p",
+      badge(diagnostics.status, label),
+      " ",
+      sampled ? sentence : "This model is estimated directly, with no sampler to check.",
+    ),
+    diagnostics.retried &&
+      h("p", "A first run did not pass, so it was run again with stricter settings."),
     selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
     warnings([...diagnostics.problems, ...notices]),
     sampled &&
       facts([
-        ["Do the chains agree?", explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, "At worst. Up to 1.01 is good.")],
-        ["Are there enough draws?", explained(`${number(draws)} effective`, "At least. 400 or more is good.")],
-        ["Did the sampler stumble?", explained(count(diagnostics.divergences, "divergence"), "None is good.")],
+        [
+          "Do the chains agree?",
+          explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, "At worst. Up to 1.01 is good."),
+        ],
+        [
+          "Are there enough draws?",
+          explained(`${number(draws)} effective`, "At least. 400 or more is good."),
+        ],
+        [
+          "Did the sampler stumble?",
+          explained(count(diagnostics.divergences, "divergence"), "None is good."),
+        ],
       ]),
     h(
       "div.actions",
-      actionButton("Download validation report", outcome, () => download(`fit-${id}.html`, "GET", `/v1/fits/${id}/report`)),
-      actionButton("Download draws", outcome, () => download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`)),
+      actionButton("Download validation report", outcome, () =>
+        download(`fit-${id}.html`, "GET", `/v1/fits/${id}/report`),
+      ),
+      actionButton("Download draws", outcome, () =>
+        download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`),
+      ),
       h("span.note", `Model ${model.preset}, fit `, h("code", id)),
     ),
     outcome,

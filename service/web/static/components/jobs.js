@@ -6,17 +6,20 @@ import { actionButton } from "./forms.js";
 
 const PASSING_FAULTS = [0, 429, 502, 503, 504];
 
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
 /** Shows the job in `place`. Resolves to its result's path, or to null if it was cancelled. */
 export async function followJob(place, label, job, signal) {
   const path = `/v1/jobs/${job.id}`;
   const [bar, words, outcome] = [h("progress", { "aria-label": label }), h("span"), h("div")];
   const cancel = actionButton("Cancel", outcome, () => call("DELETE", path));
   fill(place, h("div.job", words, bar, cancel), outcome);
-  for (let pause = 100, fault = null; !job.finished_at; pause = Math.min(1.3 * pause, 1000)) {
+  for (let wait = 100, fault = null; !job.finished_at; wait = Math.min(1.3 * wait, 1000)) {
     if (job.status === "running") bar.value = job.progress;
-    const stage = job.status === "queued" ? "waiting for a worker" : `${Math.floor(100 * job.progress)}%`;
+    const stage =
+      job.status === "queued" ? "waiting for a worker" : `${Math.floor(100 * job.progress)}%`;
     words.textContent = `${label}: ${fault ? "the service does not answer, still trying" : stage}`;
-    await new Promise((resolve) => setTimeout(resolve, pause));
+    await pause(wait);
     try {
       [job, fault] = [await get(path, { signal }), null];
     } catch (error) {

@@ -25,7 +25,10 @@ export function fewOrAll(parts, sizeOf, render) {
 export function panels(parts, sizeOf, chartOf) {
   const columns = parts.length <= 2 || parts.length === 4 ? "two" : "three";
   return fewOrAll(parts, sizeOf, (shown) =>
-    h(`div.panels.${columns}`, shown.map((part) => h("div", h("h3", { title: part }, part), chartOf(part)))),
+    h(
+      `div.panels.${columns}`,
+      shown.map((part) => h("div", h("h3", { title: part }, part), chartOf(part))),
+    ),
   );
 }
 
@@ -33,18 +36,38 @@ export function stackedShares({ dates, parts, shares }) {
   const sum = (values) => values.reduce((total, value) => total + (value ?? 0), 0);
   const sizes = new Map(parts.map((part) => [part, sum(shares.get(part))]));
   const named = largest(parts, (part) => sizes.get(part), COLOURS.length);
-  const legend = named.map((part, i) => ({ label: part, values: shares.get(part), fill: COLOURS[i] }));
+  const legend = named.map((part, i) => ({
+    label: part,
+    values: shares.get(part),
+    fill: COLOURS[i],
+  }));
+  let top = dates.map((_, row) =>
+    parts.some((part) => shares.get(part)[row] !== null) ? 0 : null,
+  );
   const rest = parts.filter((part) => !named.includes(part));
   if (rest.length) {
-    const values = dates.map((_, row) => sum(rest.map((part) => shares.get(part)[row])));
-    legend.push({ label: rest.length > 1 ? `${rest.length} smaller parts` : rest[0], values, fill: "#b8c1cb" });
+    const values = dates.map((_, row) =>
+      top[row] === null ? null : sum(rest.map((part) => shares.get(part)[row])),
+    );
+    legend.push({
+      label: rest.length > 1 ? `${rest.length} smaller parts` : rest[0],
+      values,
+      fill: "#b8c1cb",
+    });
   }
   // Each layer is filled down to zero, so the highest is drawn first.
-  let top = dates.map(() => 0);
   const lines = legend.map((layer) => {
-    top = top.map((below, row) => below + (layer.values[row] ?? 0));
+    top = top.map((below, row) => (below === null ? null : below + (layer.values[row] ?? 0)));
     return { values: top, fill: layer.fill, colour: "#fff", width: 0.5 };
   });
   const label = "Shares over time, stacked";
-  return chartWithLegend({ label, dates, lines: lines.reverse(), legend, format: percent, range: [0, 1], height: 280 });
+  return chartWithLegend({
+    label,
+    dates,
+    lines: lines.reverse(),
+    legend,
+    format: percent,
+    range: [0, 1],
+    height: 280,
+  });
 }

@@ -21,6 +21,11 @@ export function seriesFrame(signal, name, tab, render) {
       const history = series.history && historyOf(series.history, series.data.parts);
       return [messages, await render({ series, history, reload })];
     });
-  const link = ([label, path]) => h("a", { href: `#/series/${name}${path}`, "aria-current": label === tab && "page" }, label);
-  return [pageHeading(name, health), h("nav.tabs", { "aria-label": "This series" }, TABS.map(link)), reload()];
+  const link = ([label, path]) =>
+    h("a", { href: `#/series/${name}${path}`, "aria-current": label === tab && "page" }, label);
+  return [
+    pageHeading(name, health),
+    h("nav.tabs", { "aria-label": "This series" }, TABS.map(link)),
+    reload(),
+  ];
 }

@@ -34,9 +34,24 @@ export function empty(message, ...more) {
 
 export function warnings(notices) {
   const messages = [...new Set(notices.map((notice) => notice.message))];
-  return messages.length > 0 && h("div.notice.warning", h("ul", messages.map((text) => h("li", text))));
+  return (
+    messages.length > 0 &&
+    h(
+      "div.notice.warning",
+      h(
+        "ul",
+        messages.map((text) => h("li", text)),
+      ),
+    )
+  );
 }
 
-const HEALTH = { ok: "Healthy", warning: "Warning", failed: "Failed", stale: "Stale", unfitted: "Not fitted" };
+const HEALTH = {
+  ok: "Healthy",
+  warning: "Warning",
+  failed: "Failed",
+  stale: "Stale",
+  unfitted: "Not fitted",
+};
 
 export const badge = (status, label = HEALTH[status]) => h(`span.badge.${status}`, label);

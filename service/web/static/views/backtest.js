@@ -20,7 +20,13 @@ export function backtestView(signal, name, id) {
     const place = h("div");
     return load(place, "Loading the backtest", async () => {
       if (job && !(await followJob(place, "Backtesting", job, signal))) {
-        return h("div.card", empty("The backtest was cancelled.", h("a", { href: `#/series/${name}/backtests` }, "Start another")));
+        return h(
+          "div.card",
+          empty(
+            "The backtest was cancelled.",
+            h("a", { href: `#/series/${name}/backtests` }, "Start another"),
+          ),
+        );
       }
       return sections(await get(`/v1/backtests/${id}`, { signal }));
     });
@@ -33,9 +39,13 @@ function sections(backtest) {
   const own = labels.filter((label) => !models[label].baseline);
   // Colours and dashes together keep twelve models apart.
   const styleOf = (label, i = own.indexOf(label)) =>
-    i < 0 ? { label, colour: GREY, width: 1.25, dash: [3, 3] } : { label, colour: COLOURS[i % 6], dash: DASHES[i % DASHES.length] };
+    i < 0
+      ? { label, colour: GREY, width: 1.25, dash: [3, 3] }
+      : { label, colour: COLOURS[i % 6], dash: DASHES[i % DASHES.length] };
   const { origins } = models[labels[0]];
-  const baselines = labels.filter((label) => backtest.comparisons.some((each) => each.against === label && models[label].baseline));
+  const baselines = labels.filter((label) =>
+    backtest.comparisons.some((each) => each.against === label && models[label].baseline),
+  );
   const outcome = h("div");
   return [
     section(
@@ -44,8 +54,16 @@ function sections(backtest) {
       h("p.verdict", backtest.verdict),
       warnings(backtest.warnings),
       scoresTable(models),
-      h("p.note", "ELPD sums the log scores, and higher is better. RMSE, MAE and CRPS are in percentage points, and lower is better."),
-      h("div.actions", actionButton("Download validation report", outcome, () => download(`backtest-${id}.html`, "GET", `/v1/backtests/${id}/report`))),
+      h(
+        "p.note",
+        "ELPD sums the log scores, and higher is better. RMSE, MAE and CRPS are in percentage points, and lower is better.",
+      ),
+      h(
+        "div.actions",
+        actionButton("Download validation report", outcome, () =>
+          download(`backtest-${id}.html`, "GET", `/v1/backtests/${id}/report`),
+        ),
+      ),
       outcome,
     ),
     baselines.length > 0 &&
@@ -56,11 +74,20 @@ function sections(backtest) {
       ),
     section(
       "Calibration by part",
-      "How often each interval held the actual share. The band shows what chance allows a calibrated model; one part in twenty may still fall outside it.",
+      "How often each interval held the actual share. ▼ is less often than chance allows a calibrated model, and ▲ more often. One figure in twenty may be marked by luck.",
       chooser("Model", labels, (label) => calibrationTable(models[label], parts)),
     ),
-    section("Error by origin", "Root mean square error over the parts, in percentage points.", errorChart(models, [RANDOM_WALK, ...own], styleOf)),
-    own.length > 0 && section("Divergences by origin", "A dot marks each fresh fit. Above zero, its draws may miss part of the posterior.", divergenceChart(models, own, styleOf)),
+    section(
+      "Error by origin",
+      "Root mean square error over the parts, in percentage points.",
+      errorChart(models, [RANDOM_WALK, ...own], styleOf),
+    ),
+    own.length > 0 &&
+      section(
+        "Divergences by origin",
+        "A dot marks each fresh fit. Above zero, its draws may miss part of the posterior.",
+        divergenceChart(models, own, styleOf),
+      ),
   ];
 }
 
@@ -72,15 +99,26 @@ function chooser(label, choices, render) {
 }
 
 function scoresTable(models) {
-  const decimals = decimalsFor(Object.values(models).map((scores) => scores.crps / 10), 5);
+  const decimals = decimalsFor(
+    Object.values(models).map((scores) => scores.crps / 10),
+    5,
+  );
   const rows = Object.entries(models).map(([label, scores]) => [
     [label, scores.baseline && h("span.note", " baseline")],
     number(scores.elpd, 1),
-    ...[scores.rmse, scores.mae, scores.crps].map((error) => number(100 * (error ?? NaN), decimals)),
+    ...[scores.rmse, scores.mae, scores.crps].map((error) =>
+      number(100 * (error ?? NaN), decimals),
+    ),
     percent(scores.coverage, 1),
-    ...[scores.refits.length, scores.divergences].map((total) => (scores.baseline ? NONE : number(total))),
+    ...[scores.refits.length, scores.divergences].map((total) =>
+      scores.baseline ? NONE : number(total),
+    ),
   ]);
-  return table("Scores", ["Model", "ELPD", "RMSE", "MAE", "CRPS", "95% coverage", "Fits", "Divergences"], rows);
+  return table(
+    "Scores",
+    ["Model", "ELPD", "RMSE", "MAE", "CRPS", "95% coverage", "Fits", "Divergences"],
+    rows,
+  );
 }
 
 function againstBaseline({ comparisons }, baseline, styleOf) {
@@ -100,15 +138,31 @@ function againstBaseline({ comparisons }, baseline, styleOf) {
   ]);
   const label = `Cumulative ELPD against ${baseline}`;
   return [
-    dates.length > 0 && chartWithLegend({ label, dates, lines: [zero, ...lines], legend: lines, scale: 1, unit: "", format: (value) => signed(value, 1) }),
-    table("Comparisons", ["Model", "ELPD gain", "Rows won", "Diebold-Mariano p", "Paired t p"], rows),
+    dates.length > 0 &&
+      chartWithLegend({
+        label,
+        dates,
+        lines: [zero, ...lines],
+        legend: lines,
+        scale: 1,
+        unit: "",
+        format: (value) => signed(value, 1),
+      }),
+    table(
+      "Comparisons",
+      ["Model", "ELPD gain", "Rows won", "Diebold-Mariano p", "Paired t p"],
+      rows,
+    ),
   ];
 }
 
 function byOrigin(models, labels, styleOf, valueOf) {
   return {
     dates: models[labels[0]].origins.map((origin) => origin.date),
-    lines: labels.map((label) => ({ ...styleOf(label), values: models[label].origins.map(valueOf) })),
+    lines: labels.map((label) => ({
+      ...styleOf(label),
+      values: models[label].origins.map(valueOf),
+    })),
   };
 }
 
@@ -124,14 +178,20 @@ function errorChart(models, labels, styleOf) {
 }
 
 function divergenceChart(models, labels, styleOf) {
+  // Models are often fitted at the same origin, so each dot is smaller than the one under it.
+  const dotted = (label) => ({
+    ...styleOf(label),
+    dots: 3 + 4 * (labels.length - labels.indexOf(label)),
+  });
   return chartWithLegend({
-    ...byOrigin(models, labels, (label) => ({ ...styleOf(label), dots: true }), (origin) => origin.diagnostics?.divergences ?? null),
+    ...byOrigin(models, labels, dotted, (origin) => origin.diagnostics?.divergences ?? null),
     label: "Divergences by origin",
     height: 130,
     scale: 1,
     unit: "",
     whole: true,
-    range: (_plot, _least, most) => [0, Math.max(2, 1.1 * most)],
-    format: (divergences) => (divergences === null ? "no new fit" : count(divergences, "divergence")),
+    range: (_plot, _least, most) => [-0.1 * Math.max(2, most), 1.1 * Math.max(2, most)],
+    format: (divergences) =>
+      divergences === null ? "no new fit" : count(divergences, "divergence"),
   });
 }

@@ -26,7 +26,12 @@ export function backtestsView(signal, name) {
       section(
         "Earlier backtests",
         null,
-        backtests.length ? table("Backtests", ["Started", "Data", "Verdict"], backtests.map(row), [1, 2]) : empty("None yet."),
+        backtests.length
+          ? h(
+              "div.listing",
+              table("Backtests", ["Started", "Data", "Verdict"], backtests.map(row), [1, 2]),
+            )
+          : empty("None yet."),
       ),
     ];
   });
@@ -34,27 +39,43 @@ export function backtestsView(signal, name) {
 
 function startSection({ name, model }, signal) {
   const outcome = h("div");
-  const presets = PRESETS.map(([preset]) => preset).filter((preset) => preset !== "random-walk" || preset === model.preset);
-  const boxes = presets.map((value) => h("input", { type: "checkbox", value, checked: value === model.preset }));
+  const presets = PRESETS.map(([preset]) => preset).filter(
+    (preset) => preset !== "random-walk" || preset === model.preset,
+  );
+  const boxes = presets.map((value) =>
+    h("input", { type: "checkbox", value, checked: value === model.preset }),
+  );
   const origins = numberInput(null, 1, 5000, { required: false, placeholder: "Automatic" });
   const refit = select(REFITS);
   const chosen = () => boxes.filter((box) => box.checked).map((box) => box.value);
   const start = guarded(outcome, async () => {
     // The series' own preset keeps the series' options.
-    const models = Object.fromEntries(chosen().map((preset) => [preset, preset === model.preset ? model : { preset }]));
+    const models = Object.fromEntries(
+      chosen().map((preset) => [preset, preset === model.preset ? model : { preset }]),
+    );
     const json = { models, refit: refit.value, origins: origins.valueAsNumber || null };
     const job = await call("POST", `${seriesPath(name)}/backtests`, { json, signal });
     location.hash = `#/series/${name}/backtests/${job.id}`;
   });
-  const needOne = () => boxes[0].setCustomValidity(chosen().length ? "" : "Choose at least one model.");
+  const needOne = () =>
+    boxes[0].setCustomValidity(chosen().length ? "" : "Choose at least one model.");
   return section(
     "New backtest",
     "Each of the last rows is forecast from the rows before it alone. The baselines always take part.",
     h(
       "form",
       { onsubmit: start, onchange: needOne },
-      h("fieldset", h("legend", "Models"), boxes.map((box) => h("label", box, box.value))),
-      h("div.actions", field("Rows to forecast", origins), field("Refit", refit), h("button.primary", "Run backtest")),
+      h(
+        "fieldset.choices",
+        h("legend", "Models"),
+        boxes.map((box) => h("label", box, box.value)),
+      ),
+      h(
+        "div.actions",
+        field("Rows to forecast", origins),
+        field("Refit", refit),
+        h("button.primary", "Run backtest"),
+      ),
     ),
     outcome,
   );

@@ -6,9 +6,15 @@ import { h, pageHeading, table } from "../dom.js";
 import { count, moment, NONE } from "../format.js";
 
 export function seriesListView(signal) {
-  const body = load(h("div.card"), "Loading the series", async () => {
+  const body = load(h("div.card.listing"), "Loading the series", async () => {
     const all = await getAll("/v1/series", { signal });
-    if (all.length) return table("Series", ["Name", "Health", "Data", "Last fit", "Next refit"], all.map(row), [1, 2, 3, 4]);
+    if (all.length)
+      return table(
+        "Series",
+        ["Name", "Health", "Data", "Last fit", "Next refit"],
+        all.map(row),
+        [1, 2, 3, 4],
+      );
     return empty(
       "No series yet. darma forecasts how a whole divides into parts: assets by class, sales by product, visits by browser.",
       h("a.button.primary", { href: "#/new" }, "Forecast your first file"),
@@ -21,7 +27,15 @@ function row({ name, health, warnings, data, fit, refit, next_refit_at: next }) 
   return [
     h("a", { href: `#/series/${name}` }, name),
     [badge(health), warnings[0] && h("small.wrapped", warnings[0].message)],
-    data ? [`To ${data.last_date}`, h("small", `${count(data.parts.length, "part")}, ${count(data.rows, `${data.frequency} row`)}`)] : NONE,
+    data
+      ? [
+          `To ${data.last_date}`,
+          h(
+            "small",
+            `${count(data.parts.length, "part")}, ${count(data.rows, `${data.frequency} row`)}`,
+          ),
+        ]
+      : NONE,
     fit ? [moment(fit.created_at), h("small", fit.model.preset)] : "Never",
     refit ? `Now ${refit.status}` : next ? moment(next) : "Not scheduled",
   ];

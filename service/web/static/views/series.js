@@ -3,68 +3,115 @@
 import { call, get, seriesPath } from "../api.js";
 import { forecastSections } from "../components/forecast.js";
 import { actionButton, field, filePicker, horizonInput } from "../components/forms.js";
-import { followJob } from "../components/jobs.js";
+import { followJob, pause } from "../components/jobs.js";
 import { stackedShares } from "../components/parts.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, failure, load, warnings } from "../components/states.js";
 import { trackRecord } from "../components/track-record.js";
 import { facts, fill, h, section } from "../dom.js";
 import { count, moment, NONE } from "../format.js";
-import { usualHorizon } from "../shares.js";
+import { seriesHorizon } from "../shares.js";
 
 const SCORES_SHOWN = 104;
+const SCORING_SECONDS = 120;
 
 export function seriesView(signal, name) {
   return seriesFrame(signal, name, "Forecast", ({ series, history, reload }) => {
     const path = seriesPath(name);
     const forecast = h("div");
-    const horizon = horizonInput(history ? usualHorizon(history.dates) : 1);
+    const horizon = horizonInput(history ? seriesHorizon(series) : 1);
     const showForecast = () =>
       load(forecast, "Forecasting", async () => {
         const answer = await get(`${path}/forecast`, { query: { horizon: horizon.value }, signal });
         return [staleness(answer.staleness), forecastSections(answer, history)];
       });
     horizon.addEventListener("change", () => horizon.reportValidity() && showForecast());
-    const unfitted = series.refit ? "The forecast will appear when the fit is done." : "This series has no good fit yet. Fit it to get a forecast.";
+    const unfitted = series.refit
+      ? "The forecast will appear when the fit is done."
+      : "This series has no good fit yet. Fit it to get a forecast.";
     return [
       summary(series, series.fit && field("Steps ahead", horizon), reload, signal),
       series.fit ? showForecast() : h("div.card", empty(unfitted)),
       history && section("Shares so far", null, stackedShares(history)),
-      history &&
-        load(h("div"), "Loading past forecasts", async () => {
-          const { items } = await get(`${path}/scores`, { query: { limit: SCORES_SHOWN }, signal });
-          return trackRecord(items, history.parts);
-        }),
+      history && pastForecasts(series, signal),
     ];
   });
 }
 
-function summary({ name, data, fit, model, refit, warnings: notices, next_refit_at: next }, horizon, reload, signal) {
+/** A worker scores new rows some moments after they arrive, so they are awaited for a while. */
+function pastForecasts({ name, fit, data }, signal) {
+  const place = h("div");
+  const newest = async (limit) =>
+    (await get(`${seriesPath(name)}/scores`, { query: { limit }, signal })).items;
+  const mayBeOwed = fit && fit.version < data.version && data.added > 0;
+  return load(place, "Loading past forecasts", async () => {
+    const scores = await newest(SCORES_SHOWN);
+    if (!mayBeOwed || scores[0]?.date === data.last_date) return trackRecord(scores, data.parts);
+    fill(place, trackRecord(scores, data.parts));
+    for (let seconds = 0; seconds < SCORING_SECONDS; seconds += 1) {
+      await pause(1000);
+      if ((await newest(1))[0]?.date === data.last_date) break;
+    }
+    return trackRecord(await newest(SCORES_SHOWN), data.parts);
+  });
+}
+
+function summary(
+  { name, data, fit, model, refit, warnings: notices, next_refit_at: next },
+  horizon,
+  reload,
+  signal,
+) {
   const path = seriesPath(name);
   const outcome = h("div");
   const follow = async (job) => {
-    const result = await followJob(outcome, "Fitting", job, signal);
-    reload(!result && h("p.notice", { role: "status" }, "The fit was cancelled."));
+    try {
+      const result = await followJob(outcome, "Fitting", job, signal);
+      reload(!result && h("p.notice", { role: "status" }, "The fit was cancelled."));
+    } catch (error) {
+      if (!signal.aborted) reload(failure(error)); // A failed fit changes the health too.
+    }
   };
-  if (refit) follow(refit).catch((error) => signal.aborted || fill(outcome, failure(error)));
+  if (refit) follow(refit);
   const addRows = (files) =>
     load(outcome, "Adding rows", async () => {
-      const { new_version: changed, data: now } = await call("POST", `${path}/observations`, { files, signal });
-      const message = changed ? `Added ${count(now.added, "row")} and revised ${now.revised}.` : "The series already held these rows.";
+      const { new_version: changed, data: now } = await call("POST", `${path}/observations`, {
+        files,
+        signal,
+      });
+      const message = changed
+        ? `Added ${count(now.added, "row")} and revised ${now.revised}.`
+        : "The series already held these rows.";
       reload(h("p.notice", { role: "status" }, message));
     });
   return h(
     "div.card",
     facts([
-      ["Data", data ? [`${data.first_date} to ${data.last_date}`, h("small", `${count(data.rows, `${data.frequency} row`)}, version ${data.version}`)] : NONE],
-      ["Last fit", [fit ? moment(fit.created_at) : "Never", h("small", `Model ${(fit?.model ?? model).preset}`)]],
+      [
+        "Data",
+        data
+          ? [
+              `${data.first_date} to ${data.last_date}`,
+              h("small", `${count(data.rows, `${data.frequency} row`)}, version ${data.version}`),
+            ]
+          : NONE,
+      ],
+      [
+        "Last fit",
+        [
+          fit ? moment(fit.created_at) : "Never",
+          h("small", `Model ${(fit?.model ?? model).preset}`),
+        ],
+      ],
       ["Next refit", next ? moment(next) : "Not scheduled"],
     ]),
     warnings(notices),
     h(
       "div.actions",
       horizon,
-      actionButton(fit ? "Refit now" : "Fit now", outcome, async () => follow(await call("POST", `${path}/fits`, { signal }))),
+      actionButton(fit ? "Refit now" : "Fit now", outcome, async () =>
+        follow(await call("POST", `${path}/fits`, { signal })),
+      ),
       filePicker("label.button", "Add rows from a file", addRows),
     ),
     outcome,
@@ -77,5 +124,8 @@ function staleness({ rows, revised, model_changed: modelChanged }) {
     revised && "Rows that it was fitted to have since been revised.",
     modelChanged && "The series now asks for another model.",
   ].filter(Boolean);
-  return changes.length > 0 && h("p.notice", changes.join(" "), " Refit to bring its parameters up to date.");
+  return (
+    changes.length > 0 &&
+    h("p.notice", changes.join(" "), " Refit to bring its parameters up to date.")
+  );
 }

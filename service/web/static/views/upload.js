@@ -17,13 +17,20 @@ const SAMPLERS = [
 ];
 
 export function uploadView(signal) {
-  const [chosen, steps] = [h("span.note", "CSV, Excel, JSON or Parquet. Several files are joined on their dates."), h("div")];
+  const [chosen, steps] = [
+    h("span.note", "CSV, Excel, JSON or Parquet. Several files are joined on their dates."),
+    h("div"),
+  ];
   const take = (files) => {
     fill(chosen, files.map((file) => file.name).join(", "));
     zone.classList.add("filled");
     fill(steps, stepsFor(files, signal));
   };
-  const zone = filePicker("label.dropzone", [h("b", "Drop files here, or choose them"), chosen], take);
+  const zone = filePicker(
+    "label.dropzone",
+    [h("b", "Drop files here, or choose them"), chosen],
+    take,
+  );
   zone.addEventListener("dragover", () => zone.classList.add("over"));
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("drop", ({ dataTransfer }) => {
@@ -32,7 +39,10 @@ export function uploadView(signal) {
   });
   return [
     pageHeading("Forecast a file"),
-    h("p.lead", "A date and an amount for each part is all it takes. Amounts, counts, percentages and shares all work."),
+    h(
+      "p.lead",
+      "A date and an amount for each part is all it takes. Amounts, counts, percentages and shares all work.",
+    ),
     zone,
     steps,
   ];
@@ -40,80 +50,103 @@ export function uploadView(signal) {
 
 function stepsFor(files, signal) {
   const [reading, result] = [h("div"), h("div")];
-  const controls = { preset: select(PRESETS, "standard"), sampler: select(SAMPLERS), horizon: horizonInput(1) };
   const form = readingForm(preview);
-  let read = null; // The last good reading: { query, history }.
-  let turn = new AbortController();
-  let horizonChosen = false;
-  controls.horizon.addEventListener("input", () => (horizonChosen = true));
-
-  const progress = h("div");
-  const start = guarded(progress, async () => {
-    const { history, query: reading } = read;
-    const query = { ...reading, preset: controls.preset.value, sampler: controls.sampler.value };
-    fill(result);
-    const job = await call("POST", "/v1/forecasts", {
-      files,
-      query: { ...query, horizon: controls.horizon.value },
-      headers: { Prefer: "respond-async" },
-      signal,
-    });
-    const path = await followJob(progress, "Fitting", job, signal);
-    // A forecast of columns that have since been changed would pass for that of the new ones.
-    if (!path || read?.history !== history) return;
-    load(result, "Forecasting", async () => [
-      forecastSections(await get(path, { signal }), history),
-      saveSection(files, query, signal),
-    ]);
-    result.closest("main")?.querySelector(".model").scrollIntoView({ block: "start" });
-  });
-  const model = section(
-    "Model",
-    null,
-    h(
-      "form.actions",
-      { onsubmit: start },
-      field("Preset", controls.preset),
-      field("Sampling", controls.sampler),
-      field("Steps ahead", controls.horizon),
-      h("button.primary", "Forecast"),
-    ),
-    progress,
+  const columns = section(
+    "Columns",
+    "What the parts leave of a total becomes one more part.",
+    form.element,
   );
-  model.classList.add("model");
+  const model = modelSection(forecast);
+  let read = null; // The last good reading: { options, history }.
+  let turn = new AbortController();
 
   function preview() {
     turn.abort();
     turn = new AbortController();
-    [read, model.hidden] = [null, true];
+    model.element.hidden = true;
     fill(result);
-    const [query, either] = [form.query(), AbortSignal.any([signal, turn.signal])];
+    const [options, either] = [form.query(), AbortSignal.any([signal, turn.signal])];
     load(reading, "Reading", async () => {
-      const answer = await call("POST", "/v1/previews", { files, query, signal: either }).catch((error) => {
+      const answer = await call("POST", "/v1/previews", {
+        files,
+        query: options,
+        signal: either,
+      }).catch((error) => {
         if (error.problem) form.show(error.problem.columns ?? [], null);
         throw error;
       });
-      form.show(answer.columns ?? [], answer.options);
-      const history = historyOf(answer.history, answer.options?.parts ?? []);
-      [read, model.hidden] = [{ query, history }, false];
-      if (!horizonChosen) controls.horizon.value = usualHorizon(history.dates);
-      return describeReading(answer, history);
+      columns.hidden = !answer.options; // A request in JSON leaves nothing to choose.
+      form.show(answer.columns, answer.options);
+      read = {
+        options,
+        history: historyOf(answer.history, answer.options?.parts ?? answer.columns),
+      };
+      model.offer(usualHorizon(read.history.dates));
+      return describeReading(answer, read.history);
     });
   }
 
+  async function forecast({ horizon, ...choices }, progress) {
+    const query = { ...read.options, ...choices };
+    fill(result);
+    form.element.disabled = true; // Or the forecast would pass for that of other columns.
+    try {
+      const headers = { Prefer: "respond-async" };
+      const job = await call("POST", "/v1/forecasts", {
+        files,
+        query: { ...query, horizon },
+        headers,
+        signal,
+      });
+      const path = await followJob(progress, "Fitting", job, signal);
+      if (!path) return;
+      fill(
+        result,
+        forecastSections(await get(path, { signal }), read.history),
+        saveSection(files, query, signal),
+      );
+      model.element.scrollIntoView();
+    } finally {
+      form.element.disabled = false;
+    }
+  }
+
   preview();
-  return [
-    section("Columns", "What the parts leave of a total becomes one more part.", form.element),
-    section("How it was read", null, reading),
-    model,
-    result,
+  return [columns, section("How it was read", null, reading), model.element, result];
+}
+
+/** `offer(steps)` shows the section, and suggests a horizon unless the user has typed one. */
+function modelSection(onSubmit) {
+  const [preset, sampler, horizon, progress] = [
+    select(PRESETS),
+    select(SAMPLERS),
+    horizonInput(1),
+    h("div"),
   ];
+  const choices = () => ({ preset: preset.value, sampler: sampler.value, horizon: horizon.value });
+  const form = h(
+    "form.actions",
+    { onsubmit: guarded(progress, () => onSubmit(choices(), progress)) },
+    field("Preset", preset),
+    field("Sampling", sampler),
+    field("Steps ahead", horizon),
+    h("button.primary", "Forecast"),
+  );
+  const element = section("Model", null, form, progress);
+  const offer = (steps) => {
+    horizon.defaultValue = steps;
+    element.hidden = false;
+  };
+  return { element, offer };
 }
 
 function describeReading({ decisions, warnings: notices }, history) {
   const { dates, parts } = history;
   return [
-    h("p", `${count(dates.length, "row")} of ${count(parts.length, "part")}, from ${dates[0]} to ${dates.at(-1)}.`),
+    h(
+      "p",
+      `${count(dates.length, "row")} of ${count(parts.length, "part")}, from ${dates[0]} to ${dates.at(-1)}.`,
+    ),
     warnings(notices),
     stackedShares(history),
     decisions.length > 0 &&
@@ -121,7 +154,10 @@ function describeReading({ decisions, warnings: notices }, history) {
         "details",
         { open: decisions.length <= 8 },
         h("summary", `The reader’s ${count(decisions.length, "decision")}`),
-        h("ul.note", decisions.map(({ message }) => h("li", message))),
+        h(
+          "ul.note",
+          decisions.map(({ message }) => h("li", message)),
+        ),
       ),
   ];
 }
@@ -140,7 +176,9 @@ function saveSection(files, query, signal) {
     const wanted = name.value;
     // The API would replace a namesake's rows.
     if ((await getAll("/v1/series", { signal })).some((series) => series.name === wanted)) {
-      throw new ApiError({ detail: `There is already a series called ${wanted}. Choose another name, or add rows on its page.` });
+      throw new ApiError({
+        detail: `There is already a series called ${wanted}. Choose another name, or add rows on its page.`,
+      });
     }
     await call("PUT", seriesPath(wanted), { files, query });
     await call("POST", `${seriesPath(wanted)}/fits`); // It finds the fit that was just made.
@@ -149,7 +187,12 @@ function saveSection(files, query, signal) {
   return section(
     "Keep it as a series",
     "A series can be backtested, run through scenarios, and given new rows.",
-    h("form.actions", { onsubmit: save }, field("Series name", name), h("button.primary", "Save as series")),
+    h(
+      "form.actions",
+      { onsubmit: save },
+      field("Series name", name),
+      h("button.primary", "Save as series"),
+    ),
     outcome,
   );
 }

@@ -1,0 +1,205 @@
+"""A report has every section, the API's own figures, and nothing to load or run."""
+
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import numpy as np
+import pytest
+from scipy import stats
+from scipy.special import logsumexp
+
+from darma.datasets import h8
+from darma.forecasting import replay_rows
+from darma.presets import resolve
+from darma.spec import ModelSpec
+from service.fits.storage import load_fit
+from service.reports.charts import round_ticks
+from service.reports.priors import POOLED, priors_of
+from service.reports.tables import plausible_coverage, width_fault
+from tests.factories import history_of, wandering
+from tests.harness.requests import QUICK_SAMPLER, forecast_request, history_json
+
+SECTIONS = [
+    *("Data", "Model", "Priors", "Diagnostics"),
+    *("Calibration", "Baselines", "Limits", "Provenance"),
+]
+MARKUP = '"><script>alert(1)</script>'
+
+
+class Report(HTMLParser):
+    """A report's tags, section titles, and tables as lists of rows."""
+
+    def __init__(self, response):
+        super().__init__()
+        self.html = response.raise_for_status().text
+        self.tags, self.titles, self.tables, self.text = set(), [], {}, ""
+        self._into = None
+        self.feed(self.html)
+        self.text = " ".join(self.text.split())
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        if tag == "table":
+            self._rows = self.tables[dict(attributes)["aria-label"]] = []
+        elif tag == "tr":
+            self._rows.append([])
+        elif tag in ("th", "td", "h2"):
+            self._into = self.titles if tag == "h2" else self._rows[-1]
+            self._into.append("")
+
+    def handle_endtag(self, tag):
+        if tag in ("th", "td", "h2"):
+            self._into = None
+
+    def handle_data(self, text):
+        self.text += text
+        if self._into:
+            self._into[-1] += text.replace("−", "-")
+
+    def cell(self, table, row, column):
+        headings, *rows = self.tables[table]
+        return next(cells for cells in rows if cells[0] == row)[headings.index(column)]
+
+    def check_whole(self):
+        assert all(map(str.startswith, self.titles, SECTIONS))
+        assert len(self.titles) >= len(SECTIONS)
+        assert self.tags.isdisjoint({"script", "img", "iframe", "a"})
+        assert not re.search(r"https?:|url\(|@import|\bnan\b|\bNone\b", self.html)
+
+
+def fit_with_report(service, **request):
+    answer = service.client.post("/v1/forecasts", json=forecast_request(**request))
+    fit = service.client.get(f"/v1/fits/{answer.raise_for_status().json()['fit_id']}").json()
+    report = Report(service.client.get(f"/v1/fits/{fit['id']}/report"))
+    report.check_whole()
+    return fit, report
+
+
+@pytest.fixture(scope="module")
+def backtest(service):
+    path = "/v1/series/reported"
+    service.client.put(path, json={"history": history_json(70)}).raise_for_status()
+    request = {
+        "models": {MARKUP: {"preset": "paper", "priors": {"ar_sd": 0.25}}},
+        "sampler": QUICK_SAMPLER,
+        **{"origins": 10, "refit": "never", "horizon": 2},
+    }
+    job = service.finished(service.client.post(f"{path}/backtests", json=request).json()["id"])
+    result = service.client.get(job["result"]).json()
+    # The report must describe the rows that were tested, and not these.
+    service.client.put(path, json={"history": history_json(80)}).raise_for_status()
+    return result
+
+
+@pytest.mark.parametrize("preset", ["paper", "tree"])
+def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
+    fit, report = fit_with_report(service, rows=40, model={"preset": preset})
+    assert "Calibration, in-sample" in report.titles
+    assert fit["provenance"]["data_digest"] in report.text
+    rhat = fit["diagnostics"]["rhat_max"]
+    assert report.cell("Diagnostics", "Largest R-hat", "Found") == f"{rhat:.3f}"
+    assert len(report.tables["Parameters"]) == 1 + len(fit["parameters"])
+    described = {row[0] for row in report.tables["Priors"][1:]}
+    assert {each["name"].partition("[")[0] for each in fit["parameters"]} == described
+
+    stored = load_fit(service.backend, fit["id"])
+    history = stored.history
+    state = stored.model.refilter(stored.draws.by_parameter, history.head(20))
+    rows = list(zip(replay_rows(state, history, 20), history.amounts[20:], strict=True))
+    elpd = sum(logsumexp(each.log_density(seen), b=1 / state.size) for each, seen in rows)
+    assert report.cell("Scores", preset, "ELPD") == f"{elpd:.1f}"
+    ends = np.array([each.quantiles([0.1, 0.9])[:, 0] for each, _ in rows])
+    inside = (ends[:, 0] <= history.shares[20:, 0]) & (history.shares[20:, 0] <= ends[:, 1])
+    held = report.cell(f"Calibration of {preset}", "cash", "80% interval")
+    assert held == f"{inside.mean():.1%}"
+    walk_errors = np.abs(np.diff(history.shares[19:], axis=0))
+    assert report.cell("Scores", "random-walk", "MAE") == f"{100 * walk_errors.mean():#.3g}"
+
+
+def test_zeros_gaps_and_markup_in_a_name(service):
+    amounts = wandering(rows=30)
+    amounts[:5, 1], amounts[-3:, 2] = 0, np.nan
+    history = history_of(amounts).to_json().model_dump(mode="json")
+    history["parts"][MARKUP] = history["parts"].pop("p2")
+    _, report = fit_with_report(service, history=history, model={"preset": "standard"})
+    assert report.cell("Data", "p1", "Zeros") == "5"
+    assert report.cell("Data", MARKUP, "Missing") == "3"
+    assert report.cell("Calibration of standard", MARKUP, "Rows") == "12"
+
+
+@pytest.mark.parametrize(("rows", "says"), [(8, "No rows could be scored"), (9, "last 1 row")])
+def test_the_shortest_histories_have_reports(service, rows, says):
+    _, report = fit_with_report(service, rows=rows, model={"preset": "random-walk"})
+    assert says in report.text
+
+
+def test_the_choice_of_auto_is_reported(service):
+    fit, report = fit_with_report(service, rows=30, model={"preset": "auto"})
+    for candidate in fit["selection"]["candidates"]:
+        elpd = report.cell("Candidates", candidate["preset"], "Holdout ELPD")
+        assert elpd == f"{candidate['elpd']:.1f}"
+
+
+def test_a_backtests_report_holds_its_figures(service, backtest):
+    report = Report(service.client.get(f"/v1/backtests/{backtest['id']}/report"))
+    report.check_whole()
+    assert backtest["verdict"] in report.text
+    assert h8().head(70).digest in report.text
+    assert report.cell("Priors", "A", "Prior") == "normal(0, 0.25)"
+    for label, scores in backtest["models"].items():
+        assert report.cell("Scores", label, "ELPD") == f"{scores['elpd']:.1f}"
+    for part, held in backtest["models"][MARKUP]["coverage_by_part"].items():
+        assert report.cell(f"Calibration of {MARKUP}", part, "95% interval") == f"{held:.1%}"
+    gains = [f"{each['elpd_difference']:+.1f}" for each in backtest["comparisons"]]
+    assert [row[2] for row in report.tables["Comparisons"][1:]] == gains
+
+
+def test_the_command_writes_what_the_api_sends(service, backtest, tmp_path):
+    fit, report = fit_with_report(service, rows=20, model={"preset": "random-walk"})
+    assert service.darma("report", fit["id"], "--output", "-").stdout == report.html
+    file = tmp_path / "backtest.html"
+    assert service.darma("report", backtest["id"], "--output", file).returncode == 0
+    assert file.read_bytes() == service.client.get(f"/v1/backtests/{backtest['id']}/report").content
+    unknown = service.darma("report", "nothing")
+    assert unknown.returncode == 1
+    assert "no fit or backtest 'nothing'" in unknown.stderr
+
+
+def test_an_unknown_or_unfinished_subject_has_no_report(app):
+    assert app.client.get("/v1/fits/nothing/report").json()["code"] == "fit_not_found"
+    app.client.put("/v1/series/s", json={"history": history_json()}).raise_for_status()
+    queued = app.client.post("/v1/series/s/backtests").json()["id"]
+    assert app.client.get(f"/v1/backtests/{queued}/report").status_code == 409
+
+
+def test_the_priors_are_those_of_the_stan_program():
+    program = (Path(__file__).parents[3] / "stan" / "pooled.stan").read_text()
+    for prior in POOLED:
+        assert re.search(rf"[=?(] ?{re.escape(prior.definition)}( :|;|,)", program), prior
+    declared = program.partition("\nparameters {")[2].partition("}")[0]
+    described = " ".join(prior.definition for prior in POOLED)
+    assert set(re.findall(r"\bu_\w+", declared)) == set(re.findall(r"\bu_\w+", described))
+
+
+def test_what_is_switched_off_has_no_prior():
+    spec = ModelSpec(drift=False, dynamic_precision=False, heavy_tails=False, seasons=())
+    assert [prior.parameter for prior in priors_of(resolve(h8(), spec))] == ["a", "b", "gamma"]
+
+
+@pytest.mark.parametrize("rows", [1, 12, 52, 104, 5000])
+def test_the_coverage_that_chance_allows_is_binomial(rows):
+    expected = stats.binom.ppf([0.025, 0.975], rows, 0.95) / rows
+    assert plausible_coverage(rows) == pytest.approx(expected)
+
+
+def test_an_interval_that_holds_too_seldom_is_too_narrow():
+    faults = [width_fault(hits / 100, 100, 0.5) for hits in (39, 40, 60, 61)]
+    assert faults == ["too narrow", None, None, "too wide"]
+
+
+@pytest.mark.parametrize(("least", "most"), [(0, 0), (0, 3e-5), (-7.2, 0), (-0.3, 1234.5)])
+def test_ticks_are_few_and_span_the_values(least, most):
+    ticks = round_ticks(least, most)
+    assert ticks[0] <= least <= most <= ticks[-1]
+    assert 2 <= len(ticks) <= 7
