@@ -11,9 +11,9 @@ def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
 
 
-def choose_csv(page, text, name="shares.csv"):
+def choose_file(page, text, name="shares.csv"):
     page.goto("/#/new")
-    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
     page.get_by_label("Drop files here").set_input_files(file)
 
 

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.factories import history_of, wandering, weeks
 from tests.harness.browser import overflows, rows_of, watched_page
 from tests.harness.requests import freeze_chains, history_csv, history_json
-from tests.service.web.helpers import assert_shows, button, choose_csv, downloaded, drawn_chart
+from tests.service.web.helpers import assert_shows, button, choose_file, downloaded, drawn_chart
 
 ODD_NAMES = [
     "<img src=x onerror=alert(1)>",
@@ -58,7 +58,7 @@ def test_a_fault_in_a_file_is_named_and_can_be_mended_by_leaving_a_column_out(br
     text = csv_of("abc", amounts)
     refusal = service.client.post("/v1/previews", files={"files": ("shares.csv", text)}).json()
     with watched_page(browser, service.url, refusals=[422]) as page:
-        choose_csv(page, text)
+        choose_file(page, text)
         expect(page.get_by_role("alert")).to_have_text(refusal["detail"])
         expect(button(page, "Forecast")).to_be_hidden()
         for name in "ac":
@@ -67,7 +67,7 @@ def test_a_fault_in_a_file_is_named_and_can_be_mended_by_leaving_a_column_out(br
 
 
 def test_odd_names_stay_text_and_in_order(page):
-    choose_csv(page, csv_of(ODD_NAMES, wandering(rows=30, parts=6)), name="<b>bold.csv")
+    choose_file(page, csv_of(ODD_NAMES, wandering(rows=30, parts=6)), name="<b>bold.csv")
     expect(page.get_by_text("<b>bold.csv", exact=True)).to_be_visible()
     rows = forecast_quickly(page)
     assert list(rows) == ODD_NAMES
@@ -103,7 +103,7 @@ def test_the_browser_refuses_to_parse_text_as_markup(browser, service):
 
 def test_of_many_parts_the_largest_show_first(page):
     history = history_of(wandering(rows=20, parts=39))
-    choose_csv(page, csv_of(history.parts, history.amounts))
+    choose_file(page, csv_of(history.parts, history.amounts))
     expect(page.get_by_text("32 smaller parts")).to_be_visible()
     largest = sorted(history.shares[-1].argsort()[-12:])
     assert list(forecast_quickly(page)) == [history.parts[j] for j in largest]
@@ -112,18 +112,22 @@ def test_of_many_parts_the_largest_show_first(page):
 
 
 def test_a_missing_cell_does_not_inflate_the_other_shares(page):
-    amounts = wandering(rows=20).astype(object)
-    amounts[:5, 0], amounts[-1, 1] = "", ""  # A part that comes later, and a value that is late.
-    choose_csv(page, csv_of("abc", amounts))
+    amounts = wandering(rows=20)
+    # A part that begins later, a hole, and a value that is late. Only JSON keeps such ends.
+    amounts[:5, 0] = amounts[-2, 2] = amounts[-1, 1] = None
+    history = history_of(amounts).to_json().model_dump_json()
+    choose_file(page, f'{{"history": {history}}}', name="request.json")
     assert [cells[3] for cells in forecast_quickly(page).values()] == ["–"] * 3
     stack = drawn_chart(page, "Shares over time, stacked")
+    stack.get_by_role("img").press("ArrowLeft")
+    assert "%" not in stack.inner_text()
     stack.get_by_role("img").press("Home")
     assert_shows(stack.inner_text(), *amounts[0, 1:] / amounts[0, 1:].sum())
 
 
 def test_saving_never_replaces_a_namesake(page, service):
     service.client.put("/v1/series/web-taken", json={"history": history_json()}).raise_for_status()
-    choose_csv(page, history_csv(20), name="web-taken.csv")
+    choose_file(page, history_csv(20), name="web-taken.csv")
     forecast_quickly(page)
     button(page, "Save as series").click()
     expect(page.get_by_role("alert")).to_contain_text("already a series called web-taken")
@@ -131,7 +135,7 @@ def test_saving_never_replaces_a_namesake(page, service):
 
 
 def test_a_running_fit_shows_its_progress_and_can_be_cancelled(page, service):
-    choose_csv(page, history_csv(431))
+    choose_file(page, history_csv(431))
     with page.expect_response("**/v1/forecasts?*") as started:
         button(page, "Forecast").click()
     freeze_chains(service)
