@@ -9,6 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from tests.harness.processes import environment, until
 from tests.harness.requests import forecast_request, history_json, submit
+from tests.harness.services import App
 
 
 def metrics(service):
@@ -60,7 +61,9 @@ raise ValueError(f"{settings} {settings.database} {settings.webhook_secret.get_s
     assert "hunter2" not in log
 
 
-def test_the_queue_and_stale_series_are_measured(app):
+def test_the_queue_and_stale_series_are_measured(start):
+    app = start(App, DARMA_STALE_AFTER_DAYS=1e-9)
+    assert metrics(app)["darma_stale_series",] == 0
     assert metrics(app)["darma_queue_age_seconds",] == 0
     submit(app), submit(app)
     app.client.put("/v1/series/old", json={"history": history_json()}).raise_for_status()
@@ -69,7 +72,7 @@ def test_the_queue_and_stale_series_are_measured(app):
     assert seen["darma_queue_age_seconds",] > 0
     assert seen["darma_request_seconds_count", "POST", "/v1/forecasts", "202"] == 2
     assert seen["darma_up", "worker"] == 0
-    assert ("darma_stale_series",) in seen
+    assert seen["darma_stale_series",] == 1
 
 
 def test_fits_are_measured(service):
