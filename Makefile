@@ -10,9 +10,10 @@ run: .venv/installed
 	$(BIN)/darma serve --port $(PORT) --example
 
 # The tests also need the plain Stan programs; building them together uses every core.
+# Many tests wait on other processes, hence more of them at once than there are cores.
 test: .venv/installed-dev
 	$(BIN)/python darma/engine/build.py pooled_fused paper_fused pooled paper
-	$(BIN)/pytest --numprocesses 2 --dist loadscope
+	$(BIN)/pytest --numprocesses 4 --dist loadscope
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -42,7 +42,7 @@ def smoothed_weights(log_ratios: Floats) -> Weights | None:
     try:
         with np.errstate(all="ignore"):
             # ArviZ negates its argument, since leave-one-out divides by the likelihood.
-            log_weights, pareto_k = array_stats.psislw(-log_ratios)  # type: ignore[no-untyped-call]
+            log_weights, pareto_k = array_stats.psislw(-log_ratios)
     except ValueError:
         log_weights, pareto_k = log_ratios, np.nan
     if np.isfinite(pareto_k) and not np.isnan(log_weights).any():
