@@ -13,7 +13,7 @@ run: .venv/installed
 # Many tests wait on other processes, hence more of them at once than there are cores.
 test: .venv/installed-dev
 	$(BIN)/python darma/engine/build.py pooled_fused paper_fused pooled paper
-	$(BIN)/pytest --numprocesses 4 --dist loadscope
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
