@@ -114,6 +114,9 @@ def run_scheduler(settings: Settings) -> None:
 
         producer = None
 
+        def adjust(self, n: float, drift: float = 0.0) -> float:
+            return n  # Beat would wake 10 ms early, and spin until the entry is due.
+
         def apply_entry(self, entry: Any, producer: None = None) -> None:
             do(entry.name)
 

@@ -20,8 +20,6 @@ from darma.spec import MAX_SEED, Preset
 
 # Simulated rows behind CRPS and the energy score, and draws behind the PIT.
 ENSEMBLE_SIZE = 1000
-# A point estimate has no draws to reweight. It is made again when the rows have grown this much.
-_POINT_ESTIMATE_GROWTH = 1.02
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,6 @@ class _Posterior:
     """A fit, rolled on through the rows since, and each draw's likelihood of those rows."""
 
     trained: Trained
-    training_rows: int
     log_ratios: Floats
 
 
@@ -77,10 +74,10 @@ def _score_origin(
     train: Train,
     progress: Progress,
 ) -> tuple[OriginScore, _Posterior]:
-    refitted, weights = _needs_refit(posterior, request.refit, rows)
+    refitted, weights = _needs_refit(posterior, request.refit)
     if posterior is None or refitted:
         trained = train(history.head(rows), (request.seed + rows) % (MAX_SEED + 1), progress)
-        posterior = _Posterior(trained, rows, np.zeros(trained.filter.size))
+        posterior = _Posterior(trained, np.zeros(trained.filter.size))
     state = posterior.trained.filter
     used = None if refitted or weights is None else weights.values
     with np.errstate(all="ignore"):  # Draws that blow up are dealt with where they are scored.
@@ -105,14 +102,12 @@ def _score_origin(
     )
 
 
-def _needs_refit(
-    posterior: _Posterior | None, refit: Refit, rows: int
-) -> tuple[bool, Weights | None]:
+def _needs_refit(posterior: _Posterior | None, refit: Refit) -> tuple[bool, Weights | None]:
     """Whether to fit afresh, and the weights that decided it, if any did."""
     if posterior is None or refit != "auto":
         return posterior is None or refit == "every", None
     if len(posterior.log_ratios) == 1:
-        return rows >= _POINT_ESTIMATE_GROWTH * posterior.training_rows, None
+        return True, None  # A point estimate has no draws to reweight, and costs little.
     weights = smoothed_weights(posterior.log_ratios)
     return weights is None or not weights.reliable, weights
 

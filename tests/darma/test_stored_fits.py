@@ -75,7 +75,7 @@ def test_every_format_holds_the_same_draws_to_the_last_digit(case):
     _, fit = case
     frames = [
         pd.read_parquet(io.BytesIO(export_draws(fit, "parquet"))),
-        pd.read_csv(io.BytesIO(export_draws(fit, "csv")), float_precision="round_trip"),
+        pd.read_csv(io.BytesIO(export_draws(fit, "csv")), engine="pyarrow"),
         pd.DataFrame(json.loads(export_draws(fit, "json"))),
     ]
     for frame in frames:

@@ -46,7 +46,10 @@ def cases(draw, zeros):
     model = replace(model, beta_sd=np.minimum(model.beta_sd, 0.2))
     if not zeros:
         # Unscaled innovations run away at small shapes, and then no two programs could agree.
-        shape = 10 ** draw(st.floats(-3 if model.scaled_innovation else 2, 7))
+        # The plain program weighs the tail mixture by differences of log Γ, which past 1e5 leave
+        # its own gradient fewer than nine digits. The next test but one goes on from there.
+        least, most = -3 if model.scaled_innovation else 2, 5 if model.heavy_tails else 7
+        shape = 10 ** draw(st.floats(least, most))
         model = replace(model, gamma_mean=(np.log(shape * parts),) * len(model.gamma_mean))
     else:
         model = replace(model, scaled_innovation=True)
@@ -80,6 +83,23 @@ def test_all_three_agree_on_censored_zeros(sanitize, case):
     assert with_numpy(*case) == pytest.approx(plain[-1], rel=1e-9)
     differences = np.subtract(*plain[:-1].reshape(2, -1)) / 2e-5
     np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("preset", ["standard", "tree"])
+def test_the_kernel_and_numpy_agree_on_heavy_tails_at_huge_shapes(preset, sanitize):
+    history = history_of(wandering(20, 4, step=3e-4))  # Shapes near 1e7.
+    model = model_of(history, preset=preset)
+    u = np.full(2 + len(parameter_names(model.shapes())), 0.1)
+    u[0] = 2
+    data = model.target(history, reparameterize=False).data
+    (value,), (gradient,) = log_prob("pooled_fused", data, u, sanitize)
+
+    assert value == pytest.approx(with_numpy(model, history, u), rel=1e-9)
+    steps = 1e-3 * np.eye(len(u))
+    differences = [
+        with_numpy(model, history, u + s) - with_numpy(model, history, u - s) for s in steps
+    ]
+    np.testing.assert_allclose(gradient, np.array(differences) / 2e-3, rtol=1e-4, atol=1e-4)
 
 
 def test_a_tree_with_equal_precisions_is_the_plain_dirichlet():
