@@ -45,14 +45,17 @@ def against_peers(count: int) -> None:
     history = h8().head(ROWS)
     point = model_of(history, preset="paper").target(history, reparameterize=False).guess.center
     peer = stanli_model()
-    times = {
-        "darma": fused_seconds(history, "paper", 10 * count, as_sampled=True),
-        "stanli, plain program": min(
-            timeit.repeat(lambda: peer.log_prob_grad(point), number=count, repeat=REPEATS)
-        )
-        / count,
-        "Stan, plain program": compiled_seconds("paper", plain_data(), point, count),
+    timers = {
+        "darma": lambda: fused_seconds(history, "paper", 10 * count, as_sampled=True),
+        "stanli, plain program": lambda: (
+            min(timeit.repeat(lambda: peer.log_prob_grad(point), number=count, repeat=REPEATS))
+            / count
+        ),
+        "Stan, plain program": lambda: compiled_seconds("paper", plain_data(), point, count),
     }
+    # In turns, so that a slow spell of the machine meets all three.
+    rounds = [[timer() for timer in timers.values()] for _ in range(3)]
+    times = dict(zip(timers, np.min(rounds, axis=0), strict=True))
     print("| Gradient of `paper` on 470 weeks | µs | Over darma's |\n| --- | ---: | ---: |")
     for name, seconds in times.items():
         print(f"| {name} | {seconds * 1e6:.0f} | {seconds / times['darma']:.1f} |")

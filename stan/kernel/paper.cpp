@@ -9,7 +9,8 @@ namespace {
 constexpr double SHAPE_FLOOR = 1e-10;
 
 // PARTS is the number of parts where it is known at compile time, and otherwise 0.
-template <int PARTS>
+// SHORT says that a row is one vector and Q is 1, so the recursion can stay in registers.
+template <int PARTS, bool SHORT>
 class Paper {
  public:
   Paper(const darma::PaperData& data, const double* theta)
@@ -42,12 +43,14 @@ class Paper {
   double forward() {
     precisions();
     autoregression();
-    for (int t = 0; t < T; ++t) filter_row(t);
+    vec last = {};
+    for (int t = 0; t < T; ++t) last = filter_row(t, last);
     return log_likelihood();
   }
 
   void backward(double* gradient) {
-    for (int t = T - 1; t >= 0; --t) adjoin_row(t);
+    vec next = {};
+    for (int t = T - 1; t >= 0; --t) next = adjoin_row(t, next);
 
     for (int k = 0; k < K(); ++k) {
       for (int p = 0; p < P; ++p)
@@ -140,6 +143,12 @@ class Paper {
     return start;
   }
 
+  // The matrix, given by its K columns, times a vector in a register.
+  ALWAYS_INLINE vec times(const vec* matrix, vec x, vec start) const {
+    for (int k = 0; k < K(); ++k) start += matrix[k] * splat(x[k]);
+    return start;
+  }
+
   void precisions() {
     for (int n = 0; n < vectors_for(T); ++n) {
       vec log_phi = {};
@@ -162,12 +171,14 @@ class Paper {
 
   // μ ∝ y exp(η − w). With every shape large, the innovation then needs no logarithm:
   // ψ(α_j) − ψ(α_ref) is η_j plus the difference of two remainders.
-  ALWAYS_INLINE void filter_row(int t) {
-    vec *eps = epsilon + t * V(), *m = mu + t * V(), *a = alpha + t * V();
+  // Takes and returns the first vector of the innovation.
+  ALWAYS_INLINE vec filter_row(int t, vec last) {
+    vec *eps = epsilon + t * V(), *m = mu + t * V();
     vec mass = {};
     mask extreme = {};
     for (int v = 0; v < V(); ++v) {
-      const vec miss = lag_sum(B, Q, epsilon, t, v, predictor[t * V() + v]);
+      const vec start = predictor[t * V() + v];
+      const vec miss = SHORT ? times(B, last, start) : lag_sum(B, Q, epsilon, t, v, start);
       const vec square = miss * miss;
       eps[v] = -miss;
       extreme |= square > 9e4;
@@ -182,7 +193,7 @@ class Paper {
     for (int v = 0; v < V(); ++v) {
       const vec inverse = (is_part[v] / precision) / (m[v] + (1. - is_part[v])) * all;
       m[v] /= all;
-      a[v] = precision * m[v];
+      alpha[t * V() + v] = precision * m[v];
       small |= ~(inverse <= 1. / SERIES_FROM);
       if (!data.centered) continue;
       const Remainders rest = series(inverse);
@@ -190,9 +201,10 @@ class Paper {
     }
     if (any(small)) small_shapes_row(t);
     if (data.centered) {
-      const double reference = cell(epsilon, t, K());
+      const vec reference = splat(eps[K() / LANES][K() % LANES]);
       for (int v = 0; v < V(); ++v) eps[v] -= reference;
     }
+    return eps[0];
   }
 
   // Far from the data exp would overflow, so shift by the largest η first.
@@ -252,12 +264,12 @@ class Paper {
     return sum(by_part + by_row - 0.5 * (log_y + log(product)));
   }
 
-  ALWAYS_INLINE void adjoin_row(int t) {
+  ALWAYS_INLINE vec adjoin_row(int t, vec next) {
     vec *out = eta_bar + t * V(), shapes_bar = {};
     for (int v = 0; v < V(); ++v) {
       const int n = t * V() + v;
-      vec epsilon_bar = {};
-      for (int lag = Q < T - 1 - t ? Q : T - 1 - t; lag >= 1; --lag)
+      vec epsilon_bar = SHORT ? times(B_rows, next, vec{}) : vec{};
+      for (int lag = SHORT ? 0 : Q < T - 1 - t ? Q : T - 1 - t; lag >= 1; --lag)
         for (int i = 0; i < K(); ++i)
           epsilon_bar += B_rows[((lag - 1) * K() + i) * V() + v] * cell(eta_bar, t + lag, i);
       vec log_alpha_bar = alpha[n] * (score[n] + at(total_digamma, t));
@@ -266,8 +278,11 @@ class Paper {
       shapes_bar += log_alpha_bar;
       out[v] = data.centered ? log_alpha_bar : log_alpha_bar - epsilon_bar;
     }
-    const double all = at(log_phi_bar, t) = sum(shapes_bar);
+    const vec all = sum_in_every_lane(shapes_bar);
     for (int v = 0; v < V(); ++v) out[v] -= mu[t * V() + v] * all;
+    const vec first = out[0];
+    at(log_phi_bar, t) = all[0];
+    return first;
   }
 
   // out[i · stride] = Σ_t eta_bar[t][i] series[(t − lag) · step]
@@ -285,10 +300,10 @@ class Paper {
   }
 };
 
-template <int PARTS>
+template <int PARTS, bool SHORT>
 double evaluate(const darma::PaperData& data, const double* theta, double* gradient,
                 double* report) {
-  Paper<PARTS> model(data, theta);
+  Paper<PARTS, SHORT> model(data, theta);
   const double value = model.forward();
   if (gradient) model.backward(gradient);
   if (report) model.report(report);
@@ -299,6 +314,7 @@ double evaluate(const darma::PaperData& data, const double* theta, double* gradi
 
 double darma::INSTRUCTION_SET::paper(const PaperData& data, const double* theta, double* gradient,
                                      double* report) {
-  PaperKernel* const by_parts[] = {evaluate<2>, evaluate<3>, evaluate<4>, evaluate<0>};
-  return by_parts[data.J <= 4 ? data.J - 2 : 3](data, theta, gradient, report);
+  PaperKernel* const by_parts[] = {evaluate<2, true>, evaluate<3, true>, evaluate<4, true>};
+  const bool is_short = data.J <= LANES && data.Q == 1;
+  return (is_short ? by_parts[data.J - 2] : evaluate<0, false>)(data, theta, gradient, report);
 }
