@@ -4,16 +4,24 @@ PORT ?= 8000
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
 
-.PHONY: run test lint wheel lock
+.PHONY: run test lint wheel lock samplers programs
 
-run: .venv/installed
+# Compiling needs nothing installed, so the two go side by side.
+run:
+	@$(MAKE) --silent --jobs 2 .venv/installed samplers
 	$(BIN)/darma serve --port $(PORT) --example
 
-# The tests also need the plain Stan programs; building them together uses every core.
 # Many tests wait on other processes, hence more of them at once than there are cores.
-test: .venv/installed-dev
+test:
+	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope $(TESTS)
+
+samplers: | $(BIN)/python
+	$(BIN)/python darma/engine/build.py
+
+# With the plain Stan programs, which the tests hold the samplers to.
+programs: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py pooled_fused paper_fused pooled paper
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -34,9 +42,11 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml requirements.lock | $(BIN)/python
+	@echo 'darma: installing into .venv'
 	$(INSTALL) --editable .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml requirements.lock | $(BIN)/python
+	@echo 'darma: installing into .venv'
 	$(INSTALL) --editable '.[dev]'
 	@touch $@ .venv/installed

@@ -22,8 +22,10 @@ def test_the_published_totals_are_reproduced(result, label, elpd, coverage):
 
     assert (scores.scored, scores.failures) == (104, [])
     assert scores.elpd == pytest.approx(elpd, abs=0.6)
-    # The MAE is near 9.944e-4, so other random numbers can round it up.
-    assert (f"{scores.rmse:.2e}", f"{scores.mae:.2e}") == ("1.17e-03", "9.94e-04")
+    assert f"{scores.rmse:.2e}" == "1.17e-03"
+    # The centered MAE lies between 9.944e-4 and 9.95e-4, so its third digit depends on the
+    # random numbers, and those on the processor. docs/benchmarks.md lists this as a miss.
+    assert f"{scores.mae:.2e}" in ("9.94e-04", "9.95e-04")
     assert scores.coverage == pytest.approx(coverage, abs=0.015)
     assert len(scores.refits) < 10
 
