@@ -34,9 +34,9 @@ FILES = {
         "vega_unemployment-across-industries.json",
         {"name": "series", "value": "count"},
     ),
-    "Ridership": ("mta_daily_ridership_by_mode.csv", {"start": "2022-11-02"}),
+    "Ridership": ("mta_daily_ridership_by_mode.csv", {"parts": ["*Total*"], "start": "2022-11-02"}),
     "German power": ("smard_de_generation_monthly_semicolon.csv", {}),
-    "Variants": ("nyc_covid_variants_weekly.csv", {}),
+    "Variants": ("nyc_covid_variants_weekly.csv", {"parts": ["*count"]}),
     "Browsers": ("statcounter_browser_ww_monthly.csv", {}),
 }
 

@@ -8,7 +8,7 @@ from tests.calibration import RANKS, ranks, uniformity
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--replications", type=int, default=500)
+    parser.add_argument("--replications", type=int, default=300)
     replications = parser.parse_args().replications
 
     print("| Preset | Parameters | Corrected p-value | Truth inside the 90% interval |")

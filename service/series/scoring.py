@@ -29,7 +29,7 @@ from service.series.versions import find_series, load_history
 
 # Of rows that come at once. More than this is a backfill, which a backtest serves better.
 MAX_ROWS_SCORED = 104
-# Rows times parts. Exact quantiles take up to a fifth of a second for each.
+# Rows times parts. The quantiles of each can take a noticeable part of a second.
 _MOST_CELLS_AT_ONCE = 12
 _PROBABILITIES = probabilities_of(DEFAULT_LEVELS)
 
