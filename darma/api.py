@@ -1,16 +1,15 @@
 """The library's front door: a DataFrame or a History in, results out."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from darma import backtesting
-from darma.engine.program import Progress, no_progress
-from darma.fitting import Fit, check, fit_id, fit_model
+from darma.fitting import Fit
 from darma.forecasting import check_forecast, forecast_from
 from darma.history import History
+from darma.progress import Progress
 from darma.results import Forecast
-from darma.selection import choose
+from darma.selection import fit_preset
 from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec, Sampler
 
 if TYPE_CHECKING:
@@ -18,8 +17,6 @@ if TYPE_CHECKING:
 
 Data: TypeAlias = "History | pd.DataFrame"
 Model = ModelSpec | Mapping[str, object] | str
-
-_CHOOSING = 0.75  # Of the progress bar, for the preset `auto`.
 
 
 def fit(
@@ -35,23 +32,8 @@ def fit(
 
     A DataFrame is read like a file, with options such as `parts`, `total` and `date`.
     """
-    history, spec, sampler = _history(data, read_options), _spec(model), sampler or Sampler()
-    if spec.preset != "auto":
-        return fit_model(history, spec, seed=seed, sampler=sampler, progress=progress)
-
-    check(history, spec)
-    report = progress or no_progress
-    selection = choose(
-        history, spec, seed=seed, sampler=sampler, progress=lambda done: report(_CHOOSING * done)
-    )
-    chosen = fit_model(
-        history,
-        selection.chosen,
-        seed=seed,
-        sampler=sampler,
-        progress=lambda done: report(_CHOOSING + (1 - _CHOOSING) * done),
-    )
-    return replace(chosen, id=fit_id(history, spec, seed, sampler), selection=selection)
+    history, spec = _history(data, read_options), _spec(model)
+    return fit_preset(history, spec, seed=seed, sampler=sampler, progress=progress)
 
 
 def forecast(
@@ -68,7 +50,7 @@ def forecast(
     """Fit as `fit` does, and forecast. `levels` are those of the central intervals."""
     history, spec = _history(data, read_options), _spec(model)
     check_forecast(history, spec, horizon, levels)
-    fitted = fit(history, spec, seed=seed, sampler=sampler, progress=progress)
+    fitted = fit_preset(history, spec, seed=seed, sampler=sampler, progress=progress)
     return forecast_from(fitted, horizon=horizon, levels=levels)
 
 

@@ -5,7 +5,6 @@ state as `state.<name>.<index>`. Every later release must go on opening these fi
 """
 
 import io
-from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
@@ -87,7 +86,7 @@ def load(content: bytes) -> Fit:
         if name.endswith("__")
     }
     state = {name: rows(_state_columns(name, n)) for name, n in metadata.state_rows.items()}
-    history = replace(metadata.history.build(), warnings=metadata.history_warnings)
+    history = metadata.history.restore(metadata.history_warnings)
     return Fit(
         **{name: getattr(metadata, name) for name in _SHARED_FIELDS},
         history=history,

@@ -1,5 +1,7 @@
 """What darma tells a caller when something is wrong, or worth knowing."""
 
+from collections.abc import Iterable
+
 from pydantic import BaseModel, ConfigDict
 
 
@@ -30,3 +32,15 @@ class Notice(BaseModel):
 
     code: str
     message: str
+
+
+def quote(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return repr(text if len(text) <= 120 else text[:117] + "...")
+
+
+def listing(names: Iterable[str], most: int = 45) -> str:
+    """Users' names for a message: the first few, and how many more there are."""
+    names = list(names)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(map(quote, names[:most])) + more

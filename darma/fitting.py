@@ -9,7 +9,7 @@ import numpy as np
 
 from darma import diagnostics as checks
 from darma.draws import Draws
-from darma.engine.program import Progress, no_progress, open_program, versions
+from darma.engine.program import open_program, versions
 from darma.engine.sampling import Run, Target, sample, stricter
 from darma.errors import InputError, Notice
 from darma.history import History
@@ -17,11 +17,10 @@ from darma.models.base import Filter
 from darma.models.parameters import parameter_names
 from darma.models.pooled.model import PooledModel
 from darma.models.random_walk import WalkModel
-from darma.presets import Model, check, learn, least_rows, resolve
+from darma.presets import Model, check, learn, resolve
+from darma.progress import Progress, portion
 from darma.results import Diagnostics, FitSummary, Provenance, Selection
 from darma.spec import DEFAULT_SEED, MAX_SEED, ModelSpec, Sampler
-
-__all__ = ["Fit", "check", "fit_id", "fit_model", "least_rows"]
 
 VERSION = version("darma-service")
 _FIRST_ATTEMPT = 0.8  # Of the progress bar. A retry gets the rest.
@@ -106,7 +105,7 @@ def fit_model(
     else:
         target = model.target(history, reparameterize=sampler.reparameterize)
         names = parameter_names(model.shapes())
-        run, draws, diagnostics = _sample(target, names, sampler, seed, progress or no_progress)
+        run, draws, diagnostics = _sample(target, names, sampler, seed, progress)
         software |= versions(target.program)
         report = run.output.variable("report").reshape(draws.stats["lp__"].size, -1).T.copy()
         link_gap, stored = model.read_report(report[3:])
@@ -143,12 +142,12 @@ def history_warnings(model: Model, history: History) -> list[Notice]:
 
 
 def _sample(
-    target: Target, names: tuple[str, ...], sampler: Sampler, seed: int, progress: Progress
+    target: Target, names: tuple[str, ...], sampler: Sampler, seed: int, progress: Progress | None
 ) -> tuple[Run, Draws, Diagnostics]:
     def attempt(settings: Sampler, earlier: Run | None) -> tuple[Run, Draws, Diagnostics]:
-        start, end = (_FIRST_ATTEMPT, 1.0) if earlier else (0.0, _FIRST_ATTEMPT)
-        progress(start)
-        with open_program(target.program, lambda f: progress(start + f * (end - start))) as program:
+        report = portion(progress, *((_FIRST_ATTEMPT, 1.0) if earlier else (0.0, _FIRST_ATTEMPT)))
+        report(0.0)
+        with open_program(target.program, report) as program:
             run = sample(program, target, settings, seed, earlier)
         stats = {n: run.output.variable(n)[:, :, 0] for n in run.output.names if n.endswith("__")}
         draws = Draws(names, run.output.variable("theta"), stats)

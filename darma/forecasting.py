@@ -1,20 +1,18 @@
 """Forecasts from a fit, rolled through any newer rows. Nothing here samples."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from darma.errors import InputError
 from darma.fitting import Fit, history_warnings
 from darma.history import History
-from darma.models.base import Filter, Predictive, observe_rows
+from darma.models.base import Filter, observe_rows
 from darma.presets import check, resolve
 from darma.results import Forecast
 from darma.simulation.future import baseline_future
 from darma.simulation.steps import forecast_steps
-from darma.spec import DEFAULT_LEVELS, MAX_HORIZON, ModelSpec
-
-_MAX_LEVELS = 20
+from darma.spec import DEFAULT_LEVELS, MAX_HORIZON, MAX_LEVELS, ModelSpec
 
 
 def forecast_from(
@@ -46,10 +44,10 @@ def check_forecast(
 ) -> None:
     if not 1 <= horizon <= MAX_HORIZON:
         raise InputError("bad_horizon", f"`horizon` is {horizon}. Choose 1 to {MAX_HORIZON}.")
-    if not 1 <= len(levels) <= _MAX_LEVELS or not all(0 < level < 1 for level in levels):
+    if not 1 <= len(levels) <= MAX_LEVELS or not all(0 < level < 1 for level in levels):
         raise InputError(
             "bad_levels",
-            f"`levels` takes 1 to {_MAX_LEVELS} numbers between 0 and 1, such as 0.95 for the "
+            f"`levels` takes 1 to {MAX_LEVELS} numbers between 0 and 1, such as 0.95 for the "
             "central 95% interval.",
         )
     baseline_future(history, resolve(history, spec), horizon)
@@ -72,14 +70,6 @@ def filter_through(fit: Fit, history: History) -> Filter:
     if _extends(history, fit.history):
         return observe_rows(fit.filter, history, len(fit.history))
     return fit.model.refilter(fit.draws.by_parameter, history)
-
-
-def replay_rows(state: Filter, history: History, start: int) -> Iterator[Predictive]:
-    """Each row's predictive, from row `start` on, given a filter that has seen those before."""
-    for row in range(start, len(history)):
-        predictive = state.predict(history.dates[row], history.covariates_at(row))
-        yield predictive
-        state = state.observe(predictive, history.amounts[row])
 
 
 def _extends(history: History, fitted: History) -> bool:

@@ -1,10 +1,13 @@
 """What a caller gets back. The service sends these as they are."""
 
 import datetime as dt
+import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Literal
 
 from pydantic import BaseModel, Field
 
+from darma.arrays import Floats
 from darma.errors import Notice
 from darma.spec import ModelSpec, Preset, Sampler
 
@@ -13,6 +16,15 @@ if TYPE_CHECKING:
 
 ByPart = dict[str, float]
 Status = Literal["ok", "warning", "failed"]
+
+
+def by_part(parts: Iterable[str], values: Floats) -> ByPart:
+    return dict(zip(parts, values.tolist(), strict=True))
+
+
+def known_by_part(parts: Iterable[str], values: Floats) -> ByPart:
+    """JSON has no NaN or infinity, so a part with such a value is left out."""
+    return {part: value for part, value in by_part(parts, values).items() if math.isfinite(value)}
 
 
 class Conditions(BaseModel):

@@ -1,15 +1,17 @@
 """The preset `auto`: backtest the candidates on a history's last rows, and pick one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from darma.backtesting.assembly import backtest
 from darma.backtesting.pieces import RANDOM_WALK
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import BacktestResult, ModelScores
-from darma.engine.program import Progress
 from darma.errors import InputError
-from darma.fitting import check, least_rows
+from darma.fitting import Fit, fit_id, fit_model
 from darma.history import History
+from darma.presets import check, least_rows
+from darma.progress import Progress, portion
 from darma.results import Candidate, Selection
 from darma.spec import DEFAULT_SEED, ModelSpec, Preset, Sampler
 
@@ -19,6 +21,25 @@ _MOST_ORIGINS = 52
 _LEAST_ORIGINS = 4
 # A mean log score needs far fewer draws than the tail of a forecast does.
 _MOST_CHAINS, _MOST_DRAWS = 2, 400
+_CHOOSING = 0.75  # Of the progress bar.
+
+
+def fit_preset(
+    history: History,
+    spec: ModelSpec,
+    *,
+    seed: int = DEFAULT_SEED,
+    sampler: Sampler | None = None,
+    progress: Progress | None = None,
+) -> Fit:
+    """Fit any preset. For `auto`, choose a model first."""
+    if spec.preset != "auto":
+        return fit_model(history, spec, seed=seed, sampler=sampler, progress=progress)
+    check(history, spec)
+    choosing, fitting = portion(progress, 0, _CHOOSING), portion(progress, _CHOOSING, 1)
+    selection = choose(history, spec, seed=seed, sampler=sampler, progress=choosing)
+    chosen = fit_model(history, selection.chosen, seed=seed, sampler=sampler, progress=fitting)
+    return replace(chosen, id=fit_id(history, spec, seed, sampler), selection=selection)
 
 
 def choose(

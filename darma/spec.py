@@ -15,7 +15,9 @@ DEFAULT_SEED = 1
 MAX_SEED = 2**32 - 1
 MAX_HORIZON = 260
 DEFAULT_LEVELS = (0.5, 0.8, 0.95)
+MAX_LEVELS = 20
 
+Probability = Annotated[float, Field(gt=0, lt=1)]
 _Scale = Annotated[float, Field(ge=1e-6, le=1e6)]
 _Location = Annotated[float, Field(ge=-100, le=100)]
 

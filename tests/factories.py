@@ -7,11 +7,12 @@ from pathlib import Path
 import numpy as np
 
 from darma.engine.build import executable
-from darma.engine.program import Program, no_progress
+from darma.engine.program import Program
 from darma.engine.whitening import Whitening
-from darma.forecasting import replay_rows
 from darma.history import build_history
+from darma.models.base import replay_rows
 from darma.presets import learn, resolve
+from darma.progress import no_progress
 from darma.spec import ModelSpec, Sampler
 
 QUICK = Sampler(chains=2, draws=300, retry=False)
@@ -51,7 +52,9 @@ def log_prob(program, data, points, sanitize=False):
 def numpy_log_likelihood(state, history):
     """Of a filter with one draw that has seen no row."""
     total = 0.0
-    for amounts, predictive in zip(history.amounts, replay_rows(state, history, 0), strict=True):
+    for amounts, (predictive, after) in zip(
+        history.amounts, replay_rows(state, history), strict=True
+    ):
         total += state.log_likelihood(predictive, amounts)[0]
-        state = state.observe(predictive, amounts)
+        state = after
     return total, state

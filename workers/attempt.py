@@ -7,9 +7,9 @@ from threading import Event
 
 from sqlalchemy.orm import Session
 
-import darma
 from darma.fitting import Fit, fit_id
 from darma.history import History
+from darma.selection import fit_preset
 from darma.spec import ModelSpec, Sampler
 from service.backend import Backend
 from service.fits.storage import find_fit, record_fit, write_fit
@@ -47,7 +47,7 @@ class Attempt:
         if stored := find_fit(self.backend, fit_id(history, spec, seed, sampler)):
             return stored
         start = time.monotonic()
-        fit = darma.fit(history, spec, seed=seed, sampler=sampler, progress=self.progress)
+        fit = fit_preset(history, spec, seed=seed, sampler=sampler, progress=self.progress)
         seconds = time.monotonic() - start
         self._written.append(write_fit(self.backend, fit, lease=self.job.lease, seconds=seconds))
         return fit

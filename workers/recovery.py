@@ -1,4 +1,4 @@
-"""The sweeper: it puts right whatever a killed process or a lost message left behind."""
+"""The sweeper: it mends what a killed process or a lost message left, and clears out the old."""
 
 import time
 from datetime import timedelta
@@ -11,6 +11,7 @@ from service.database import now
 from service.fits.tables import LooseFile
 from service.jobs import leases
 from service.jobs.tables import Job
+from service.operations.retention import apply_retention
 from service.problems import Problem
 from workers.registry import periodic
 
@@ -18,6 +19,9 @@ from workers.registry import periodic
 _MOST_WAKE_UPS = 500
 
 log = structlog.get_logger()
+
+
+periodic(seconds=600)(apply_retention)
 
 
 @periodic()

@@ -1,4 +1,4 @@
-"""What workers and the scheduler do for series: refits, webhooks, schedules and retention."""
+"""What workers and the scheduler do for series: refits, scores, webhooks and schedules."""
 
 import time
 from functools import partial
@@ -12,7 +12,6 @@ from service.series import webhooks
 from service.series.health import set_alerts
 from service.series.refits import Basis, record_refit, start_due_refits
 from service.series.refreshing import refresh
-from service.series.retention import apply_retention
 from service.series.scoring import score_new_rows
 from service.series.versions import definition_of, required_history, series_by_id
 from workers.attempt import Attempt, RetryLaterError
@@ -21,7 +20,6 @@ from workers.registry import handles, periodic
 _LOOK_UP_SECONDS = 0.25
 
 periodic()(start_due_refits)
-periodic(seconds=600)(apply_retention)
 
 
 @handles("refit")

@@ -1,6 +1,7 @@
 """From the pieces' origins to a whole backtest."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate, pairwise
 
 from darma.backtesting.comparisons import compare_all, verdict
 from darma.backtesting.pieces import (
@@ -18,9 +19,9 @@ from darma.backtesting.results import BacktestResult, ModelScores, OriginScore, 
 from darma.backtesting.rolling import failed_origin
 from darma.backtesting.scores import is_scorable
 from darma.backtesting.totals import at_step, model_scores
-from darma.engine.program import Progress
 from darma.errors import Notice
 from darma.history import History
+from darma.progress import Progress, portion
 
 _LEAST_EFFECTIVE_PATHS = 5
 
@@ -32,16 +33,12 @@ def backtest(
     request = request or BacktestRequest()
     pieces = plan(history, request)
     # The baselines take next to no time, and would make the progress leap.
-    costs = [piece.origins * (0.02 if piece.label in BASELINES else 1) for piece in pieces]
-    results: list[PieceResult] = []
-
-    def report(fraction: float) -> None:
-        if progress:
-            done = len(results)
-            progress(min((sum(costs[:done]) + fraction * costs[done]) / sum(costs), 1.0))
-
-    for piece in pieces:
-        results.append(run_piece(history, request, piece, report))
+    costs = [piece.origins * (1 if piece.label in BASELINES else 50) for piece in pieces]
+    marks = [done / sum(costs) for done in accumulate(costs, initial=0)]
+    results = [
+        run_piece(history, request, piece, portion(progress, start, end))
+        for piece, (start, end) in zip(pieces, pairwise(marks), strict=True)
+    ]
     return assemble(history, request, results)
 
 

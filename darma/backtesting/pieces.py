@@ -7,11 +7,11 @@ from pydantic import BaseModel, ConfigDict
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import OriginScore
 from darma.backtesting.rolling import Train, Trained, roll
-from darma.engine.program import Progress, no_progress
 from darma.errors import InputError
-from darma.fitting import check, least_rows
 from darma.history import History
 from darma.models.random_walk import walk_filter
+from darma.presets import check, least_rows
+from darma.progress import Progress
 from darma.spec import ModelSpec, Sampler
 
 RANDOM_WALK = "random-walk"
@@ -73,7 +73,7 @@ def run_piece(
     else:
         train = partial(_train_model, spec, request.sampler)
     origins = range(piece.first, piece.first + piece.origins)
-    scores = roll(history, request, origins, train, progress or no_progress)
+    scores = roll(history, request, origins, train, progress)
     return PieceResult(piece=piece, origins=list(scores))
 
 
@@ -127,9 +127,9 @@ def _check_model(history: History, first: int, label: str, spec: ModelSpec) -> N
 def _train_model(
     spec: ModelSpec, sampler: Sampler, training: History, seed: int, progress: Progress
 ) -> Trained:
-    from darma.api import fit  # For `auto` it runs a backtest, and so imports this module.
+    from darma.selection import fit_preset  # `auto` runs a backtest, and so imports this module.
 
-    fitted = fit(training, spec, seed=seed, sampler=sampler, progress=progress)
+    fitted = fit_preset(training, spec, seed=seed, sampler=sampler, progress=progress)
     chosen = fitted.spec.preset if spec.preset == "auto" else None
     return Trained(fitted.filter, fitted.diagnostics, chosen)
 

@@ -4,7 +4,16 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
-from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_HORIZON, MAX_SEED, ModelSpec, Sampler
+from darma.spec import (
+    DEFAULT_LEVELS,
+    DEFAULT_SEED,
+    MAX_HORIZON,
+    MAX_LEVELS,
+    MAX_SEED,
+    ModelSpec,
+    Probability,
+    Sampler,
+)
 
 Refit = Literal["auto", "every", "never"]
 Label = Annotated[str, StringConstraints(min_length=1, max_length=64, pattern=r"^[^\x00-\x1f]+$")]
@@ -41,9 +50,9 @@ class BacktestRequest(BaseModel):
     horizon: int = Field(
         default=1, ge=1, le=MAX_HORIZON, description="Steps scored from each origin."
     )
-    levels: tuple[Annotated[float, Field(gt=0, lt=1)], ...] = Field(
+    levels: tuple[Probability, ...] = Field(
         default=DEFAULT_LEVELS,
-        max_length=20,
+        max_length=MAX_LEVELS,
         description="Central intervals whose coverage is counted. 0.95 always is.",
     )
     seed: int = Field(

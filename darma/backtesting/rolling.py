@@ -10,11 +10,11 @@ from darma.backtesting.importance import Weights, resample, smoothed_weights
 from darma.backtesting.request import BacktestRequest, Refit
 from darma.backtesting.results import OriginScore, StepScore
 from darma.backtesting.scores import is_scorable, score_step
-from darma.engine.program import Progress
 from darma.errors import InputError, SamplerError
 from darma.history import History
 from darma.models.base import Filter, Predictive
 from darma.noise import CommonNoise
+from darma.progress import Progress, portion
 from darma.results import Diagnostics
 from darma.spec import MAX_SEED, Preset
 
@@ -44,15 +44,16 @@ class _Posterior:
 
 
 def roll(
-    history: History, request: BacktestRequest, origins: range, train: Train, progress: Progress
+    history: History,
+    request: BacktestRequest,
+    origins: range,
+    train: Train,
+    progress: Progress | None = None,
 ) -> Iterator[OriginScore]:
     """Score each origin in turn. One that fails says why, and the next is fitted afresh."""
     posterior: _Posterior | None = None
     for done, rows in enumerate(origins):
-
-        def report(fraction: float, done: int = done) -> None:
-            progress((done + fraction) / len(origins))
-
+        report = portion(progress, done / len(origins), (done + 1) / len(origins))
         try:
             score, posterior = _score_origin(history, request, rows, posterior, train, report)
         except (InputError, SamplerError, ArithmeticError, np.linalg.LinAlgError) as error:

@@ -1,7 +1,5 @@
 """Scores of one forecast against one row, which may hold zeros and missing cells."""
 
-from collections.abc import Sequence
-
 import numpy as np
 import scoringrules
 from scipy import special
@@ -10,6 +8,7 @@ from darma.arrays import Floats
 from darma.backtesting.results import RowScore, StepScore
 from darma.history import History
 from darma.models.base import Predictive
+from darma.results import known_by_part
 
 
 def score_row(predictive: Predictive, history: History, row: int) -> RowScore:
@@ -67,8 +66,8 @@ def score_step(
         # Pairing each row with one other is unbiased, and costs n where all pairs cost n².
         energy=float(scoringrules.es_ensemble(actual, sample.T, estimator="akr_circperm")),
         pit=_pit(thinned, history, row),
-        mean=_by_part(names, mean),
-        actual=_by_part(names, actual),
+        mean=known_by_part(names, mean),
+        actual=known_by_part(names, actual),
     )
 
 
@@ -100,7 +99,7 @@ def _pit(predictive: Predictive, history: History, row: int) -> dict[str, float]
     """
     below, at_or_below = predictive.pit(history.amounts[row])
     position = np.random.default_rng(history.dates[row].toordinal()).random(len(below))
-    return _by_part(history.parts, below + position * (at_or_below - below))
+    return known_by_part(history.parts, below + position * (at_or_below - below))
 
 
 def _aitchison_distance(forecast: Floats, actual: Floats) -> float | None:
@@ -110,8 +109,3 @@ def _aitchison_distance(forecast: Floats, actual: Floats) -> float | None:
         return None
     log_ratios = np.log(forecast[positive]) - np.log(actual[positive])
     return float(np.linalg.norm(log_ratios - log_ratios.mean()))
-
-
-def _by_part(parts: Sequence[str], values: Floats) -> dict[str, float]:
-    pairs = zip(parts, values.tolist(), strict=True)
-    return {part: value for part, value in pairs if np.isfinite(value)}

@@ -19,22 +19,18 @@ import psutil
 from darma.arrays import Floats
 from darma.engine.build import BuildError, executable
 from darma.errors import SamplerError
+from darma.progress import Progress, no_progress
 from darma.spec import Sampler
 
 if TYPE_CHECKING:
     from cmdstanpy import CmdStanModel
 
 Data = Mapping[str, object]
-Progress = Callable[[float], None]
 Metric = Literal["unit_e", "diag_e"]
 _Result = TypeVar("_Result")
 
 _POLL_SECONDS = 0.1
 _ALL_DIGITS = 17
-
-
-def no_progress(fraction: float) -> None:
-    """For callers that neither show progress nor cancel."""
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ Filters are immutable: each step returns a new one.
 """
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Protocol, Self, TypeVar
 
 from darma.arrays import Floats, Ints
@@ -103,9 +103,18 @@ class Filter(Protocol):
 _Filter = TypeVar("_Filter", bound=Filter)
 
 
-def observe_rows(state: _Filter, history: History, start: int = 0) -> _Filter:
-    """The filter after the history's rows from `start` on."""
+def replay_rows(
+    state: _Filter, history: History, start: int = 0
+) -> Iterator[tuple[Predictive, _Filter]]:
+    """For each row from `start` on: its predictive, and the filter after it."""
     for row in range(start, len(history)):
         predictive = state.predict(history.dates[row], history.covariates_at(row))
         state = state.observe(predictive, history.amounts[row])
+        yield predictive, state
+
+
+def observe_rows(state: _Filter, history: History, start: int = 0) -> _Filter:
+    """The filter after the history's rows from `start` on."""
+    for _, after in replay_rows(state, history, start):
+        state = after
     return state

@@ -12,12 +12,13 @@ from typing import Self
 import numpy as np
 
 from darma.arrays import Flags, Floats
-from darma.errors import Notice
+from darma.errors import Notice, listing
 from darma.history import History, to_shares
 
 PATIENCE = 4
 LEAST_SHARE = 1e-15  # Anything smaller is rounding error in the others.
 _NEAR_RESOLUTION = 20
+_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -167,7 +168,8 @@ def gap_notices(history: History, resolution: float) -> list[Notice]:
         if where.any()
     ]
     if gone := [part for part, alive in zip(history.parts, after.alive, strict=True) if not alive]:
-        message = f"These parts are absent at the end, and forecast as zero: {_listed(gone)}."
+        names = listing(gone, _MOST_NAMED)
+        message = f"These parts are absent at the end, and forecast as zero: {names}."
         notices.append(Notice(code="parts_gone", message=message))
     if skipped := sorted(set(history.calendar.complete(history.dates)) - set(history.dates)):
         message = f"The model steps over {len(skipped)} missing date(s), the first {skipped[0]}."
@@ -178,9 +180,4 @@ def gap_notices(history: History, resolution: float) -> list[Notice]:
 def _cells(history: History, where: Flags) -> str:
     parts = [part for part, cells in zip(history.parts, where, strict=True) if cells.any()]
     first = history.dates[where.any(axis=0).argmax()]
-    return f"{where.sum()} cell(s) from {first}, in {_listed(parts)}"
-
-
-def _listed(parts: list[str], most: int = 12) -> str:
-    more = f" and {len(parts) - most} more" if len(parts) > most else ""
-    return ", ".join(map(repr, parts[:most])) + more
+    return f"{where.sum()} cell(s) from {first}, in {listing(parts, _MOST_NAMED)}"

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading import words
 from darma.reading.grid import Grid
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.options import ReadOptions
 from darma.reading.periods import join_periods, period_column, unless_months
 from darma.reading.survey import TOP_ROWS, Column, is_regular, survey_columns

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow.compute as pc
 
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading import words
 from darma.reading.axis import Axis
 from darma.reading.dates import SPANS, Days, parse_dates
 from darma.reading.grid import Grid, Indices, Mask, matches, spread
 from darma.reading.limits import check_rows, check_unpacked
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.numerals import classify
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.stamps import MONTHS_IN, parse_stamp

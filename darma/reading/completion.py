@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.history import History, build_history
 from darma.reading.composition import Composition
 from darma.reading.dates import Days
 from darma.reading.grid import Mask
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 
 _NEGLIGIBLE_SHARE = 0.01
 _LONG_ABSENCE = 12

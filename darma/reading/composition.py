@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading.amounts import (
     check_no_sums,
     check_series,
@@ -15,7 +15,7 @@ from darma.reading.amounts import (
     without_negatives,
 )
 from darma.reading.limits import check_parts
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.naming import Directory, by_name
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.stamps import parse_stamp

@@ -9,9 +9,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading.grid import Indices
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.options import DateOrder, ReadOptions
 from darma.reading.stamps import MONTHS_IN, Span, Stamp, parse_stamp, split_year
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.grid import Mask
 from darma.reading.headers import Field
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.long_tables import LabelColumn
 from darma.reading.options import ReadOptions
 

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading import words
 from darma.reading.body import Body
-from darma.reading.log import quote
 from darma.reading.table import Series
 
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.columns import Columns, looks_numeric, sort_columns
@@ -16,7 +16,7 @@ from darma.reading.dates import index_days
 from darma.reading.filtering import filter_columns, filter_rows
 from darma.reading.grid import Indices, matches
 from darma.reading.headers import Field, column_names, column_titles, header_fields
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.long_tables import (
     LabelColumn,
     find_keys,

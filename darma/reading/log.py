@@ -1,6 +1,5 @@
 """The record that the stages keep of what they decide."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from darma.errors import Notice
@@ -27,14 +26,3 @@ class Log:
             self.decide(decision.topic, prefix + decision.message)
         for warning in other.warnings:
             self.warn(warning.code, prefix + warning.message)
-
-
-def quote(text: str) -> str:
-    """A user's text, short enough for a message."""
-    return repr(text if len(text) <= 120 else text[:117] + "...")
-
-
-def listing(names: Iterable[str], most: int = 45) -> str:
-    names = list(names)
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(map(quote, names[:most])) + more

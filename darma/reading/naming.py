@@ -6,8 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from fnmatch import translate
 
-from darma.errors import InputError
-from darma.reading.log import listing, quote
+from darma.errors import InputError, listing, quote
 from darma.reading.table import Series
 from darma.reading.words import fold
 

@@ -7,10 +7,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading import words
 from darma.reading.grid import Grid, Indices, Mask, matches, to_mask
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.options import DecimalMark
 
 _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč|Ft)"

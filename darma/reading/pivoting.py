@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading import words
 from darma.reading.body import Body
 from darma.reading.dates import Days, index_days
@@ -13,7 +13,7 @@ from darma.reading.grid import Indices, Mask, spread
 from darma.reading.headers import Field, describe, multiplier
 from darma.reading.layouts import Layout
 from darma.reading.limits import check_shape
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.numerals import parse_numbers
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.table import Series, Table

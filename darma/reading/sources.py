@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from darma.errors import InputError, LimitError
+from darma.errors import InputError, LimitError, listing, quote
 from darma.history import History, HistoryJson
 from darma.reading.axis import find_axis
 from darma.reading.body import find_body
@@ -17,7 +17,7 @@ from darma.reading.formats.workbooks import WORKBOOK_MARKS, read_sheets
 from darma.reading.grid import Grid
 from darma.reading.layouts import find_layout
 from darma.reading.limits import check_parts, check_rows
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.naming import Directory
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.pivoting import in_window, pivot

@@ -3,7 +3,7 @@
 import numpy as np
 
 from darma.arrays import Floats
-from darma.history import last_digit
+from darma.columns import last_digit
 from darma.reading.grid import spread
 
 _SAMPLE_ROWS = 400

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading.dates import Days
 from darma.reading.limits import check_rows, check_shape
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.options import ReadLimits
 from darma.reading.words import fold
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError
+from darma.errors import InputError, listing, quote
 from darma.reading import words
-from darma.reading.log import Log, listing, quote
+from darma.reading.log import Log
 from darma.reading.sums import evidence, find_sums, whole_of
 from darma.reading.table import Series
 

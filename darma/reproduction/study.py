@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -21,6 +21,7 @@ from darma.backtesting.request import Refit
 from darma.datasets import PAPER_ROWS, h8
 from darma.errors import InputError
 from darma.history import History
+from darma.progress import Progress, portion
 from darma.reproduction.published import REFERENCES
 from darma.spec import PAPER_SAMPLER, ModelSpec
 
@@ -61,15 +62,12 @@ def run_missing(
     history: History,
     requests: Sequence[BacktestRequest],
     folder: Path,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> None:
     """Run and save each piece that `folder` does not hold yet."""
     work = [(request, piece) for request in requests for piece in plan(history, request)]
     for done, (request, piece) in enumerate(work):
-
-        def report(fraction: float, done: int = done) -> None:
-            progress((done + fraction) / len(work))
-
+        report = portion(progress, done / len(work), (done + 1) / len(work))
         path = _checkpoint(folder, history, request, piece)
         saved = _load(path)
         # An origin that failed, say on a full disk, is tried again.

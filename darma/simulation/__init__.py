@@ -1,6 +1,5 @@
 """Joint future paths from a fit, with or without a scenario."""
 
-from darma.simulation.checking import check_simulation
 from darma.simulation.request import Limit, PathFormat, Scenario, Shock, SimulationRequest
 from darma.simulation.results import SimulationSummary
 from darma.simulation.streaming import stream_paths
@@ -13,7 +12,6 @@ __all__ = [
     "Shock",
     "SimulationRequest",
     "SimulationSummary",
-    "check_simulation",
     "stream_paths",
     "summarize",
 ]

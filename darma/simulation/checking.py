@@ -1,24 +1,15 @@
 """A simulation request, checked against its fit and turned into the steps to simulate."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from darma.errors import InputError
+from darma.fitting import Fit
 from darma.simulation.future import FutureStep, baseline_future, part_position, with_scenario
 from darma.simulation.request import SimulationRequest
 
-if TYPE_CHECKING:
-    from darma.fitting import Fit
-
-
-def check_simulation(fit: "Fit", request: SimulationRequest) -> None:
-    """Raise InputError for a request that this fit cannot simulate."""
-    checked_futures(fit, request)
-
 
 def checked_futures(
-    fit: "Fit", request: SimulationRequest
+    fit: Fit, request: SimulationRequest
 ) -> tuple[list[FutureStep], list[FutureStep] | None]:
     """The baseline's steps, and the scenario's if there is one."""
     _check_totals_and_limits(fit, request)
@@ -31,7 +22,7 @@ def checked_futures(
     return baseline, with_scenario(future, request.scenario, fit.history.parts, current)
 
 
-def _check_totals_and_limits(fit: "Fit", request: SimulationRequest) -> None:
+def _check_totals_and_limits(fit: Fit, request: SimulationRequest) -> None:
     if request.totals is not None and len(request.totals) != request.horizon:
         raise InputError(
             "unequal_lengths",

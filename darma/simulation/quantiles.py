@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from darma.arrays import Floats
-from darma.results import ByPart
+from darma.results import ByPart, by_part
 
 
 def probabilities_of(levels: Iterable[float]) -> list[float]:
@@ -20,10 +20,6 @@ def sorted_quantiles(ordered: Floats, probabilities: Sequence[float]) -> Floats:
     below = ordered[:, np.floor(positions).astype(int)]
     above = ordered[:, np.ceil(positions).astype(int)]
     return np.transpose(below + (above - below) * (positions % 1))
-
-
-def by_part(parts: Iterable[str], values: Floats) -> ByPart:
-    return dict(zip(parts, values.tolist(), strict=True))
 
 
 def by_probability(

@@ -4,10 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_HORIZON, MAX_SEED
+from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_HORIZON, MAX_LEVELS, MAX_SEED, Probability
 
 PathFormat = Literal["parquet", "csv", "json"]
-Probability = Annotated[float, Field(gt=0, lt=1)]
 Multiple = Annotated[float, Field(ge=0.01, le=100)]
 
 
@@ -77,7 +76,9 @@ class SimulationRequest(_Input):
     )
     limits: list[Limit] = Field(default=[], max_length=200, description="For the summary.")
     levels: tuple[Probability, ...] = Field(
-        default=DEFAULT_LEVELS, max_length=20, description="The summary's central intervals."
+        default=DEFAULT_LEVELS,
+        max_length=MAX_LEVELS,
+        description="The summary's central intervals.",
     )
     shortfall_level: Probability = Field(
         default=0.95, description="At 0.95, expected shortfall is the mean of the worst 5%."

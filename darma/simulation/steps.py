@@ -1,30 +1,27 @@
 """A forecast's steps: the first exact, the later ones from simulated paths."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import Notice
+from darma.fitting import Fit
 from darma.history import History
 from darma.models.base import Filter, Predictive
 from darma.noise import CommonNoise
-from darma.results import ByPart, Dirichlet, Groups, Step
+from darma.results import ByPart, Dirichlet, Groups, Step, by_part
 from darma.simulation.future import FutureStep, baseline_future
 from darma.simulation.paths import Row, collapse_floor, explosion_warnings, simulate
-from darma.simulation.quantiles import by_part, by_probability, probabilities_of, sorted_quantiles
+from darma.simulation.quantiles import by_probability, probabilities_of, sorted_quantiles
 from darma.spec import Hierarchy
-
-if TYPE_CHECKING:
-    from darma.fitting import Fit
 
 # The ends of a 95% interval are then good to about 0.04 standard deviations.
 _LEAST_PATHS = 4000
 
 
 def forecast_steps(
-    fit: "Fit", state: Filter, history: History, horizon: int, levels: Sequence[float]
+    fit: Fit, state: Filter, history: History, horizon: int, levels: Sequence[float]
 ) -> tuple[list[Step], list[Notice]]:
     """The steps after `history`, which `state` has seen to its end, and any warnings."""
     future = baseline_future(history, fit.spec, horizon)

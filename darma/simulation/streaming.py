@@ -3,7 +3,6 @@
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
@@ -13,13 +12,11 @@ import pyarrow.parquet
 
 from darma.errors import InputError
 from darma.export import spreadsheet_text
+from darma.fitting import Fit
 from darma.simulation.checking import checked_futures
 from darma.simulation.future import FutureStep
 from darma.simulation.paths import simulate_chunks
 from darma.simulation.request import PathFormat, SimulationRequest
-
-if TYPE_CHECKING:
-    from darma.fitting import Fit
 
 _KEYS = ("path", "step", "date")
 # Text takes several times the room of the numbers it spells, so it is made in slices.
@@ -30,7 +27,7 @@ _Chunk = tuple[list[pa.Array], list[int]]
 
 
 def stream_paths(
-    fit: "Fit", request: SimulationRequest, format: PathFormat = "parquet"
+    fit: Fit, request: SimulationRequest, format: PathFormat = "parquet"
 ) -> Iterator[bytes]:
     """The scenario's paths, or the baseline's if there is none. Checks before the first byte."""
     if format not in _WRITERS:
@@ -55,9 +52,7 @@ def _column_names(names: Sequence[str]) -> list[str]:
     return columns
 
 
-def _chunks(
-    fit: "Fit", request: SimulationRequest, future: Sequence[FutureStep]
-) -> Iterator[_Chunk]:
+def _chunks(fit: Fit, request: SimulationRequest, future: Sequence[FutureStep]) -> Iterator[_Chunk]:
     parts, horizon = len(fit.history.parts), request.horizon
     steps = np.arange(1, horizon + 1, dtype=np.int32)
     dates = np.array([step.date for step in future], dtype="datetime64[D]")

@@ -2,16 +2,17 @@
 
 import datetime as dt
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from darma.arrays import Flags, Floats
 from darma.errors import Notice
+from darma.fitting import Fit
+from darma.results import by_part
 from darma.simulation.checking import checked_futures
 from darma.simulation.future import FutureStep
 from darma.simulation.paths import explosion_warnings, simulate_chunks
-from darma.simulation.quantiles import by_part, by_probability, probabilities_of, sorted_quantiles
+from darma.simulation.quantiles import by_probability, probabilities_of, sorted_quantiles
 from darma.simulation.request import Limit, SimulationRequest
 from darma.simulation.results import (
     Crossing,
@@ -22,11 +23,8 @@ from darma.simulation.results import (
     StepSummary,
 )
 
-if TYPE_CHECKING:
-    from darma.fitting import Fit
 
-
-def summarize(fit: "Fit", request: SimulationRequest) -> SimulationSummary:
+def summarize(fit: Fit, request: SimulationRequest) -> SimulationSummary:
     """Sum up the very paths that `stream_paths` gives for the baseline and for the scenario."""
     baseline_steps, scenario_steps = checked_futures(fit, request)
     baseline = _Tally(fit, request, baseline_steps)
@@ -62,9 +60,7 @@ def summarize(fit: "Fit", request: SimulationRequest) -> SimulationSummary:
 class _Tally:
     """The paths of one future, and what has been learned from their steps so far."""
 
-    def __init__(
-        self, fit: "Fit", request: SimulationRequest, future: Sequence[FutureStep]
-    ) -> None:
+    def __init__(self, fit: Fit, request: SimulationRequest, future: Sequence[FutureStep]) -> None:
         self._parts, self._request, self._future = fit.history.parts, request, future
         self._chunks = list(
             simulate_chunks(

@@ -14,7 +14,7 @@ from service.jobs.queue import get_job
 from service.jobs.schemas import describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.json_route import JsonRoute
-from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
 

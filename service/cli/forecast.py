@@ -6,7 +6,6 @@ import typer
 from rich.text import Text
 
 import darma
-from darma.forecasting import check_forecast, forecast_from
 from darma.reading import Reading
 from darma.results import Forecast
 from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_SEED, ModelSpec, Preset, Sampler
@@ -33,11 +32,16 @@ def forecast(
     flags = {"preset": preset, "reference": reference}
     spec = ModelSpec(**json_object("--model", model) | {k: v for k, v in flags.items() if v})
     settings = Sampler(**json_object("--sampler", sampler))
-    wanted = levels or DEFAULT_LEVELS
-    check_forecast(reading.history, spec, horizon, wanted)
     with progress_bar("Sampling") as progress:
-        fit = darma.fit(reading.history, spec, seed=seed, sampler=settings, progress=progress)
-    result = forecast_from(fit, horizon=horizon, levels=wanted)
+        result = darma.forecast(
+            reading.history,
+            spec,
+            horizon=horizon,
+            levels=levels or DEFAULT_LEVELS,
+            seed=seed,
+            sampler=settings,
+            progress=progress,
+        )
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

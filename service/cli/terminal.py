@@ -1,16 +1,17 @@
 """What the commands that fit models share: JSON flags, a progress bar, and plain tables."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress
+from rich.progress import Progress as Bar
 from rich.table import Table
 
 from darma.errors import InputError
+from darma.progress import Progress
 
 
 def json_object(flag: str, text: str) -> dict[str, Any]:
@@ -24,10 +25,10 @@ def json_object(flag: str, text: str) -> dict[str, Any]:
 
 
 @contextmanager
-def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
+def progress_bar(title: str) -> Iterator[Progress]:
     """A callback that takes the fraction done. It draws on standard error, on a terminal."""
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    with Bar(console=console, transient=True, disable=not console.is_terminal) as bar:
         task = bar.add_task(title, total=1)
         yield lambda fraction: bar.update(task, completed=fraction)
 

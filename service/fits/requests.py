@@ -1,12 +1,19 @@
 """What a caller may say about a fit, and how much of one they may ask for."""
 
-from typing import Annotated
-
 from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import InputError
 from darma.history import History
-from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_HORIZON, MAX_SEED, ModelSpec, Sampler
+from darma.spec import (
+    DEFAULT_LEVELS,
+    DEFAULT_SEED,
+    MAX_HORIZON,
+    MAX_LEVELS,
+    MAX_SEED,
+    ModelSpec,
+    Probability,
+    Sampler,
+)
 from service.settings import Settings
 
 
@@ -24,10 +31,10 @@ class Outlook(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     horizon: int = Field(default=1, ge=1, le=MAX_HORIZON, description="Steps ahead.")
-    levels: list[Annotated[float, Field(gt=0, lt=1)]] = Field(
+    levels: list[Probability] = Field(
         default=list(DEFAULT_LEVELS),
         min_length=1,
-        max_length=20,
+        max_length=MAX_LEVELS,
         description="The probabilities of the central intervals.",
     )
 

@@ -1,26 +1,20 @@
 """A stored fit: its summary, its forecast and its draws."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
-from darma.export import export_draws
+from darma.export import DrawsFormat, export_draws
 from darma.forecasting import forecast_from
 from darma.results import FitSummary, Forecast
 from service.dependencies import READ, AppBackend
+from service.downloads import file_responses, media_type, saved_as
 from service.fits.requests import Outlook
 from service.fits.storage import get_stored, load_fit
 from service.series.provenance import FitUses, provenance_of
 
 router = APIRouter(tags=["fits"])
-
-_DRAWS_FILES = {
-    "parquet": ("application/vnd.apache.parquet", "parquet"),
-    "csv": ("text/csv", "csv"),
-    "json": ("application/json", "json"),
-    "netcdf": ("application/x-netcdf", "nc"),
-}
 
 
 class FitState(FitUses, FitSummary):
@@ -49,13 +43,10 @@ def read_fit_forecast(
     "/v1/fits/{id}/draws",
     dependencies=READ,
     response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type, _ in _DRAWS_FILES.values()}}},
+    responses=file_responses(DrawsFormat),
 )
-def read_draws(
-    id: str, backend: AppBackend, format: Literal["parquet", "csv", "json", "netcdf"] = "parquet"
-) -> Response:
+def read_draws(id: str, backend: AppBackend, format: DrawsFormat = "parquet") -> Response:
     """One row per draw: `chain`, `draw`, then the parameters on the model's own scale."""
     fit = load_fit(backend, id)
-    media_type, suffix = _DRAWS_FILES[format]
-    saved_as = {"Content-Disposition": f'attachment; filename="draws-{fit.id}.{suffix}"'}
-    return Response(export_draws(fit, format), headers=saved_as, media_type=media_type)
+    headers = saved_as(f"draws-{fit.id}", format)
+    return Response(export_draws(fit, format), headers=headers, media_type=media_type(format))

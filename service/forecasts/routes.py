@@ -1,14 +1,16 @@
 """Forecasting and previewing a history that comes with the request."""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, NamedTuple
 
 from fastapi import APIRouter, Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from sqlalchemy.orm import Session
 
-from darma.fitting import check, fit_id
+from darma.fitting import fit_id, history_warnings
 from darma.forecasting import check_forecast, forecast_from
 from darma.history import History
+from darma.presets import check
 from darma.reading import Preview
 from darma.results import Forecast
 from service.backend import Backend
@@ -29,6 +31,14 @@ from service.problems import Problem
 router = APIRouter(tags=["forecasts"])
 
 _EXAMPLE = {"history": EXAMPLE_HISTORY, "model": {"preset": "paper"}, "horizon": 1}
+
+
+class _Order(NamedTuple):
+    """A request that has passed its checks, and the fit that will answer it."""
+
+    options: ForecastOptions
+    history: History
+    fit_id: str
 
 
 @router.post(
@@ -52,8 +62,8 @@ async def create_forecast(
     Waits up to 60 seconds, or as `Prefer` says, and then answers 202 with the job.
     """
     wait = preferred_wait(prefer, backend.settings.max_wait_seconds)
-    options, history = await run_in_threadpool(_checked, backend, body)
-    job = await run_in_threadpool(_start, backend, options, history, idempotency, wait > 0)
+    order = await run_in_threadpool(_checked, backend, body)
+    job = await run_in_threadpool(_start, backend, order, idempotency, wait > 0)
     if not wait:
         return accepted(job)
     if job.status in UNFINISHED:
@@ -65,7 +75,7 @@ async def create_forecast(
         raise Problem(job.error.status, job.error.code, job.error.detail)
     if job.status == "cancelled":
         raise Problem(409, "job_cancelled", f"The job {job.id} was cancelled.")
-    return await run_in_threadpool(_forecast, backend, options, history)
+    return await run_in_threadpool(_forecast, backend, order)
 
 
 @router.post(
@@ -79,23 +89,20 @@ def create_preview(body: HistoryBody) -> Preview:
     return Preview.of(submission.history, submission.reading)
 
 
-def _checked(backend: Backend, body: RawBody) -> tuple[ForecastOptions, History]:
+def _checked(backend: Backend, body: RawBody) -> _Order:
     submission = body.parse(ForecastOptions)
     options, history = submission.options, submission.history
     check_work(backend.settings, history, options.sampler)
     check(history, options.model)
     check_forecast(history, options.model, options.horizon, options.levels)
-    return options, history
+    return _Order(options, history, fit_id(history, options.model, options.seed, options.sampler))
 
 
 def _start(
-    backend: Backend,
-    options: ForecastOptions,
-    history: History,
-    idempotency: Repeatable | None,
-    waiting: bool,
+    backend: Backend, order: _Order, idempotency: Repeatable | None, waiting: bool
 ) -> JobState:
-    stored = find_fit(backend, _fit_id(options, history))
+    options, history = order.options, order.history
+    stored = find_fit(backend, order.fit_id)
     payload = {} if stored else ForecastPayload.of(options, history).model_dump(mode="json")
 
     def create(session: Session) -> Job:
@@ -117,12 +124,10 @@ def _latest(backend: Backend, job: JobState) -> JobState:
         return job
 
 
-def _forecast(backend: Backend, options: ForecastOptions, history: History) -> Response:
-    fit = load_fit(backend, _fit_id(options, history))
-    forecast = forecast_from(fit, history=history, horizon=options.horizon, levels=options.levels)
+def _forecast(backend: Backend, order: _Order) -> Response:
+    # The same rows may have come in another file, and the caller is told of their own.
+    fit, options = load_fit(backend, order.fit_id), order.options
+    fit = replace(fit, warnings=tuple(history_warnings(fit.model, order.history)))
+    forecast = forecast_from(fit, horizon=options.horizon, levels=options.levels)
     location = {"Content-Location": options.result_path(fit.id)}
     return Response(forecast.model_dump_json(), headers=location, media_type="application/json")
-
-
-def _fit_id(options: ForecastOptions, history: History) -> str:
-    return fit_id(history, options.model, options.seed, options.sampler)

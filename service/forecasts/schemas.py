@@ -1,6 +1,5 @@
 """What a forecast request holds, and what its job stores."""
 
-import dataclasses
 from typing import Self
 from urllib.parse import urlencode
 
@@ -31,6 +30,3 @@ class ForecastPayload(BaseModel):
     @classmethod
     def of(cls, options: ForecastOptions, history: History) -> Self:
         return cls(options=options, history=history.to_json(), warnings=history.warnings)
-
-    def build_history(self) -> History:
-        return dataclasses.replace(self.history.build(), warnings=self.warnings)

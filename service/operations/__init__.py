@@ -1,1 +1,1 @@
-"""What an operator needs: health checks, metrics and backups."""
+"""What an operator needs: health checks, metrics, backups and retention."""

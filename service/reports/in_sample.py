@@ -11,10 +11,11 @@ from darma.backtesting import (
     run_piece,
 )
 from darma.backtesting.rolling import ENSEMBLE_SIZE, Trained, roll
-from darma.engine.program import Progress, no_progress
 from darma.errors import InputError
-from darma.fitting import Fit, least_rows
+from darma.fitting import Fit
 from darma.history import History
+from darma.presets import least_rows
+from darma.progress import Progress
 
 _MOST_ROWS = 104
 # Scoring costs the same for each cell, and someone is waiting for the report.
@@ -56,7 +57,7 @@ def score_in_sample(fit: Fit) -> InSample:
     for piece in pieces:
         if piece.label == label:
             origins = range(piece.first, piece.first + piece.origins)
-            scores = roll(history, request, origins, already_fitted, no_progress)
+            scores = roll(history, request, origins, already_fitted)
             results.append(PieceResult(piece=piece, origins=list(scores)))
         else:
             results.append(run_piece(history, request, piece))

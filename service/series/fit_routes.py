@@ -6,14 +6,14 @@ from typing import Annotated
 import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
 
-from darma.fitting import check
+from darma.presets import check
 from service.dependencies import READ, WRITE, AppBackend
 from service.fits.requests import Outlook
 from service.fits.storage import get_stored
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.series.forecasts import Forecaster
 from service.series.health import describe_fit
-from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.series.provenance import FitUses, provenance_of
 from service.series.refits import enqueue_refit
 from service.series.schemas import Score, SeriesFitState, SeriesForecast, SeriesName

@@ -7,9 +7,10 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from email.utils import parsedate_to_datetime
 
 import httpx
+
+from darma.retry_after import retry_after
 
 ATTEMPTS = 4
 # A worker waits this long at most for a Retry-After: it has other series to refit.
@@ -81,22 +82,11 @@ class Fred:
 def _check_status(answer: httpx.Response, series_id: str) -> None:
     status = answer.status_code
     if status in (408, 429) or status >= 500:
-        raise _Transient(f"FRED answered {status}", _retry_after(answer))
+        raise _Transient(f"FRED answered {status}", retry_after(answer))
     if status == 404:
         raise SourceError(f"{series_id}: FRED has no such series")
     if status != 200:
         raise SourceError(f"{series_id}: FRED answered {status}")
-
-
-def _retry_after(answer: httpx.Response) -> float:
-    """The header holds seconds or a date."""
-    text = answer.headers.get("Retry-After", "")
-    try:
-        if text.isdigit():
-            return float(text)
-        return parsedate_to_datetime(text).timestamp() - time.time()
-    except ValueError:
-        return 0.0
 
 
 def _parse(content: bytes, series_id: str) -> dict[dt.date, float]:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from darma.arrays import Flags, Floats
-from darma.errors import InputError
+from darma.errors import InputError, listing
 from darma.history import History
 
 _ROWS_TO_SHOW_A_CALENDAR = 8
@@ -75,13 +75,13 @@ def with_same_parts(stored: History, rows: History) -> History:
         columns[lacking.pop()] = np.zeros(len(rows))
     if lacking or unknown:
         faults = [
-            f"{verb} {_listed(names)}"
+            f"{verb} {listing(names, 10)}"
             for verb, names in (("lack", lacking), ("bring", unknown))
             if names
         ]
         raise InputError(
             "parts_mismatch",
-            f"The series has the parts {_listed(list(stored.parts))}, but these rows "
+            f"The series has the parts {listing(stored.parts, 10)}, but these rows "
             f"{' and '.join(faults)}. Send the same parts, with null for a missing cell, "
             "or store these rows as another series.",
         )
@@ -131,8 +131,3 @@ def _covariate_by_date(history: History, name: str) -> dict[dt.date, float]:
     future = history.future_covariates.get(name, np.empty(0))
     dates = [*history.dates, *history.calendar.after(history.dates[-1], len(future))]
     return dict(zip(dates, [*history.covariates[name], *future], strict=True))
-
-
-def _listed(names: list[str]) -> str:
-    shown = ", ".join(map(repr, names[:10]))
-    return shown if len(names) <= 10 else f"{shown} and {len(names) - 10} more"

@@ -14,10 +14,10 @@ from service.bodies import HistoryBody, NoOptions, RawBody
 from service.database import OUTAGES
 from service.dependencies import READ, WRITE, AppBackend
 from service.openapi import EXAMPLE_HISTORY, history_body
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.problems import not_found
 from service.series import writing
 from service.series.health import describe_series
-from service.series.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.series.schemas import (
     NAME_PATTERN,
     Definition,

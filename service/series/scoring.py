@@ -10,11 +10,12 @@ import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
-from darma.arrays import Floats
 from darma.backtesting import score_row
 from darma.fitting import Fit
-from darma.forecasting import filter_through, replay_rows
+from darma.forecasting import filter_through
 from darma.history import History
+from darma.models.base import replay_rows
+from darma.results import known_by_part
 from darma.simulation.quantiles import probabilities_of
 from darma.spec import DEFAULT_LEVELS
 from service.backend import Backend
@@ -77,8 +78,8 @@ def score_new_rows(backend: Backend, series_id: str, stop: Event | None = None) 
 def score_rows(fit: Fit, before: History, after: History, version: int) -> Iterator[Score]:
     """Score the rows that `after` has beyond `before`, knowing nothing of its revisions."""
     history, start = _as_known(before, after), len(before)
-    predictives = replay_rows(filter_through(fit, before), history, start)
-    for row, predictive in enumerate(islice(predictives, MAX_ROWS_SCORED), start):
+    replayed = replay_rows(filter_through(fit, before), history, start)
+    for row, (predictive, _) in enumerate(islice(replayed, MAX_ROWS_SCORED), start):
         date = history.dates[row]
         if date <= fit.history.dates[-1]:
             continue  # The rows were taken out and put back; the fit has seen them.
@@ -92,12 +93,12 @@ def score_rows(fit: Fit, before: History, after: History, version: int) -> Itera
             fit_id=fit.id,
             version=version,
             issued=row == start and not before.calendar.between(before.dates[-1], date),
-            mean=_by_part(history, mean),
+            mean=known_by_part(history.parts, mean),
             quantiles={
-                str(probability): _by_part(history, values)
+                str(probability): known_by_part(history.parts, values)
                 for probability, values in zip(_PROBABILITIES, quantiles, strict=True)
             },
-            actual=_by_part(history, history.shares[row]) if complete else {},
+            actual=known_by_part(history.parts, history.shares[row]) if complete else {},
             lpd=score.lpd,
             pit=score.pit,
         )
@@ -126,11 +127,6 @@ def _as_known(before: History, after: History) -> History:
         covariates[name] = np.concatenate([before.covariates[name], values])
     amounts = np.vstack([before.amounts, after.amounts[new]])
     return replace(after, dates=before.dates + dates, amounts=amounts, covariates=covariates)
-
-
-def _by_part(history: History, values: Floats) -> dict[str, float]:
-    known = zip(history.parts, values.tolist(), strict=True)
-    return {part: value for part, value in known if np.isfinite(value)}
 
 
 def _record(session: Session, series_id: str, number: int, scores: list[Score]) -> None:

@@ -1,14 +1,13 @@
 """Finding a series, and reading and adding the versions of its data."""
 
 import gzip
-from dataclasses import replace
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, undefer
 
 from darma.errors import InputError, LimitError, Notice
-from darma.fitting import check
 from darma.history import History, HistoryJson
+from darma.presets import check
 from service.database import now
 from service.fits.requests import check_work
 from service.problems import Problem, not_found
@@ -58,8 +57,7 @@ def history_json(version: Version) -> HistoryJson:
 
 def load_history(session: Session, series_id: str, number: int) -> History:
     version = get_version(session, series_id, number)
-    warnings = tuple(Notice.model_validate(notice) for notice in version.warnings)
-    return replace(history_json(version).build(), warnings=warnings)
+    return history_json(version).restore(map(Notice.model_validate, version.warnings))
 
 
 def newest_history(session: Session, series: Series) -> History | None:

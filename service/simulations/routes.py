@@ -18,16 +18,12 @@ from darma.simulation import (
 )
 from service.backend import Backend
 from service.dependencies import READ, AppBackend
+from service.downloads import file_responses, media_type, saved_as
 from service.fits.storage import load_fit
 from service.json_route import JsonRoute
 
 router = APIRouter(tags=["simulations"], route_class=JsonRoute)
 
-_MEDIA_TYPES = {
-    "parquet": "application/vnd.apache.parquet",
-    "csv": "text/csv",
-    "json": "application/json",
-}
 _EXAMPLE = {
     "horizon": 117,
     "paths": 10_000,
@@ -48,16 +44,16 @@ Simulation = Annotated[
     "/v1/fits/{id}/simulations",
     dependencies=READ,
     response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
+    responses=file_responses(PathFormat),
 )
 def simulate_paths(
     id: str, request: Simulation, backend: AppBackend, format: PathFormat = "parquet"
 ) -> Response:
     """One row per path and step: `path`, `step`, `date`, then the parts. Streamed."""
     fit = _load_within_limit(backend, id, request.paths, request.horizon)
-    saved_as = {"Content-Disposition": f'attachment; filename="paths-{fit.id}.{format}"'}
+    headers = saved_as(f"paths-{fit.id}", format)
     chunks = _taking_turns(stream_paths(fit, request, format))
-    return StreamingResponse(chunks, headers=saved_as, media_type=_MEDIA_TYPES[format])
+    return StreamingResponse(chunks, headers=headers, media_type=media_type(format))
 
 
 @router.post(

@@ -48,7 +48,7 @@ def forecast(client):
 
 @pytest.fixture
 def pauses(monkeypatch):
-    monkeypatch.setattr("darma.client.sleep", (taken := []).append)
+    monkeypatch.setattr("darma.client.connection.sleep", (taken := []).append)
     return taken
 
 

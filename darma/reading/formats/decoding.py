@@ -6,8 +6,8 @@ from contextlib import suppress
 
 import charset_normalizer
 
-from darma.errors import InputError
-from darma.reading.log import Log, quote
+from darma.errors import InputError, quote
+from darma.reading.log import Log
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
-from darma.errors import InputError
+from darma.errors import InputError, quote
 from darma.reading.grid import Grid, grid_from_rows
 from darma.reading.limits import check_json_depth, check_rows, check_shape
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.options import ReadLimits
 
 _START = re.compile(r'\s*+(//[^\n\r]*+\s*+)*+(\{\s*+["\'}/]|\[\s*+[\[{\]/])')

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import PurePosixPath
 from typing import IO
 
-from darma.errors import InputError, LimitError
+from darma.errors import InputError, LimitError, quote
 from darma.reading.limits import check_unpacked
-from darma.reading.log import Log, quote
+from darma.reading.log import Log
 from darma.reading.options import ReadLimits, Upload
 
 _MAX_FILES = 1000

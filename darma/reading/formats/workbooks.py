@@ -10,10 +10,9 @@ import subprocess
 import sys
 from pathlib import Path
 
-from darma.errors import InputError, LimitError
+from darma.errors import InputError, LimitError, listing, quote
 from darma.reading.grid import Grid, grid_from_rows
 from darma.reading.limits import BYTES_PER_CELL, SPARE_ROWS, check_shape, check_unpacked
-from darma.reading.log import listing, quote
 from darma.reading.options import ReadLimits
 
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")

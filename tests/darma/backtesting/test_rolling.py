@@ -4,9 +4,10 @@ import pytest
 from darma.backtesting import BacktestRequest, PieceResult, assemble, backtest, plan, run_piece
 from darma.backtesting.rolling import Trained, roll
 from darma.errors import InputError, SamplerError
-from darma.fitting import fit_model, least_rows
+from darma.fitting import fit_model
 from darma.forecasting import forecast_from
 from darma.models.random_walk import walk_filter
+from darma.presets import least_rows
 from darma.spec import ModelSpec, Sampler
 from tests.darma.simulation.known import wandering_shares, weekly_history
 

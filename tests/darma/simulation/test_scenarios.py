@@ -7,7 +7,7 @@ import pytest
 from pydantic import ValidationError
 
 from darma.errors import InputError
-from darma.simulation import SimulationRequest, check_simulation, stream_paths, summarize
+from darma.simulation import SimulationRequest, stream_paths, summarize
 from tests.darma.simulation.known import A, B, after_rows, alr, known_filter, weekly_history
 
 CASH_DOWN = {"shocks": [{"part": "cash", "step": 2, "change": -0.2}]}
@@ -169,7 +169,7 @@ def shock(part="cash", change=0.1, step=1):
 def test_a_request_that_does_not_suit_the_fit_is_refused(bank_fit, fields, message):
     request = SimulationRequest(horizon=5, **fields)
 
-    for refuses in (check_simulation, stream_paths, summarize):
+    for refuses in (stream_paths, summarize):
         with pytest.raises(InputError, match=message):
             refuses(bank_fit, request)
 

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from darma.datasets import h8
-from darma.forecasting import replay_rows
+from darma.models.base import replay_rows
 from darma.presets import resolve
 from darma.spec import ModelSpec
 from service.fits.storage import load_fit
@@ -106,7 +106,8 @@ def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
     stored = load_fit(service.backend, fit["id"])
     history = stored.history
     state = stored.model.refilter(stored.draws.by_parameter, history.head(20))
-    rows = list(zip(replay_rows(state, history, 20), history.amounts[20:], strict=True))
+    predictives = [predictive for predictive, _ in replay_rows(state, history, 20)]
+    rows = list(zip(predictives, history.amounts[20:], strict=True))
     elpd = sum(logsumexp(each.log_density(seen), b=1 / state.size) for each, seen in rows)
     assert report.cell("Scores", preset, "ELPD") == f"{elpd:.1f}"
     ends = np.array([each.quantiles([0.1, 0.9])[:, 0] for each, _ in rows])

@@ -5,7 +5,7 @@ import pytest
 from service.backtests.tables import StoredBacktest
 from service.database import now
 from service.fits.tables import StoredFit
-from service.series.retention import apply_retention
+from service.operations.retention import apply_retention
 from service.series.tables import SeriesFit
 from tests.harness.services import App
 from tests.service.series.helpers import ROWS, backdate, get, observe, ok, put, refit, weeks, work

@@ -1,0 +1,6 @@
+"""A client for a darma service. It waits for jobs, retries safely, and returns DataFrames."""
+
+from darma.client.client import Client
+from darma.client.connection import ServiceError
+
+__all__ = ["Client", "ServiceError"]

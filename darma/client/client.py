@@ -1,0 +1,151 @@
+"""The API's routes as methods."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import httpx
+import pandas as pd
+
+from darma.backtesting import BacktestResult
+from darma.client.connection import Connection
+from darma.client.encoding import Data, Model, model_json, path_of, plain, query, upload
+from darma.progress import Progress
+from darma.reading import Preview
+from darma.results import FitSummary, Forecast
+from darma.simulation import SimulationSummary
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+class Client:
+    """Keyword `options` are the API's fields and query options, under the same names.
+
+    `timeout` bounds one exchange, not a job. `http_options`, such as `verify`, go to httpx.
+    """
+
+    def __init__(
+        self,
+        url: str,
+        *,
+        key: str | None = None,
+        retries: int = 5,
+        timeout: float = 120,
+        **http_options: Any,
+    ) -> None:
+        http = httpx.Client(base_url=url, timeout=timeout, **http_options)
+        if key:
+            http.headers["Authorization"] = f"Bearer {key}"
+        self._service = Connection(http, retries)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._service.close()
+
+    def preview(self, data: Data, **options: Any) -> Preview:
+        """How the service reads the data, with no fit."""
+        response = self._service.send("POST", "/v1/previews", **upload(data, options))
+        return Preview.model_validate_json(response.content)
+
+    def forecast(
+        self,
+        data: Data,
+        model: Model | None = None,
+        *,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> Forecast:
+        """Fit and forecast. An interrupt, or an exception in `progress`, cancels the job."""
+        request = upload(data, {"model": model_json(model), **options})
+        # A short wait saves polling for a quick fit, and still soon gives a job to cancel.
+        prefer = "respond-async" if progress else "wait=5"
+        response = self._service.send("POST", "/v1/forecasts", prefer=prefer, **request)
+        return Forecast.model_validate_json(self._service.result(response, progress).content)
+
+    def fit_summary(self, fit_id: str) -> FitSummary:
+        return FitSummary.model_validate_json(
+            self._service.send("GET", path_of("fits", fit_id)).content
+        )
+
+    def draws(self, fit_id: str) -> pd.DataFrame:
+        """One row per chain and draw, one column per parameter."""
+        response = self._service.send("GET", path_of("fits", fit_id, "draws"))
+        return pd.read_parquet(io.BytesIO(response.content)).set_index(["chain", "draw"])
+
+    def inference_data(self, fit_id: str) -> "xr.DataTree":
+        """The draws as ArviZ takes them: the groups `posterior` and `sample_stats`."""
+        import xarray as xr  # Slow to import, and seldom needed.
+
+        response = self._service.send(
+            "GET", path_of("fits", fit_id, "draws"), params={"format": "netcdf"}
+        )
+        with xr.open_datatree(io.BytesIO(response.content), engine="h5netcdf") as tree:
+            return tree.load()
+
+    def simulate(self, fit_id: str, **options: Any) -> pd.DataFrame:
+        """Joint future paths: one row per path and step."""
+        response = self._service.send(
+            "POST", path_of("fits", fit_id, "simulations"), json=plain(options)
+        )
+        return pd.read_parquet(io.BytesIO(response.content))
+
+    def simulation_summary(self, fit_id: str, **options: Any) -> SimulationSummary:
+        path = path_of("fits", fit_id, "simulations", "summary")
+        response = self._service.send("POST", path, json=plain(options))
+        return SimulationSummary.model_validate_json(response.content)
+
+    def put_series(
+        self, name: str, /, data: Data | None = None, model: Model | None = None, **options: Any
+    ) -> dict[str, Any]:
+        """Store a series, and return its state. This starts no fit."""
+        request = upload(data, {"model": model_json(model), **options})
+        return dict(self._service.send("PUT", path_of("series", name), **request).json())
+
+    def add_observations(self, name: str, /, data: Data, **options: Any) -> dict[str, Any]:
+        """Add or revise rows, read as the series' last file was. Returns the series' state."""
+        path = path_of("series", name, "observations")
+        return dict(self._service.send("POST", path, **upload(data, options)).json())
+
+    def series_history(self, name: str) -> pd.DataFrame:
+        """A series' rows, in the units they came in."""
+        history = self._service.send("GET", path_of("series", name)).json()["history"] or {}
+        dates = pd.DatetimeIndex(history.get("dates", []), name="date")
+        return pd.DataFrame(history.get("parts"), index=dates, dtype=float)
+
+    def series_forecast(self, name: str, **options: Any) -> Forecast:
+        """From the last good fit, rolled through the newest rows. No sampling."""
+        response = self._service.send(
+            "GET", path_of("series", name, "forecast"), params=query(options)
+        )
+        return Forecast.model_validate_json(response.content)
+
+    def refit(self, name: str, *, progress: Progress | None = None) -> FitSummary:
+        """Refit a series. An interrupt leaves the job running, since others may wait for it."""
+        response = self._service.send("POST", path_of("series", name, "fits"))
+        result = self._service.result(response, progress, cancel=False)
+        return FitSummary.model_validate_json(result.content)
+
+    def backtest(
+        self,
+        name: str,
+        models: Sequence[str] | Mapping[str, Model] = (),
+        *,
+        progress: Progress | None = None,
+        **options: Any,
+    ) -> BacktestResult:
+        """Backtest presets, or models by label, on a series. The default is the series' model."""
+        if not isinstance(models, Mapping):
+            models = {each: each for each in ([models] if isinstance(models, str) else models)}
+        request = {"models": {label: model_json(each) for label, each in models.items()} or None}
+        path = path_of("series", name, "backtests")
+        response = self._service.send("POST", path, json=plain(request | options))
+        return BacktestResult.model_validate_json(self._service.result(response, progress).content)
+
+    def delete_series(self, name: str) -> None:
+        self._service.send("DELETE", path_of("series", name))

@@ -1,0 +1,63 @@
+"""Python values as the API's paths, queries and bodies."""
+
+import json
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+from pydantic import BaseModel
+
+from darma.history import History
+from darma.reading.formats.frames import counts_rows
+from darma.spec import ModelSpec
+
+File = str | PathLike[str]
+Data = History | pd.DataFrame | File | Sequence[File]
+Model = ModelSpec | Mapping[str, object] | str
+
+
+def path_of(*segments: str) -> str:
+    return "/v1/" + "/".join(quote(segment, safe="") for segment in segments)
+
+
+def model_json(model: Model | None) -> object:
+    return {"preset": model} if isinstance(model, str) else model
+
+
+def plain(options: Mapping[str, object]) -> dict[str, Any]:
+    """The options that are set, as JSON values."""
+
+    def spell(value: object) -> object:
+        if isinstance(value, BaseModel):
+            return value.model_dump(mode="json", exclude_unset=True)
+        if isinstance(value, Mapping):
+            return dict(value)
+        return value.tolist() if hasattr(value, "tolist") else str(value)
+
+    given = {name: value for name, value in options.items() if value is not None}
+    return dict(json.loads(json.dumps(given, default=spell)))
+
+
+def query(options: Mapping[str, object]) -> dict[str, Any]:
+    return {
+        name: json.dumps(value) if isinstance(value, dict) else value
+        for name, value in plain(options).items()
+    }
+
+
+def upload(data: Data | None, options: Mapping[str, object]) -> dict[str, Any]:
+    """httpx's arguments. Bodies are bytes, so that a retry can send them again."""
+    request: dict[str, Any] = {"params": query(options)}
+    if data is None:
+        return request | {"json": {}}
+    if isinstance(data, History):
+        return request | {"json": {"history": data.to_json().model_dump(mode="json")}}
+    if isinstance(data, pd.DataFrame):
+        # As a file, so that a series reads it with the options it remembers.
+        numbered = data.index.names == [None] and counts_rows(pd.Series(data.index))
+        return request | {"content": data.to_csv(index=not numbered).encode()}
+    paths = [Path(data)] if isinstance(data, str | PathLike) else map(Path, data)
+    return request | {"files": [("file", (path.name, path.read_bytes())) for path in paths]}
