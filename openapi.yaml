@@ -2471,6 +2471,16 @@ components:
           type: string
           title: Verdict
           description: 'One sentence: does the best model beat the baselines?'
+        data_digest:
+          type: string
+          title: Data Digest
+          description: SHA-256 of the history, as a fit's provenance has it.
+        versions:
+          additionalProperties:
+            type: string
+          type: object
+          title: Versions
+          description: Of the software that made the fits. Where workers differed, each is named.
         id:
           type: string
           title: Id
@@ -2497,6 +2507,8 @@ components:
       - comparisons
       - warnings
       - verdict
+      - data_digest
+      - versions
       - id
       - series
       - version

@@ -21,8 +21,9 @@ from typing import get_args
 import numpy as np
 import scoringrules
 
-from darma.backtesting import BacktestRequest, assemble, plan, run_piece
-from darma.backtesting.pieces import RANDOM_WALK, origin_rows
+from darma.backtesting import BacktestRequest
+from darma.backtesting.assembly import assemble
+from darma.backtesting.pieces import RANDOM_WALK, origin_rows, plan, run_piece
 from darma.datasets import PAPER_ROWS, h8
 from darma.history import History
 from darma.spec import ModelSpec, Preset, Sampler

@@ -14,10 +14,12 @@ if TYPE_CHECKING:
     from darma.fitting import Fit
     from darma.forecasting import forecast_from
     from darma.history import History, build_history
+    from darma.results import Forecast
     from darma.spec import ModelSpec, Sampler
 
 __all__ = [
     "Fit",
+    "Forecast",
     "History",
     "InputError",
     "ModelSpec",
@@ -34,7 +36,7 @@ __all__ = [
 def __getattr__(name: str) -> object:
     """Import on first use, so that commands that fit nothing start at once."""
     if name in __all__:
-        for module in ("errors", "history", "spec", "fitting", "forecasting", "api"):
+        for module in ("errors", "history", "spec", "results", "fitting", "forecasting", "api"):
             if found := getattr(import_module(f"darma.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'darma' has no attribute {name!r}")

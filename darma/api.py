@@ -10,18 +10,26 @@ from darma.history import History
 from darma.progress import Progress
 from darma.results import Forecast
 from darma.selection import fit_preset
-from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec, Sampler
+from darma.spec import (
+    DEFAULT_LEVELS,
+    DEFAULT_SEED,
+    ModelLike,
+    ModelSpec,
+    Sampler,
+    by_label,
+    model_fields,
+)
+from darma.validation import validated
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Data: TypeAlias = "History | pd.DataFrame"
-Model = ModelSpec | Mapping[str, object] | str
 
 
 def fit(
     data: Data,
-    model: Model = "standard",
+    model: ModelLike = "standard",
     *,
     seed: int = DEFAULT_SEED,
     sampler: Sampler | None = None,
@@ -38,7 +46,7 @@ def fit(
 
 def forecast(
     data: Data,
-    model: Model = "standard",
+    model: ModelLike = "standard",
     *,
     horizon: int = 1,
     levels: Sequence[float] = DEFAULT_LEVELS,
@@ -55,19 +63,24 @@ def forecast(
 
 
 def backtest(
-    data: Data, models: Sequence[str] | Mapping[str, Model] = ("standard",), **options: Any
+    data: Data,
+    models: Sequence[str] | Mapping[str, ModelLike] = ("standard",),
+    *,
+    progress: Progress | None = None,
+    **options: Any,
 ) -> backtesting.BacktestResult:
-    """Backtest presets, or models by label. `options` are the fields of `BacktestRequest`."""
-    if not isinstance(models, Mapping):
-        models = {name: name for name in ([models] if isinstance(models, str) else models)}
-    request = backtesting.BacktestRequest(
-        models={label: _spec(model) for label, model in models.items()}, **options
-    )
-    return backtesting.backtest(_history(data, {}), request)
+    """Backtest presets, or models by label.
+
+    `options` are the fields of `BacktestRequest` and, for a DataFrame, how to read it.
+    """
+    fields = backtesting.BacktestRequest.model_fields
+    own = {name: options.pop(name) for name in fields if name in options}
+    request = validated(backtesting.BacktestRequest, {"models": by_label(models), **own})
+    return backtesting.backtest(_history(data, options), request, progress)
 
 
-def _spec(model: Model) -> ModelSpec:
-    return ModelSpec.model_validate({"preset": model} if isinstance(model, str) else model)
+def _spec(model: ModelLike) -> ModelSpec:
+    return validated(ModelSpec, model_fields(model), "model")
 
 
 def _history(data: Data, read_options: Mapping[str, Any]) -> History:
@@ -77,4 +90,4 @@ def _history(data: Data, read_options: Mapping[str, Any]) -> History:
         return data
     from darma.reading import ReadOptions, read_frame  # Workers read no files, and stay small.
 
-    return read_frame(data, ReadOptions(**read_options)).history
+    return read_frame(data, validated(ReadOptions, read_options)).history

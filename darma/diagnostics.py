@@ -13,6 +13,16 @@ from darma.results import Conditions, Diagnostics, ParameterSummary, Status
 STATUSES: tuple[Status, ...] = ("ok", "warning", "failed")
 _DRAWS_FOR_RADII = 400
 
+# Past any of these a fit gets a warning.
+GOOD_RHAT = 1.01
+GOOD_ESS = 400
+GOOD_TREEDEPTH_SHARE = 0.01
+GOOD_EBFMI = 0.3
+# Shares are often close to a random walk, so a radius that straddles 1 is no fault.
+GOOD_AR_RADIUS = 1.02
+GOOD_MA_EXPLOSIVE_SHARE = 0.05
+GOOD_SHAPE = 1
+
 
 def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
     rhat, bulk, tail = draws.convergence
@@ -29,25 +39,25 @@ def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
         ),
         (
             "high_rhat",
-            _grade(rhat.max(), warning=1.01, failed=1.05),
+            _grade(rhat.max(), warning=GOOD_RHAT, failed=1.05),
             f"The chains disagree about {draws.names[rhat.argmax()]} (R-hat {rhat.max():.3f}). "
             "Raise `sampler.draws`, or simplify the model.",
         ),
         (
             "low_ess",
-            _grade(-ess.min(), warning=-400, failed=-40),
+            _grade(-ess.min(), warning=-GOOD_ESS, failed=-40),
             f"{draws.names[ess.argmin()]} rests on only {ess.min():.0f} effective draws. "
             "Raise `sampler.draws`.",
         ),
         (
             "max_treedepth",
-            _grade(depth_share, warning=0.01),
+            _grade(depth_share, warning=GOOD_TREEDEPTH_SHARE),
             f"{depth_share:.0%} of transitions were cut short at the greatest tree depth. "
             "Raise `sampler.max_treedepth`.",
         ),
         (
             "low_ebfmi",
-            _grade(-ebfmi, warning=-0.3),
+            _grade(-ebfmi, warning=-GOOD_EBFMI),
             f"A chain's E-BFMI is {ebfmi:.2f}, so it may not have reached the posterior's tails.",
         ),
     )
@@ -116,20 +126,19 @@ def with_conditions(
 
 
 def _unmet(conditions: Conditions, can_run_away: bool) -> Iterator[Notice]:
-    # Shares are often close to a random walk, so a radius that straddles 1 is no fault.
-    if conditions.ar_radius > 1.02:
+    if conditions.ar_radius > GOOD_AR_RADIUS:
         yield Notice(
             code="explosive_ar",
             message=f"The AR part is explosive (radius {conditions.ar_radius:.3f}), so forecasts "
             "many steps ahead run away. The preset `standard` is stable by construction.",
         )
-    if conditions.ma_explosive_share > 0.05:
+    if conditions.ma_explosive_share > GOOD_MA_EXPLOSIVE_SHARE:
         yield Notice(
             code="ma_not_invertible",
             message=f"The MA part is not invertible in {conditions.ma_explosive_share:.0%} of "
             "draws, so errors can grow from row to row. Prefer the preset `standard`.",
         )
-    if can_run_away and conditions.min_shape < 1:
+    if can_run_away and conditions.min_shape < GOOD_SHAPE:
         yield Notice(
             code="small_shape",
             message=f"A Dirichlet shape falls to {conditions.min_shape:.2g}. Below 1 the centered "

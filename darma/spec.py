@@ -1,5 +1,6 @@
 """What a caller asks for: the model, and how to sample it."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -87,6 +88,21 @@ class ModelSpec(_Options):
                     f"Leave it out, or choose {' or '.join(presets)}."
                 )
         return self
+
+
+ModelLike = ModelSpec | Mapping[str, object] | str
+"""A spec, its fields, or a preset's name."""
+
+
+def model_fields(model: ModelLike | None) -> object:
+    return {"preset": model} if isinstance(model, str) else model
+
+
+def by_label(models: Sequence[str] | Mapping[str, ModelLike]) -> dict[str, object]:
+    """Presets that come with no labels go by their names."""
+    if not isinstance(models, Mapping):
+        models = {name: name for name in ([models] if isinstance(models, str) else models)}
+    return {label: model_fields(model) for label, model in models.items()}
 
 
 PAPER_PRESETS = ("paper", "paper-raw")

@@ -6,16 +6,18 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Request
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict
 from python_multipart.exceptions import FormParserError
 from starlette.formparsers import MultiPartException, MultiPartParser
 
-from darma.errors import InputError, LimitError
-from darma.history import History, HistoryJson
-from darma.reading import Reading, ReadLimits, ReadOptions, Upload, check_json_depth, read
+from darma.errors import InputError
+from darma.history import History
+from darma.reading import Reading, ReadLimits, ReadOptions, Upload, read
 from darma.reading.formats.records import refuse_repeated_keys
+from darma.reading.limits import check_json_depth
+from darma.reading.sources import history_from_json
+from darma.validation import validated
 from service.dependencies import AppBackend
-from service.problems import invalid
 from service.query_options import options_from_query
 from service.settings import Settings
 
@@ -59,8 +61,8 @@ class RawBody:
         fields, reading_fields = options_from_query(self.query, model)
         document = self._json_request(model)
         if document is None:
-            options = _validated(model, fields)
-            given = _validated(ReadOptions, reading_fields)
+            options = validated(model, fields)
+            given = validated(ReadOptions, reading_fields)
             if remembered:
                 given = remembered.model_copy(update=given.model_dump(exclude_unset=True))
             reading = read(self.uploads, given, self.limits)
@@ -72,8 +74,9 @@ class RawBody:
                 "is not one. Leave it out.",
             )
         history = document.pop("history", None)
-        options = _validated(model, _merged(document, fields))
-        return Submission(options, None if history is None else self._build(history), None)
+        options = validated(model, _merged(document, fields))
+        built = None if history is None else history_from_json(history, self.limits)
+        return Submission(options, built, None)
 
     def _json_request(self, model: type[BaseModel]) -> dict[str, Any] | None:
         """The body as a request in JSON, or None if it is a file, which may be JSON too."""
@@ -97,19 +100,6 @@ class RawBody:
             {"history", *model.model_fields}
         )
         return document if is_request else None
-
-    def _build(self, given: object) -> History:
-        history = _validated(HistoryJson, given, "history")
-        columns = max(len(history.parts), len(history.covariates))
-        for what, count, limit in (
-            ("rows", len(history.dates), self.limits.max_rows),
-            ("parts", columns, self.limits.max_parts),
-        ):
-            if count > limit:
-                raise LimitError(
-                    f"too_many_{what}", f"history has {count:,} {what}; the limit is {limit:,}."
-                )
-        return history.build()
 
 
 def read_limits(settings: Settings) -> ReadLimits:
@@ -143,15 +133,6 @@ async def _raw_body(request: Request, backend: AppBackend) -> RawBody:
 
 
 HistoryBody = Annotated[RawBody, Depends(_raw_body)]
-
-
-def _validated(model: type[Options], fields: object, *place: str) -> Options:
-    try:
-        return model.model_validate(fields)
-    except ValidationError as error:
-        raise invalid(
-            [{**fault, "loc": (*place, *fault["loc"])} for fault in error.errors()]
-        ) from error
 
 
 def _merged(body: dict[str, Any], query: dict[str, Any]) -> dict[str, Any]:

@@ -1,8 +1,7 @@
 """Every error leaves as RFC 9457 problem details, with a stable code and no traceback."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from http import HTTPStatus
-from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
@@ -10,11 +9,11 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from darma.errors import InputError, LimitError, SamplerError
+from darma.validation import invalid
 from service.database import OUTAGES
 from service.store import StoreError
 
 MEDIA_TYPE = "application/problem+json"
-_MOST_FAULTS_NAMED = 5
 
 
 class ProblemDetails(BaseModel):
@@ -58,27 +57,6 @@ def not_found(kind: str, name: str) -> Problem:
     return Problem(404, f"{kind}_not_found", f"There is no {kind} {name!r}.")
 
 
-def invalid(errors: Sequence[Mapping[str, Any]]) -> Problem:
-    """A 422 from pydantic's errors, naming the place of each."""
-    faults = []
-    for error in errors[:_MOST_FAULTS_NAMED]:
-        steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in error["loc"])
-        place = "".join(steps).lstrip(".").removeprefix("body.") or "body"
-        unknown = error["type"] == "extra_forbidden"
-        message = "unknown field" if unknown else error["msg"].removeprefix("Value error, ")
-        faults.append(f"{place}: {message.rstrip('.')}.")
-    if len(errors) > _MOST_FAULTS_NAMED:
-        faults.append(f"And {len(errors) - _MOST_FAULTS_NAMED} more.")
-    cause = errors[0].get("ctx", {}).get("error")
-    codes = {
-        "extra_forbidden": "unknown_field",
-        "missing": "missing_field",
-        "json_invalid": "invalid_json",
-    }
-    code = cause.code if isinstance(cause, InputError) else codes.get(errors[0]["type"])
-    return Problem(422, code or "invalid_field", " ".join(faults))
-
-
 def as_problem(error: Exception) -> Problem:
     """What a caller is told about any exception. Only the log sees an unexpected one's text."""
     soon = {"Retry-After": "5"}
@@ -93,7 +71,7 @@ def as_problem(error: Exception) -> Problem:
         case SamplerError():
             return Problem(422, "sampler_failed", str(error))
         case RequestValidationError():
-            return invalid(error.errors())
+            return as_problem(invalid(error.errors()))
         case HTTPException(status_code=400):  # FastAPI's wrapping of any error in reading a body
             if isinstance(error.__cause__, Problem):
                 return error.__cause__

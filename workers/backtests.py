@@ -2,7 +2,9 @@
 
 import sqlalchemy as sa
 
-from darma.backtesting import BacktestRequest, Piece, PieceResult, assemble, run_piece
+from darma.backtesting import BacktestRequest
+from darma.backtesting.assembly import assemble
+from darma.backtesting.pieces import Piece, PieceResult, run_piece
 from darma.errors import Notice
 from darma.history import History
 from service.backtests.jobs import get_backtest
@@ -32,7 +34,7 @@ def assemble_backtest(attempt: Attempt) -> None:
     with attempt.backend.read() as session:
         pieces = session.scalars(sa.select(FinishedPiece.result).where(mine)).all()
         errors = session.scalars(sa.select(Job.error).where(Job.parent_id == backtest_id)).all()
-    result = assemble(history, request, map(PieceResult.model_validate, pieces))
+    result = assemble(history, request, list(map(PieceResult.model_validate, pieces)))
     result.warnings += [
         Notice(code="piece_failed", message=f"Some origins did not finish. {cause}")
         for cause in sorted({error["detail"] for error in errors if error})

@@ -1,6 +1,6 @@
 """From the pieces' origins to a whole backtest."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate, pairwise
 
 from darma.backtesting.comparisons import compare_all, verdict
@@ -43,7 +43,7 @@ def backtest(
 
 
 def assemble(
-    history: History, request: BacktestRequest, results: Iterable[PieceResult]
+    history: History, request: BacktestRequest, results: Sequence[PieceResult]
 ) -> BacktestResult:
     """Put pieces together, in any order. The origins of a missing piece count as failed."""
     found = {
@@ -82,7 +82,18 @@ def assemble(
             *(notice for label in models for notice in _model_warnings(label, models[label])),
         ],
         verdict=verdict(models, comparisons),
+        data_digest=history.digest,
+        versions=_versions(results),
     )
+
+
+def _versions(results: Sequence[PieceResult]) -> dict[str, str]:
+    """Workers may differ, as during an upgrade, so every version that took part is named."""
+    seen: dict[str, set[str]] = {}
+    for result in results:
+        for name, version in result.versions.items():
+            seen.setdefault(name, set()).add(version)
+    return {name: ", ".join(sorted(seen[name])) for name in sorted(seen)}
 
 
 def _or_else(origin: OriginScore, fallback: OriginScore) -> OriginScore:

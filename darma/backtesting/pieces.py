@@ -1,18 +1,16 @@
 """A backtest cut into pieces that can run in any order, on any machine, and again after a crash."""
 
-from functools import partial
-
 from pydantic import BaseModel, ConfigDict
 
 from darma.backtesting.request import BacktestRequest
 from darma.backtesting.results import OriginScore
-from darma.backtesting.rolling import Train, Trained, roll
+from darma.backtesting.rolling import Trained, roll
 from darma.errors import InputError
 from darma.history import History
 from darma.models.random_walk import walk_filter
 from darma.presets import check, least_rows
 from darma.progress import Progress
-from darma.spec import ModelSpec, Sampler
+from darma.spec import ModelSpec
 
 RANDOM_WALK = "random-walk"
 SEASONAL_NAIVE = "seasonal-naive"
@@ -40,6 +38,8 @@ class Piece(BaseModel):
 class PieceResult(BaseModel):
     piece: Piece
     origins: list[OriginScore]
+    versions: dict[str, str] = {}
+    """Of the software that made its fits."""
 
 
 def plan(history: History, request: BacktestRequest) -> list[Piece]:
@@ -65,16 +65,22 @@ def run_piece(
 ) -> PieceResult:
     """Score a piece's origins. An exception from `progress` stops it and propagates."""
     spec = contenders(history, request)[piece.label]
-    train: Train
-    if spec is None:
-        train = partial(
-            _train_seasonal_naive, _season(history, origin_rows(history, request).start)
-        )
-    else:
-        train = partial(_train_model, spec, request.sampler)
+    versions: dict[str, str] = {}
+
+    def train(training: History, seed: int, progress: Progress) -> Trained:
+        if spec is None:
+            season = _season(history, origin_rows(history, request).start)
+            return Trained(walk_filter(training, lag=season))
+        from darma.selection import fit_preset  # `auto` runs a backtest, and so imports us.
+
+        fit = fit_preset(training, spec, seed=seed, sampler=request.sampler, progress=progress)
+        versions.update(fit.versions)
+        chosen = fit.spec.preset if spec.preset == "auto" else None
+        return Trained(fit.filter, fit.diagnostics, chosen)
+
     origins = range(piece.first, piece.first + piece.origins)
-    scores = roll(history, request, origins, train, progress)
-    return PieceResult(piece=piece, origins=list(scores))
+    scores = list(roll(history, request, origins, train, progress))
+    return PieceResult(piece=piece, origins=scores, versions=versions)
 
 
 def origin_rows(history: History, request: BacktestRequest) -> range:
@@ -122,17 +128,3 @@ def _check_model(history: History, first: int, label: str, spec: ModelSpec) -> N
             check(rows, spec)
         except InputError as error:
             raise type(error)(error.code, f"Model {label!r}{where}: {error.detail}") from error
-
-
-def _train_model(
-    spec: ModelSpec, sampler: Sampler, training: History, seed: int, progress: Progress
-) -> Trained:
-    from darma.selection import fit_preset  # `auto` runs a backtest, and so imports this module.
-
-    fitted = fit_preset(training, spec, seed=seed, sampler=sampler, progress=progress)
-    chosen = fitted.spec.preset if spec.preset == "auto" else None
-    return Trained(fitted.filter, fitted.diagnostics, chosen)
-
-
-def _train_seasonal_naive(season: int, training: History, seed: int, progress: Progress) -> Trained:
-    return Trained(walk_filter(training, lag=season))

@@ -124,3 +124,7 @@ class BacktestResult(BaseModel):
     comparisons: list[Comparison]
     warnings: list[Notice]
     verdict: str = Field(description="One sentence: does the best model beat the baselines?")
+    data_digest: str = Field(description="SHA-256 of the history, as a fit's provenance has it.")
+    versions: dict[str, str] = Field(
+        description="Of the software that made the fits. Where workers differed, each is named."
+    )

@@ -9,11 +9,12 @@ import pandas as pd
 
 from darma.backtesting import BacktestResult
 from darma.client.connection import Connection
-from darma.client.encoding import Data, Model, model_json, path_of, plain, query, upload
+from darma.client.encoding import Data, path_of, plain, query, upload
 from darma.progress import Progress
 from darma.reading import Preview
 from darma.results import FitSummary, Forecast
 from darma.simulation import SimulationSummary
+from darma.spec import ModelLike, by_label, model_fields
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -56,13 +57,13 @@ class Client:
     def forecast(
         self,
         data: Data,
-        model: Model | None = None,
+        model: ModelLike | None = None,
         *,
         progress: Progress | None = None,
         **options: Any,
     ) -> Forecast:
         """Fit and forecast. An interrupt, or an exception in `progress`, cancels the job."""
-        request = upload(data, {"model": model_json(model), **options})
+        request = upload(data, {"model": model_fields(model), **options})
         # A short wait saves polling for a quick fit, and still soon gives a job to cancel.
         prefer = "respond-async" if progress else "wait=5"
         response = self._service.send("POST", "/v1/forecasts", prefer=prefer, **request)
@@ -101,10 +102,10 @@ class Client:
         return SimulationSummary.model_validate_json(response.content)
 
     def put_series(
-        self, name: str, /, data: Data | None = None, model: Model | None = None, **options: Any
+        self, name: str, /, data: Data | None = None, model: ModelLike | None = None, **options: Any
     ) -> dict[str, Any]:
         """Store a series, and return its state. This starts no fit."""
-        request = upload(data, {"model": model_json(model), **options})
+        request = upload(data, {"model": model_fields(model), **options})
         return dict(self._service.send("PUT", path_of("series", name), **request).json())
 
     def add_observations(self, name: str, /, data: Data, **options: Any) -> dict[str, Any]:
@@ -134,15 +135,13 @@ class Client:
     def backtest(
         self,
         name: str,
-        models: Sequence[str] | Mapping[str, Model] = (),
+        models: Sequence[str] | Mapping[str, ModelLike] = (),
         *,
         progress: Progress | None = None,
         **options: Any,
     ) -> BacktestResult:
         """Backtest presets, or models by label, on a series. The default is the series' model."""
-        if not isinstance(models, Mapping):
-            models = {each: each for each in ([models] if isinstance(models, str) else models)}
-        request = {"models": {label: model_json(each) for label, each in models.items()} or None}
+        request = {"models": by_label(models) or None}
         path = path_of("series", name, "backtests")
         response = self._service.send("POST", path, json=plain(request | options))
         return BacktestResult.model_validate_json(self._service.result(response, progress).content)

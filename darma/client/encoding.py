@@ -12,19 +12,13 @@ from pydantic import BaseModel
 
 from darma.history import History
 from darma.reading.formats.frames import counts_rows
-from darma.spec import ModelSpec
 
 File = str | PathLike[str]
 Data = History | pd.DataFrame | File | Sequence[File]
-Model = ModelSpec | Mapping[str, object] | str
 
 
 def path_of(*segments: str) -> str:
     return "/v1/" + "/".join(quote(segment, safe="") for segment in segments)
-
-
-def model_json(model: Model | None) -> object:
-    return {"preset": model} if isinstance(model, str) else model
 
 
 def plain(options: Mapping[str, object]) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from darma.errors import InputError, LimitError, listing, quote
 from darma.history import History, HistoryJson
@@ -16,12 +15,12 @@ from darma.reading.formats.records import grid_from_json, is_json, parse_json
 from darma.reading.formats.workbooks import WORKBOOK_MARKS, read_sheets
 from darma.reading.grid import Grid
 from darma.reading.layouts import find_layout
-from darma.reading.limits import check_parts, check_rows
 from darma.reading.log import Log
 from darma.reading.naming import Directory
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.pivoting import in_window, pivot
 from darma.reading.table import Series, Table
+from darma.validation import validated
 
 
 def read_file(
@@ -68,6 +67,20 @@ def as_table(history: History, options: ReadOptions) -> Table:
     return Table(days[inside], [Series(name) for name in columns], values[inside])
 
 
+def history_from_json(fields: object, limits: ReadLimits) -> History:
+    """A history in the API's JSON form, whether it came in a request or in a file."""
+    history = validated(HistoryJson, fields, "history")
+    for what, count, limit in (
+        ("rows", len(history.dates), limits.max_rows),
+        ("parts", max(len(history.parts), len(history.covariates)), limits.max_parts),
+    ):
+        if count > limit:
+            raise LimitError(
+                f"too_many_{what}", f"history has {count:,} {what}; the limit is {limit:,}."
+            )
+    return history.build()
+
+
 def _api_history(document: Any, limits: ReadLimits) -> History | None:
     if isinstance(document, dict):
         if "history" in document and (rest := [key for key in document if key != "history"]):
@@ -81,17 +94,7 @@ def _api_history(document: Any, limits: ReadLimits) -> History | None:
         return None
     if "dates" not in document:
         return None
-    try:
-        history = HistoryJson.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, first["loc"]))
-        raise InputError(
-            "invalid_json", f"In the history, {quote(place)}: {first['msg']}."
-        ) from error
-    check_rows(len(history.dates), limits)
-    check_parts(len(history.parts), limits)
-    return history.build()
+    return history_from_json(document, limits)
 
 
 def _read_workbook(content: bytes, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:

@@ -8,15 +8,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from darma.backtesting import (
-    BacktestRequest,
-    BacktestResult,
-    Piece,
-    PieceResult,
-    assemble,
-    plan,
-    run_piece,
-)
+from darma.backtesting import BacktestRequest, BacktestResult
+from darma.backtesting.assembly import assemble
+from darma.backtesting.pieces import Piece, PieceResult, plan, run_piece
 from darma.backtesting.request import Refit
 from darma.datasets import PAPER_ROWS, h8
 from darma.errors import InputError

@@ -3,7 +3,8 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, undefer
 
-from darma.backtesting import BacktestRequest, Piece, plan
+from darma.backtesting import BacktestRequest
+from darma.backtesting.pieces import Piece, plan
 from darma.errors import InputError
 from darma.history import History
 from service.backtests.schemas import Backtest, BacktestOrigin

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from darma.engine.build import BuildError
 from darma.errors import InputError, SamplerError
+from darma.validation import invalid
 
 # Each module has a function, or a Typer group, named as its command.
 COMMANDS = {
@@ -32,13 +33,15 @@ COMMANDS = {
 
 def main() -> None:
     try:
-        _app(sys.argv[1] if sys.argv[1:] else "")(prog_name="darma")
+        application(sys.argv[1] if sys.argv[1:] else "")(prog_name="darma")
     except (InputError, SamplerError, BuildError) as error:
         _exit(str(error))
     except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or error.title
-        _exit(f"{f'DARMA_{place.upper()}' if error.title == 'Settings' else place}: {fault['msg']}")
+        faults = error.errors()
+        if error.title == "Settings":
+            for fault in faults:
+                fault["loc"] = (f"DARMA_{fault['loc'][0]}".upper(),)
+        _exit(invalid(faults).detail)
     except Exception as error:
         from service.problems import as_problem  # Imports the whole service, so only if need be.
 
@@ -49,7 +52,7 @@ def main() -> None:
         _exit(details.detail if cause == details.detail else f"{details.detail} ({cause})")
 
 
-def _app(asked: str) -> typer.Typer:
+def application(asked: str = "") -> typer.Typer:
     """Only the command asked for is imported: all of them together take seconds."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback(help="Forecast compositions with Bayesian Dirichlet ARMA models.")(lambda: None)

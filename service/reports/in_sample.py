@@ -2,14 +2,9 @@
 
 from dataclasses import dataclass
 
-from darma.backtesting import (
-    BacktestRequest,
-    BacktestResult,
-    PieceResult,
-    assemble,
-    plan,
-    run_piece,
-)
+from darma.backtesting import BacktestRequest, BacktestResult
+from darma.backtesting.assembly import assemble
+from darma.backtesting.pieces import PieceResult, plan, run_piece
 from darma.backtesting.rolling import ENSEMBLE_SIZE, Trained, roll
 from darma.errors import InputError
 from darma.fitting import Fit

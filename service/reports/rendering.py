@@ -5,6 +5,7 @@ from functools import cache
 
 import jinja2
 
+from darma import diagnostics
 from darma.fitting import VERSION
 from service.reports import charts, tables
 
@@ -49,5 +50,7 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(number=_number, percent=_percent, points=_points, p_value=_p_value)
-    environment.globals.update(charts=charts, tables=tables, policy=POLICY, version=VERSION)
+    environment.globals.update(
+        charts=charts, tables=tables, limits=diagnostics, policy=POLICY, version=VERSION
+    )
     return environment

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
-from darma.backtesting import score_row
+from darma.backtesting.scores import score_row
 from darma.fitting import Fit
 from darma.forecasting import filter_through
 from darma.history import History

@@ -1,4 +1,4 @@
-"""Keeps this version's API and a little of its stored data, for every later version to honour.
+"""Keeps this version's API, its names and a little stored data, for later versions to honour.
 
 Run `python -m tests.compatibility.freeze` when releasing, and never for a version already out.
 """
@@ -11,6 +11,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from tests.compatibility.names import offered
 from tests.harness.requests import forecast_request, history_json
 from tests.harness.services import Service
 
@@ -32,7 +33,10 @@ def freeze(release, scratch):
         refit = service.finished(client.post("/v1/series/h8/fits").json()["id"])
         newer = {"history": history_json(123)}
         client.post("/v1/series/h8/observations", json=newer).raise_for_status()
-        paths.append(f"/v1/jobs/{refit['id']}")
+        request = {"origins": 4, "refit": "never", "sampler": _SAMPLER}
+        started = client.post("/v1/series/h8/backtests", json=request).raise_for_status()
+        backtest = service.finished(started.json()["id"])
+        paths += [f"/v1/jobs/{refit['id']}", backtest["result"], "/v1/series/h8/scores"]
 
         answers = {path: client.get(path).raise_for_status().json() for path in paths}
         api = client.get("/openapi.json").content
@@ -42,6 +46,7 @@ def freeze(release, scratch):
     release.mkdir(parents=True)
     (release / "openapi.json.gz").write_bytes(gzip.compress(api))
     (release / "answers.json.gz").write_bytes(gzip.compress(json.dumps(answers).encode()))
+    (release / "names.json.gz").write_bytes(gzip.compress(json.dumps(offered()).encode()))
     with tarfile.open(release / "data.tar.gz", "w:gz") as archive:
         archive.add(scratch / "backup", ".")
 

@@ -9,6 +9,7 @@ import pytest
 from service.app import create_app
 from tests.compatibility.breaking import breaking_changes
 from tests.compatibility.freeze import RELEASES
+from tests.compatibility.names import lost_names, offered
 from tests.harness.services import App
 
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda r: r.name)
@@ -36,6 +37,30 @@ def leaves(value, place=()):
 @each_release
 def test_no_breaking_change_to_the_api(release):
     assert breaking_changes(load(release / "openapi.json.gz"), create_app().openapi()) == []
+
+
+@each_release
+def test_no_name_argument_flag_or_setting_is_lost(release):
+    assert lost_names(load(release / "names.json.gz"), offered()) == []
+
+
+@pytest.mark.parametrize(
+    ("name", "argument"),
+    [
+        ("darma.forecast", "model at 1"),
+        ("darma.client.Client.refit", "progress"),
+        ("darma.ModelSpec", "reference"),
+        ("darma keys create", "--scope"),
+        ("settings", "store_url"),
+    ],
+)
+def test_a_lost_or_newly_required_argument_is_noticed(name, argument):
+    old = offered()
+    fewer = {key: required for key, required in old[name].items() if key != argument}
+
+    assert lost_names(old, old | {name: fewer}) == [f"{name}: {argument} removed"]
+    stricter = old | {name: old[name] | {argument: True}}
+    assert lost_names(old, stricter) == [f"{name}: {argument} now required"]
 
 
 @each_release

@@ -56,6 +56,8 @@ export const call = async (method, path, options) => (await send(method, path, o
 
 export const get = (path, options) => call("GET", path, options);
 
+export const remove = (path) => send("DELETE", path);
+
 /** Every item of a list that comes in pages. */
 export async function getAll(path, { signal } = {}) {
   const items = [];

@@ -33,6 +33,12 @@ export const pValue = (p) => (p != null && p < 0.001 ? "<0.001" : number(p, 3));
 
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 
+const PERIODS = { business_daily: "weekday ", other: "" };
+
+/** Such as "550 weekly rows". */
+export const rowCount = ({ rows, frequency }) =>
+  count(rows, `${PERIODS[frequency] ?? `${frequency} `}row`);
+
 /** A moment in the reader's own time zone, which is named. */
 export function moment(iso) {
   if (!iso) return NONE;

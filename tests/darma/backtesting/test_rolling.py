@@ -1,7 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 
-from darma.backtesting import BacktestRequest, PieceResult, assemble, backtest, plan, run_piece
+import darma
+from darma.backtesting import BacktestRequest, backtest
+from darma.backtesting.assembly import assemble
+from darma.backtesting.pieces import PieceResult, plan, run_piece
 from darma.backtesting.rolling import Trained, roll
 from darma.errors import InputError, SamplerError
 from darma.fitting import fit_model
@@ -65,6 +69,30 @@ def test_pieces_survive_json_and_come_together_in_any_order(every):
     stored = [PieceResult.model_validate_json(result.model_dump_json()) for result in results]
 
     assert assemble(HISTORY, request, stored[::-1]) == assemble(HISTORY, request, results)
+
+
+def test_a_backtest_names_its_data_and_every_version_that_took_part(every):
+    request, (first, *others) = every
+    fit = fit_model(HISTORY, PAPER, sampler=SAMPLER)
+    older = first.model_copy(update={"versions": first.versions | {"darma": "0.0.1"}})
+
+    result = assemble(HISTORY, request, [older, *others])
+
+    assert result.data_digest == fit.summary().provenance.data_digest
+    assert result.versions == fit.versions | {"darma": f"0.0.1, {fit.versions['darma']}"}
+
+
+def test_a_frame_is_backtested_with_its_reading_options():
+    frame = pd.DataFrame(SHARES, pd.DatetimeIndex(HISTORY.dates), HISTORY.parts).assign(staff=7.0)
+    reported = []
+
+    result = darma.backtest(
+        frame, "random-walk", origins=5, parts=HISTORY.parts, progress=reported.append
+    )
+
+    assert result == darma.backtest(HISTORY, "random-walk", origins=5)
+    assert reported == sorted(reported)
+    assert reported[-1] == 1
 
 
 def test_a_lost_origin_is_reported_and_takes_the_random_walks_scores(every):

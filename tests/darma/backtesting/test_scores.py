@@ -2,8 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from darma.backtesting import score_row
-from darma.backtesting.scores import score_step
+from darma.backtesting.scores import score_row, score_step
 from darma.models.dirichlet import FlooredDirichlet
 from darma.noise import CommonNoise
 from tests.darma.simulation.known import weekly_history

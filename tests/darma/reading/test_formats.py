@@ -18,6 +18,7 @@ from tests.darma.reading.files import (
     table,
     warnings,
     workbook,
+    zipped,
 )
 
 FRAME = pd.DataFrame(PARTS, index=pd.DatetimeIndex(DATES, name="date"))
@@ -87,6 +88,28 @@ def test_stored_numbers_keep_every_digit_and_no_locale_applies():
         {"a": [1.234, 0.1 + 0.2, 1e-300], "b": ["1.000,5", "2,5", "3"]}, index=DATES
     )
     assert table(read_frame(frame))[1] == {"a": [1.234, 0.1 + 0.2, 1e-300], "b": [1000.5, 2.5, 3]}
+
+
+def test_an_opendocument_sheet_is_read_by_its_values_and_not_as_it_is_shown():
+    def cell(value):
+        kind = {str: "string", dt.date: "date"}.get(type(value), "float")
+        stored = {"string": "string-value", "date": "date-value", "float": "value"}[kind]
+        return (
+            f'<table:table-cell office:value-type="{kind}" office:{stored}="{value}">'
+            f"<text:p>{value if kind == 'string' else '###'}</text:p></table:table-cell>"
+        )
+
+    rows = "".join(f"<table:table-row>{''.join(map(cell, row))}</table:table-row>" for row in ROWS)
+    content = zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": "<office:document-content><office:body><office:spreadsheet>"
+            f'<table:table table:name="Data">{rows}</table:table>'
+            "</office:spreadsheet></office:body></office:document-content>",
+        }
+    )
+    assert table(reading(content)) == (DATES, PARTS)
 
 
 def test_a_cover_sheet_is_passed_over():

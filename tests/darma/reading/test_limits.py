@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from darma.errors import InputError, LimitError
-from darma.reading import ReadLimits, check_json_depth
+from darma.reading import ReadLimits
+from darma.reading.limits import check_json_depth
 from tests.darma.reading.files import CSV, reading, refusal, saved, zipped
 
 SMALL = ReadLimits(max_unpacked_bytes=10**6)

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from darma.datasets import H8_FOLDER, H8_PARTS, H8_TOTAL, h8
+from darma.diagnostics import GOOD_ESS, GOOD_RHAT
 from tests.harness.browser import overflows, rows_of
 from tests.service.web.helpers import assert_shows, button, downloaded, drawn_chart
 
@@ -52,6 +53,9 @@ def forecast_the_files(page, api):
         assert_shows(caption, last["mean"][part], *ends)
     rhat = page.get_by_role("definition").filter(has_text="R-hat").inner_text().splitlines()[0]
     assert_shows(rhat, forecast["diagnostics"]["rhat_max"], scale=1)
+    diagnostics = page.get_by_role("region", name="Diagnostics")
+    expect(diagnostics).to_contain_text(f"Up to {GOOD_RHAT} is good")
+    expect(diagnostics).to_contain_text(f"{GOOD_ESS} or more is good")
     assert_fits_a_phone(page)
     return fit_id
 

@@ -64,6 +64,20 @@ def test_a_series_is_fitted_and_its_new_rows_are_set_against_their_forecasts(pag
     assert_shows(chart.inner_text(), h8().shares[44, 0], *ends)
 
 
+def test_a_series_is_deleted_only_once_that_is_confirmed(page, service):
+    store(service, "web-deleted", fitted=False)
+    page.goto("/#/series/web-deleted")
+    page.once("dialog", lambda dialog: dialog.dismiss())
+    button(page, "Delete series").click()
+    expect(button(page, "Delete series")).to_be_enabled()
+    assert service.client.get("/v1/series/web-deleted").status_code == 200
+
+    page.once("dialog", lambda dialog: dialog.accept())
+    button(page, "Delete series").click()
+    expect(page.get_by_role("heading", name="Series", exact=True)).to_be_visible()
+    assert service.client.get("/v1/series/web-deleted").status_code == 404
+
+
 def test_the_keyboard_alone_reads_a_chart_and_runs_a_scenario(page, service):
     store(service, "web-keyboard")
     steps = service.client.get("/v1/series/web-keyboard/forecast?horizon=13").json()["steps"]

@@ -3,7 +3,7 @@
 import { getAll } from "../api.js";
 import { badge, empty, load } from "../components/states.js";
 import { h, pageHeading, table } from "../dom.js";
-import { count, moment, NONE } from "../format.js";
+import { count, moment, NONE, rowCount } from "../format.js";
 
 export function seriesListView(signal) {
   const body = load(h("div.card.listing"), "Loading the series", async () => {
@@ -30,10 +30,7 @@ function row({ name, health, warnings, data, fit, refit, next_refit_at: next }) 
     data
       ? [
           `To ${data.last_date}`,
-          h(
-            "small",
-            `${count(data.parts.length, "part")}, ${count(data.rows, `${data.frequency} row`)}`,
-          ),
+          h("small", `${count(data.parts.length, "part")}, ${rowCount(data)}`),
         ]
       : NONE,
     fit ? [moment(fit.created_at), h("small", fit.model.preset)] : "Never",

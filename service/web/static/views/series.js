@@ -1,6 +1,6 @@
 // One series: its forecast, its shares so far, and its past forecasts.
 
-import { call, get, seriesPath } from "../api.js";
+import { call, get, remove, seriesPath } from "../api.js";
 import { forecastSections } from "../components/forecast.js";
 import { actionButton, field, filePicker, horizonInput } from "../components/forms.js";
 import { followJob, pause } from "../components/jobs.js";
@@ -9,7 +9,7 @@ import { seriesFrame } from "../components/series-frame.js";
 import { empty, failure, load, warnings } from "../components/states.js";
 import { trackRecord } from "../components/track-record.js";
 import { facts, fill, h, section } from "../dom.js";
-import { count, moment, NONE } from "../format.js";
+import { count, moment, NONE, rowCount } from "../format.js";
 import { seriesHorizon } from "../shares.js";
 
 const SCORES_SHOWN = 104;
@@ -84,6 +84,13 @@ function summary(
         : "The series already held these rows.";
       reload(h("p.notice", { role: "status" }, message));
     });
+  const deleteSeries = async () => {
+    if (!confirm(`Delete ${name}, with its rows, scores and backtests? This cannot be undone.`))
+      return;
+    await remove(path);
+    if (!signal.aborted) location.hash = "#/";
+  };
+
   return h(
     "div.card",
     facts([
@@ -92,7 +99,7 @@ function summary(
         data
           ? [
               `${data.first_date} to ${data.last_date}`,
-              h("small", `${count(data.rows, `${data.frequency} row`)}, version ${data.version}`),
+              h("small", `${rowCount(data)}, version ${data.version}`),
             ]
           : NONE,
       ],
@@ -113,6 +120,7 @@ function summary(
         follow(await call("POST", `${path}/fits`, { signal })),
       ),
       filePicker("label.button", "Add rows from a file", addRows),
+      actionButton("Delete series", outcome, deleteSeries),
     ),
     outcome,
   );
