@@ -38,7 +38,7 @@ def resolve(history: History, spec: ModelSpec) -> ModelSpec:
             "priors": Priors(),
         }
     if spec.preset in POOLED_PRESETS:
-        switches = ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift")
+        switches = ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "momentum")
         defaults |= {**dict.fromkeys(switches, True), "cross_effects": False, "events": ()}
     return spec.model_copy(
         update={name: value for name, value in defaults.items() if getattr(spec, name) is None}

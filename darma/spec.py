@@ -69,6 +69,7 @@ class ModelSpec(_Options):
     heavy_tails: bool | None = None
     scaled_innovation: bool | None = None
     drift: bool | None = None
+    momentum: bool | None = None
     seasons: tuple[Season, ...] | None = Field(
         default=None, description="By default, those that the calendar allows and the data show."
     )
@@ -115,7 +116,7 @@ _PRESETS_BY_OPTION: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(
         ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift"), POOLED_PRESETS
     ),
-    **dict.fromkeys(("seasons", "cross_effects", "events"), POOLED_PRESETS),
+    **dict.fromkeys(("momentum", "seasons", "cross_effects", "events"), POOLED_PRESETS),
     "hierarchy": ("tree",),
 }
 

@@ -59,6 +59,7 @@ parameters {
   array[has_cross_effects * J] vector[J - 1] u_C;
   vector[N] u_gamma;
   vector[S] u_delta;
+  vector[has_momentum] u_momentum;
   vector[2 * dynamic_precision] u_dynamic;
   vector[heavy_tails] u_sigma;
 }
@@ -68,6 +69,7 @@ model {
   vector[J] drift = has_drift ? drift_sd .* u_drift : zeros_vector(J);
   vector[N] gamma = gamma_mean + 1.5 * u_gamma;
   vector[S] delta = 0.5 * u_delta;
+  real momentum = has_momentum ? tanh(0.7 * u_momentum[1]) : 0;
   real rho = dynamic_precision ? inv_logit(1.4 + 0.8 * u_dynamic[1]) : 0;
   real kappa = dynamic_precision ? 0.6 * inv_logit(-1.1 + 0.7 * u_dynamic[2]) : 0;
   // Bounded, or the four components drift apart and one fits repeated rounded values exactly.
@@ -75,10 +77,12 @@ model {
 
   vector[J] deviation = zeros_vector(J);
   vector[J] epsilon = zeros_vector(J);
+  vector[J] slope = zeros_vector(J);
   vector[N] h = zeros_vector(N);
 
   append_row([u_a_common, u_b_common]', append_row(u_a, u_b)) ~ std_normal();
-  append_row(append_row(u_drift, u_gamma), append_row(u_delta, append_row(u_dynamic, u_sigma))) ~ std_normal();
+  append_row(append_row(u_drift, u_gamma), u_delta) ~ std_normal();
+  append_row(u_momentum, append_row(u_dynamic, u_sigma)) ~ std_normal();
   for (j in 1:J) {
     u_beta[j] ~ std_normal();
     if (has_cross_effects) {
@@ -88,7 +92,7 @@ model {
 
   for (t in 1:T) {
     vector[J] trend = level[t];
-    vector[J] predicted = drift + a .* deviation + b .* epsilon;
+    vector[J] predicted = drift + a .* deviation + b .* epsilon + momentum * slope;
     for (j in 1:J) {
       trend[j] += dot_product(beta_sd[j] .* u_beta[j], x[t]);
       if (has_cross_effects) {
@@ -142,7 +146,14 @@ model {
     epsilon = head(along_path, J) .* among(status[t], 2, 3);
     // Log shares less their share-weighted mean, so that no part is a reference.
     vector[J] actual = log_y[t] - trend;
+    vector[J] before = deviation;
     deviation = known[t] .* (actual - dot_product(y[t], actual))
                 + (1 - known[t]) .* (predicted - dot_product(y[t], predicted));
+
+    // A moving average of recent steps. Each is capped, so that a jump is not taken for a trend.
+    vector[J] alive = among(status[t], 1, 3);
+    vector[J] change = alive .* (deviation - before);
+    change -= dot_product(y[t], change);
+    slope = alive .* (0.7 * slope + 0.3 * change ./ sqrt(1 + square(change ./ largest_step)));
   }
 }

@@ -21,6 +21,7 @@ array[T] vector[S] z;
 
 int<lower=0, upper=1> has_drift;
 int<lower=0, upper=1> has_cross_effects;
+int<lower=0, upper=1> has_momentum;
 int<lower=0, upper=1> dynamic_precision;
 int<lower=0, upper=1> heavy_tails;
 int<lower=0, upper=1> scaled_innovation;
@@ -29,5 +30,6 @@ int<lower=0, upper=1> scaled_innovation;
 vector<lower=0>[J] drift_sd;
 array[J] vector<lower=0>[R] beta_sd;
 array[J] vector<lower=0>[J - 1] cross_sd;
+vector<lower=0>[J] largest_step;  // the most that one row can tell a slope
 vector[N] gamma_mean;
 vector<lower=0>[N] least_dispersion;  // what rounding alone adds to 1 / φ

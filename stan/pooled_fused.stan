@@ -1,12 +1,13 @@
 // The posterior of pooled.stan, with the likelihood in C++ and two changes of variables.
-// theta holds a, b, drift, beta, C, gamma, delta, rho, kappa and sigma, less those switched off.
+// theta holds a, b, drift, beta, C, gamma, delta, momentum, rho, kappa and sigma, less those
+// switched off.
 functions {
   #include whitening.stan
   real pooled_log_lik(vector theta, data array[] int sizes, data array[] int children,
-                      data matrix table, data vector least_dispersion);
-  // Least share, precision and shape; then the last deviations, innovations and h.
+                      data matrix table, data vector least_dispersion, data vector largest_step);
+  // Least share, precision and shape; then the last deviations, innovations, slopes and h.
   vector pooled_report(vector theta, data array[] int sizes, data array[] int children,
-                       data matrix table, data vector least_dispersion);
+                       data matrix table, data vector least_dispersion, data vector largest_step);
 
   // The likelihood is about normal in 1 - a, which makes it a steep wall in atanh(a) on one side
   // and leaves only the prior on the other. So NUTS moves a coordinate that is linear in 1 - a
@@ -17,12 +18,16 @@ functions {
 
   // v is standard normal, in the order of pooled.stan's parameters.
   vector on_model_scale(vector v, int J, data vector linear_mean, data vector linear_sd,
-                        int dynamic_precision, int heavy_tails) {
+                        int has_momentum, int dynamic_precision, int heavy_tails) {
     int at = 2 * J + rows(linear_sd);
     vector[rows(v) - 2] theta;
     theta[1:J] = tanh((2 + 1.2 * v[1]) + 0.5 * segment(v, 3, J));
     theta[J + 1:2 * J] = 0.95 * tanh(0.5 * v[2] + 0.25 * segment(v, J + 3, J));
     theta[2 * J + 1:at] = linear_mean + linear_sd .* v[2 * J + 3:at + 2];
+    if (has_momentum) {
+      at += 1;
+      theta[at] = tanh(0.7 * v[at + 2]);
+    }
     if (dynamic_precision) {
       theta[at + 1] = inv_logit(1.4 + 0.8 * v[at + 3]);
       theta[at + 2] = 0.6 * inv_logit(-1.1 + 0.7 * v[at + 4]);
@@ -40,8 +45,8 @@ data {
   vector<lower=0>[straightened * J] ar_spread;
 }
 transformed data {
-  array[11] int sizes = {T, J, N, K, R, S, has_drift, has_cross_effects, dynamic_precision,
-                         heavy_tails, scaled_innovation};
+  array[12] int sizes = {T, J, N, K, R, S, has_drift, has_cross_effects, has_momentum,
+                         dynamic_precision, heavy_tails, scaled_innovation};
   array[N * K] int branches = to_array_1d(children);
 
   // One column for each row, laid out as kernel/pooled.hpp describes.
@@ -111,8 +116,8 @@ model {
     target += -sum(log1p_exp(free) + log(log1p_exp(-free)));
   }
   v ~ std_normal();
-  target += constant + pooled_log_lik(on_model_scale(v, J, linear_mean, linear_sd, dynamic_precision, heavy_tails),
-                                      sizes, branches, table, least_dispersion);
+  vector[D - 2] theta = on_model_scale(v, J, linear_mean, linear_sd, has_momentum, dynamic_precision, heavy_tails);
+  target += constant + pooled_log_lik(theta, sizes, branches, table, least_dispersion, largest_step);
 }
 generated quantities {
   vector[D - 2] theta;
@@ -121,7 +126,7 @@ generated quantities {
     if (straightened) {
       v[3:J + 2] = ar_terms(segment(v, 3, J), v[1], ar_spread);
     }
-    theta = on_model_scale(v, J, linear_mean, linear_sd, dynamic_precision, heavy_tails);
+    theta = on_model_scale(v, J, linear_mean, linear_sd, has_momentum, dynamic_precision, heavy_tails);
   }
-  vector[3 + 2 * J + N] report = pooled_report(theta, sizes, branches, table, least_dispersion);
+  vector[3 + 3 * J + N] report = pooled_report(theta, sizes, branches, table, least_dispersion, largest_step);
 }

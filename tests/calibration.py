@@ -44,6 +44,8 @@ def on_model_scale(model, data, u):
     linear = linear * scale
     linear[len(scale) - data["S"] - data["N"] :][: data["N"]] += model.gamma_mean
     theta = [np.tanh(2 + 1.2 * u[0] + 0.5 * a), 0.95 * np.tanh(0.5 * u[1] + 0.25 * b), linear]
+    if model.momentum:
+        theta, rest = [*theta, np.tanh(0.7 * rest[0])], rest[1:]
     if model.dynamic_precision:
         theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
     if model.heavy_tails:

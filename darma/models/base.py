@@ -91,11 +91,12 @@ class Filter(Protocol):
     def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
         """Go on past one simulated row per draw, as `Predictive.draw` returns them."""
 
-    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+    def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
         """Go on past the expected row: the paper's forecast recursion.
 
-        Start from the same draws as a simulation and pass its predictive at each step. It gives
-        the digamma bias, which has no closed form beyond one step; the noise itself is left out.
+        Start from the same draws as a simulation. At each step pass its predictive, and its
+        filter after the step. They give what is not linear, and so has no closed form beyond one
+        step: the digamma bias and the capped slope. The noise itself is left out.
         Log ratios of `log_mean`, averaged over draws, are then the mean path.
         """
 

@@ -63,7 +63,7 @@ class WalkFilter:
     def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
         return self._pushed(predictive, self.gaps.read_simulated(log_shares))
 
-    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+    def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
         assert isinstance(simulated, DirichletTree)
         return self.advance(predictive, log_softmax(predictive.log_mean + simulated.digamma_bias()))
 

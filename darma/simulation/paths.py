@@ -22,6 +22,7 @@ class Row:
     """One step of some paths."""
 
     predictive: Predictive
+    after: Filter
     shares: Floats
     """As (parts, paths). A path whose numbers have overflowed stays at its last shares."""
     explosive: Flags
@@ -51,7 +52,7 @@ def simulate(state: Filter, future: Sequence[FutureStep], noise: Noise) -> Itera
                 explosive = explosive | broken | ~sound.all(axis=0)
             last = shares
             state = state.advance(predictive, log_shares)
-        yield Row(predictive, shares, explosive, capped)
+        yield Row(predictive, state, shares, explosive, capped)
 
 
 def collapse_floor(first: Predictive) -> Floats:

@@ -67,7 +67,7 @@ def _with_mean_path(
             predictive = expected.predict(step.date, step.covariates)
             if expected is paths:
                 floor = collapse_floor(predictive)
-            expected = expected.advance_mean(predictive, row.predictive)
+            expected = expected.advance_mean(predictive, row.predictive, row.after)
         sound &= ~row.explosive & (predictive.log_mean >= floor).all(axis=0)
         yield step, row, predictive.log_mean[:, sound]
 

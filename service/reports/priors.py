@@ -30,6 +30,7 @@ POOLED = (
     Prior("a", "How much of a deviation lasts", "tanh(2 + 1.2 * u_a_common + 0.5 * u_a)"),
     Prior("b", "How much of a surprise carries on", "0.95 * tanh(0.5 * u_b_common + 0.25 * u_b)"),
     Prior("drift", "Steady change in a log share", "drift_sd .* u_drift"),
+    Prior("momentum", "How much of a recent trend goes on", "tanh(0.7 * u_momentum[1])"),
     Prior("beta", "Seasons and covariates in the mean", "beta_sd[j] .* u_beta[j]"),
     Prior("C", "Effects of other parts' surprises", "cross_sd[j] .* u_C[j]"),
     Prior("gamma", "Log precision of a node", "gamma_mean + 1.5 * u_gamma"),
@@ -48,6 +49,7 @@ def priors_of(spec: ModelSpec) -> list[Prior]:
         return list(_paper_priors(spec, spec.priors)) if spec.priors else []
     present = {
         "drift": spec.drift,
+        "momentum": spec.momentum,
         "beta": spec.seasons != () or spec.mean_covariates,
         "C": spec.cross_effects,
         "delta": spec.precision_covariates,

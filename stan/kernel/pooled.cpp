@@ -8,6 +8,7 @@
 namespace {
 
 constexpr double ABSENT = 0, CENSORED = 2, OBSERVED = 3;
+constexpr double SLOPE_MEMORY = 0.7;
 constexpr vec POINTS = {-2.3344142183389772393, -0.74196378430272585765, 0.74196378430272585765,
                         2.3344142183389772393};
 constexpr vec WEIGHTS = {0.045875854768068491817, 0.45412414523193150818, 0.45412414523193150818,
@@ -29,7 +30,8 @@ struct Node {
 };
 
 struct Part {
-  double mu, deviation, epsilon;  // The last two as the row finds them.
+  double mu, deviation, epsilon, slope;  // The last three as the row finds them.
+  double slope_by_change;                // Of the next row's slope.
 };
 
 struct Row {
@@ -66,7 +68,9 @@ class Pooled {
       : data(data), T(data.T), J(data.J), N(data.N), R(data.R), theta(theta), drift_at(2 * J),
         beta_at(drift_at + data.has_drift * J), C_at(beta_at + J * R),
         gamma_at(C_at + data.has_cross_effects * J * (J - 1)), delta_at(gamma_at + N),
-        rho_at(delta_at + data.S), sigma_at(rho_at + 2 * data.dynamic_precision),
+        momentum_at(delta_at + data.S), rho_at(momentum_at + data.has_momentum),
+        sigma_at(rho_at + 2 * data.dynamic_precision),
+        momentum(data.has_momentum ? theta[momentum_at] : 0),
         rho(data.dynamic_precision ? theta[rho_at] : 0),
         kappa(data.dynamic_precision ? theta[rho_at + 1] : 0),
         factor(exp(POINTS * (data.heavy_tails ? theta[sigma_at] : 0))),
@@ -75,7 +79,7 @@ class Pooled {
     static thread_local Scratch<Node> all_nodes;
     static thread_local Scratch<Branch> all_branches;
     static thread_local Scratch<vec> by_branch;
-    static thread_local Scratch<double> scratch[11];
+    static thread_local Scratch<double> scratch[13];
     parts = all_parts.get(size_t(T + 1) * J);
     nodes = all_nodes.get(size_t(T + 1) * N);
     branches = all_branches.get(size_t(T) * N * K());
@@ -86,6 +90,7 @@ class Pooled {
     mass = padded(J + N), along_path = padded(J + N);
     phi = padded(N), node_mass = padded(N), misfit = padded(N * K());
     deviation_bar = padded(J), epsilon_bar = padded(J), h_bar = padded(N);
+    slope_bar = padded(J), change = padded(J);
   }
 
   double forward() {
@@ -96,6 +101,7 @@ class Pooled {
       along_path[J + N - 1] = 0;
       for (int n = N - 1; n >= 0; --n) split(t, n, row);
       update(t, row);
+      update_slopes(t, row);
     }
     return value + logs.value() + 0.5 * half_logs.value();
   }
@@ -104,6 +110,7 @@ class Pooled {
     memset(gradient, 0, (sigma_at + data.heavy_tails) * sizeof(double));
     for (int t = T - 1; t >= 0; --t) {
       const Row row = row_at(t);
+      adjoin_slopes(t, row);
       adjoin_prediction(t, row, adjoin_splits(t, row, gradient), gradient);
     }
     if (data.heavy_tails) gradient[sigma_at] = sigma_bar;
@@ -115,6 +122,7 @@ class Pooled {
     *out++ = least_shape;
     for (int j = 0; j < J; ++j) *out++ = parts[size_t(T) * J + j].deviation;
     for (int j = 0; j < J; ++j) *out++ = parts[size_t(T) * J + j].epsilon;
+    for (int j = 0; j < J; ++j) *out++ = parts[size_t(T) * J + j].slope;
     for (int n = 0; n < N; ++n) *out++ = nodes[size_t(T) * N + n].h;
   }
 
@@ -122,8 +130,8 @@ class Pooled {
   const darma::PooledData& data;
   const int T, J, N, R;
   const double* theta;
-  const int drift_at, beta_at, C_at, gamma_at, delta_at, rho_at, sigma_at;
-  const double rho, kappa;
+  const int drift_at, beta_at, C_at, gamma_at, delta_at, momentum_at, rho_at, sigma_at;
+  const double momentum, rho, kappa;
   const vec factor, half_log_factor;
 
   Part* parts;
@@ -132,7 +140,7 @@ class Pooled {
   // For the row at hand. A bar marks the log likelihood's derivative in that quantity.
   vec* slopes;
   double *trend, *predicted, *eta, *mass, *along_path, *phi, *node_mass, *misfit;
-  double *deviation_bar, *epsilon_bar, *h_bar;
+  double *deviation_bar, *epsilon_bar, *h_bar, *slope_bar, *change;
 
   double value = 0, sigma_bar = 0;
   LogSum logs, half_logs;
@@ -157,10 +165,10 @@ class Pooled {
     Part* part = parts + t * J;
     double top = -1e300;
     for (int j = 0; j < J; ++j) {
-      if (t == 0) part[j].deviation = part[j].epsilon = 0;
+      if (t == 0) part[j].deviation = part[j].epsilon = part[j].slope = 0;
       trend[j] = row.level[j] + dot(theta + beta_at + j * R, row.x, R);
       predicted[j] = (data.has_drift ? theta[drift_at + j] : 0) + theta[j] * part[j].deviation +
-                     theta[J + j] * part[j].epsilon;
+                     theta[J + j] * part[j].epsilon + momentum * part[j].slope;
       if (data.has_cross_effects && t > 0)
         for (int i = 0; i < J; ++i)
           if (i != j) predicted[j] += theta[cross_at(j, i)] * part[i].epsilon;
@@ -310,6 +318,34 @@ class Pooled {
     }
   }
 
+  ALWAYS_INLINE void update_slopes(size_t t, const Row& row) {
+    Part *part = parts + t * J, *next = part + J;
+    double common = 0;
+    for (int j = 0; j < J; ++j) {
+      change[j] = row.status[j] == ABSENT ? 0 : next[j].deviation - part[j].deviation;
+      common += row.y[j] * change[j];
+    }
+    for (int j = 0; j < J; ++j) {
+      const double own = change[j] - common, cap = data.largest_step[j];
+      const double alive = row.status[j] != ABSENT;
+      const double shrink = cap / __builtin_sqrt(cap * cap + own * own);
+      next[j].slope = alive * (SLOPE_MEMORY * part[j].slope + (1 - SLOPE_MEMORY) * own * shrink);
+      part[j].slope_by_change = alive * (1 - SLOPE_MEMORY) * shrink * shrink * shrink;
+    }
+  }
+
+  // Leaves each change's adjoint in `change`, for the deviation that the row found.
+  ALWAYS_INLINE void adjoin_slopes(size_t t, const Row& row) {
+    const Part* part = parts + t * J;
+    double all = 0;
+    for (int j = 0; j < J; ++j) all += change[j] = slope_bar[j] * part[j].slope_by_change;
+    for (int j = 0; j < J; ++j) {
+      const double alive = row.status[j] != ABSENT;
+      deviation_bar[j] += change[j] = alive * (change[j] - row.y[j] * all);
+      slope_bar[j] *= alive * SLOPE_MEMORY;
+    }
+  }
+
   // Leaves each vertex's mass adjoint in `mass`, and returns the sum of all λ's adjoints.
   ALWAYS_INLINE double adjoin_splits(size_t t, const Row& row, double* gradient) {
     const Branch* branch = branches + t * N * K();
@@ -372,7 +408,9 @@ class Pooled {
       if (data.has_drift) gradient[drift_at + j] += bar;
       gradient[j] += bar * part[j].deviation;
       gradient[J + j] += bar * part[j].epsilon;
-      deviation_bar[j] = bar * theta[j];
+      if (data.has_momentum) gradient[momentum_at] += bar * part[j].slope;
+      slope_bar[j] += bar * momentum;
+      deviation_bar[j] = bar * theta[j] - change[j];
       epsilon_bar[j] = bar * theta[J + j];
     }
     if (!data.has_cross_effects) return;

@@ -13,7 +13,14 @@ from darma.models.tree import Tree
 from tests.calibration import on_model_scale
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
 
-SWITCHES = ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "cross_effects")
+SWITCHES = (
+    "dynamic_precision",
+    "heavy_tails",
+    "scaled_innovation",
+    "drift",
+    "momentum",
+    "cross_effects",
+)
 
 
 def with_numpy(model, history, u):
@@ -107,7 +114,7 @@ def test_a_tree_with_equal_precisions_is_the_plain_dirichlet():
     model = model_of(history, preset="tree", heavy_tails=False, dynamic_precision=False)
     model = replace(model, gamma_mean=(6.0,) * 4, least_dispersion=(0.0,) * 4)
     assert model.tree != Tree.flat(5)
-    theta = on_model_scale(model, model.stan_data(history), np.zeros(21))
+    theta = on_model_scale(model, model.stan_data(history), np.zeros(22))
     predictive = model.refilter(theta[:, None], history.head(19)).predict(history.dates[19], {})
 
     dirichlet = stats.dirichlet(np.exp(6) * predictive.mean[:, 0])

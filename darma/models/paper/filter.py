@@ -97,7 +97,7 @@ class PaperFilter:
         expected = predictive.expected_log_ratios() if self.design.centered else predictive.eta
         return self._pushed(w, w - expected, predictive.trend)
 
-    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+    def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
         assert isinstance(predictive, PaperPredictive) and isinstance(simulated, PaperPredictive)
         bias = simulated.expected_log_ratios() - simulated.eta
         innovation = np.zeros_like(bias) if self.design.centered else bias

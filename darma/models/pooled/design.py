@@ -14,6 +14,8 @@ from darma.models.pooled.seasons import Wave
 from darma.models.tree import Tree
 from darma.spec import Event
 
+_LARGEST_STEP = 3  # In typical steps.
+
 
 @dataclass(frozen=True)
 class Covariate:
@@ -46,6 +48,7 @@ class PooledDesign:
 
     drift: bool
     cross_effects: bool
+    momentum: bool
     dynamic_precision: bool
     heavy_tails: bool
     scaled_innovation: bool
@@ -67,9 +70,15 @@ class PooledDesign:
             "C": (parts * self.cross_effects, parts - 1),
             "gamma": (len(self.tree.children),),
             "delta": (len(self.precision_covariates),),
+            **({"momentum": ()} if self.momentum else {}),
             **({"rho": (), "kappa": ()} if self.dynamic_precision else {}),
             **({"sigma": ()} if self.heavy_tails else {}),
         }
+
+    @property
+    def largest_step(self) -> Floats:
+        """The most that one row can tell a part's slope."""
+        return _LARGEST_STEP * np.array(self.step)
 
     def regressor_names(self) -> list[str]:
         return [*map(str, self.waves), *(covariate.name for covariate in self.mean_covariates)]

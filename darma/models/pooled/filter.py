@@ -15,6 +15,8 @@ from darma.models.pooled.design import PooledDesign, Reading, read_rows
 from darma.models.special import log_softmax
 from darma.models.splits import tail_mixture
 
+_SLOPE_MEMORY = 0.7
+
 
 @dataclass(frozen=True, eq=False)
 class PooledPredictive(DirichletTree):
@@ -22,6 +24,9 @@ class PooledPredictive(DirichletTree):
     trend: Floats
     predicted: Floats
     """The predicted deviation from the trend."""
+    deviation: Floats
+    """Like `slope` and `h`: as the row finds it, which is after any dates that were skipped."""
+    slope: Floats
     h: Floats
 
 
@@ -36,6 +41,7 @@ class PooledFilter:
     """With a zero diagonal."""
     gamma: Floats
     delta: Floats
+    momentum: Floats
     rho: Floats
     kappa: Floats
     sigma: Floats | None
@@ -45,6 +51,7 @@ class PooledFilter:
     level: Floats
     deviation: Floats
     epsilon: Floats
+    slope: Floats
     h: Floats
 
     @property
@@ -52,7 +59,12 @@ class PooledFilter:
         return int(self.a.shape[-1])
 
     def state(self) -> dict[str, Floats]:
-        return {"deviation": self.deviation, "epsilon": self.epsilon, "h": self.h}
+        return {
+            "deviation": self.deviation,
+            "epsilon": self.epsilon,
+            "slope": self.slope,
+            "h": self.h,
+        }
 
     def take(self, draws: Ints) -> Self:
         return take_draws(self, draws)
@@ -81,7 +93,7 @@ class PooledFilter:
     def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
         return self._pushed(predictive, self.gaps.read_simulated(log_shares))
 
-    def advance_mean(self, predictive: Predictive, simulated: Predictive) -> Self:
+    def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
         assert isinstance(predictive, PooledPredictive) and isinstance(simulated, DirichletTree)
         rows = self.gaps.read_simulated(log_softmax(predictive.log_mean + simulated.digamma_bias()))
         return replace(
@@ -89,12 +101,14 @@ class PooledFilter:
             date=predictive.date,
             deviation=_deviation(rows, predictive.trend, predictive.predicted),
             epsilon=np.zeros_like(self.epsilon),
+            slope=paths.slope,
         )
 
     def _predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:
         x, z = self.design.regressors([date], covariates)
         trend = self.level + x[:, 0] @ self.beta
         predicted = self.drift + self.a * self.deviation + self.b * self.epsilon
+        predicted += self.momentum * self.slope
         if self.C is not None:
             predicted += times(self.C, self.epsilon)
         alive = self.gaps.alive | ~self.gaps.alive.any()  # Before the first row, nothing is known.
@@ -108,6 +122,8 @@ class PooledFilter:
             date=date,
             trend=trend,
             predicted=predicted,
+            deviation=self.deviation,
+            slope=self.slope,
             h=self.h,
         )
 
@@ -121,10 +137,12 @@ class PooledFilter:
         innovation = splits.innovation(scaled=self.design.scaled_innovation)
         surprise = 1 - splits.deviance()
         softened = np.maximum(surprise, 0) - 3 * np.log1p(np.maximum(-surprise, 0) / 3)
+        deviation = _deviation(rows, predictive.trend + shift, predictive.predicted)
         return replace(
             self,
             date=predictive.date,
-            deviation=_deviation(rows, predictive.trend + shift, predictive.predicted),
+            deviation=deviation,
+            slope=_slope(rows, predictive, deviation, self.design.largest_step[:, None]),
             epsilon=innovation * (rows.observed | rows.censored),
             h=self.rho * predictive.h + self.kappa * softened,
         )
@@ -137,3 +155,13 @@ def _deviation(rows: Rows, trend: Floats, predicted: Floats) -> Floats:
     if rows.known.all():
         return actual
     return np.where(rows.known, actual, predicted - np.sum(rows.share * predicted, axis=0))
+
+
+def _slope(rows: Rows, predictive: PooledPredictive, deviation: Floats, cap: Floats) -> Floats:
+    """A moving average of recent steps. Each is capped, so that a jump is not taken for a trend."""
+    change = rows.alive * (deviation - predictive.deviation)
+    change -= np.sum(rows.share * change, axis=0)
+    capped = change / np.sqrt(1 + (change / cap) ** 2)
+    return np.asarray(
+        rows.alive * (_SLOPE_MEMORY * predictive.slope + (1 - _SLOPE_MEMORY) * capped)
+    )

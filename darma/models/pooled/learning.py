@@ -59,6 +59,7 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
         events=events,
         drift=bool(spec.drift),
         cross_effects=bool(spec.cross_effects),
+        momentum=bool(spec.momentum),
         dynamic_precision=bool(spec.dynamic_precision),
         heavy_tails=bool(spec.heavy_tails),
         scaled_innovation=bool(spec.scaled_innovation),

@@ -59,12 +59,14 @@ class PooledModel(PooledDesign):
             "z": z.T,
             "has_drift": int(self.drift),
             "has_cross_effects": int(self.cross_effects),
+            "has_momentum": int(self.momentum),
             "dynamic_precision": int(self.dynamic_precision),
             "heavy_tails": int(self.heavy_tails),
             "scaled_innovation": int(self.scaled_innovation),
             "drift_sd": _DRIFT_SD * step,
             "beta_sd": self.beta_sd,
             "cross_sd": cross_sd[~np.eye(parts, dtype=bool)].reshape(parts, -1),
+            "largest_step": self.largest_step,
             "gamma_mean": self.gamma_mean,
             "least_dispersion": self.least_dispersion,
         }
@@ -90,8 +92,8 @@ class PooledModel(PooledDesign):
     def read_report(self, report: Floats) -> tuple[Floats | None, dict[str, Floats]]:
         """No link gap, and the filter's state, from what follows the kernel's extremes."""
         parts = len(self.level)
-        deviation, epsilon, h = np.split(report, [parts, 2 * parts])
-        return None, {"deviation": deviation, "epsilon": epsilon, "h": h}
+        deviation, epsilon, slope, h = np.split(report, [parts, 2 * parts, 3 * parts])
+        return None, {"deviation": deviation, "epsilon": epsilon, "slope": slope, "h": h}
 
     def start(self, theta: Floats) -> PooledFilter:
         """The filter before the first row."""
@@ -110,6 +112,7 @@ class PooledModel(PooledDesign):
             C=cross,
             gamma=blocks["gamma"],
             delta=blocks["delta"],
+            momentum=blocks.get("momentum", np.zeros(1)),
             rho=blocks.get("rho", np.zeros(1)),
             kappa=blocks.get("kappa", np.zeros(1)),
             sigma=blocks.get("sigma"),
@@ -118,6 +121,7 @@ class PooledModel(PooledDesign):
             level=np.array(self.level)[:, None],
             deviation=np.zeros((parts, draws)),
             epsilon=np.zeros((parts, draws)),
+            slope=np.zeros((parts, draws)),
             h=np.zeros_like(blocks["gamma"]),
         )
 
@@ -131,6 +135,7 @@ class PooledModel(PooledDesign):
             level=start.level + reading.shift[:, -1:],
             deviation=state["deviation"],
             epsilon=state["epsilon"],
+            slope=state["slope"],
             h=state["h"],
         )
 
