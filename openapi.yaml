@@ -3685,6 +3685,11 @@ components:
           - type: boolean
           - type: 'null'
           title: Drift
+        momentum:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Momentum
         seasons:
           anyOf:
           - items:
@@ -3802,6 +3807,11 @@ components:
           - type: boolean
           - type: 'null'
           title: Drift
+        momentum:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Momentum
         seasons:
           anyOf:
           - items:
@@ -3921,6 +3931,11 @@ components:
           - type: boolean
           - type: 'null'
           title: Drift
+        momentum:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Momentum
         seasons:
           anyOf:
           - items:
@@ -6013,3 +6028,20 @@ components:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/ProblemDetails'
+tags:
+- name: forecasts
+  description: Send a history, and get a forecast or see how it is read.
+- name: series
+  description: Named histories that are kept, refitted and scored.
+- name: fits
+  description: Stored fits and their draws.
+- name: simulations
+  description: Joint paths and scenarios.
+- name: backtests
+  description: Models scored on past rows.
+- name: reports
+  description: Validation reports, as HTML.
+- name: jobs
+  description: Work that is queued, running or done.
+- name: operations
+  description: Health, metrics and keys.

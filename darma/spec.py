@@ -113,10 +113,8 @@ _PRESETS_BY_OPTION: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(
         ("ar_order", "ma_order", "innovation", "volatility_regressor", "priors"), PAPER_PRESETS
     ),
-    **dict.fromkeys(
-        ("dynamic_precision", "heavy_tails", "scaled_innovation", "drift"), POOLED_PRESETS
-    ),
-    **dict.fromkeys(("momentum", "seasons", "cross_effects", "events"), POOLED_PRESETS),
+    **dict.fromkeys(("dynamic_precision", "heavy_tails", "scaled_innovation"), POOLED_PRESETS),
+    **dict.fromkeys(("drift", "momentum", "seasons", "cross_effects", "events"), POOLED_PRESETS),
     "hierarchy": ("tree",),
 }
 

@@ -16,6 +16,18 @@ from service.query_options import is_object, query_schemas
 _REFERENCE = "#/components/schemas/{model}"
 _SCHEMAS = "x-schemas"  # Carries a hand-described body's schemas until they join the components.
 
+# In the order that /docs shows them.
+_TAGS = {
+    "forecasts": "Send a history, and get a forecast or see how it is read.",
+    "series": "Named histories that are kept, refitted and scored.",
+    "fits": "Stored fits and their draws.",
+    "simulations": "Joint paths and scenarios.",
+    "backtests": "Models scored on past rows.",
+    "reports": "Validation reports, as HTML.",
+    "jobs": "Work that is queued, running or done.",
+    "operations": "Health, metrics and keys.",
+}
+
 _PROBLEMS = {
     "401": "The key is missing, unknown or revoked.",
     "403": "The key's scope is too narrow, or the Host or Origin is foreign.",
@@ -69,6 +81,7 @@ def describe_api(app: FastAPI) -> dict[str, Any]:
     api = get_openapi(
         title=app.title, version=app.version, description=app.description, routes=app.routes
     )
+    api["tags"] = [{"name": name, "description": text} for name, text in _TAGS.items()]
     schemas = api["components"]["schemas"]
     for fastapis_own in ("HTTPValidationError", "ValidationError"):
         schemas.pop(fastapis_own, None)

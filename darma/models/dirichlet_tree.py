@@ -20,8 +20,10 @@ from darma.noise import CommonNoise
 
 # Below the root a share is a product of Betas, with no closed form, so it is simulated: in
 # batches, with a fixed seed. A 2.5% quantile is then good to about 0.01 standard deviations.
+# Fewer than twelve parts get more batches, for the work that twelve would take.
 _BATCH = 8000
 _BATCHES_FOR_QUANTILES = 10
+_WORK_IN_PARTS = 12
 _BATCHES_FOR_PIT = 2
 
 
@@ -93,8 +95,8 @@ class DirichletTree:
     def quantiles(self, probabilities: Sequence[float], weights: Floats | None = None) -> Floats:
         alive = self.gaps.alive
         if len(self.tree.children) > 1:
-            shares = self._simulated(weights, _BATCHES_FOR_QUANTILES)
-            return np.quantile(shares, probabilities, axis=1)
+            batches = round(_BATCHES_FOR_QUANTILES * max(1, _WORK_IN_PARTS / len(alive)))
+            return np.quantile(self._simulated(weights, batches), probabilities, axis=1)
         quantiles = np.tile(alive.astype(float), (len(probabilities), 1))
         if alive.sum() > 1:
             for part, marginal in self._marginals(weights, among=alive).items():

@@ -13,6 +13,7 @@ from service.problems import as_problem
 
 _USABLE_ID = re.compile(rb"[\w.:-]{1,128}")
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "DELETE"})
+_PROBES = frozenset({"/healthz", "/readyz"})  # Polled so often that they would bury the rest.
 _CLIENT_LEFT = 499  # nginx's convention
 
 log = structlog.get_logger()
@@ -63,7 +64,8 @@ class Observer:
         method = scope["method"] if scope["method"] in _METHODS else "other"
         route = getattr(scope.get("route"), "path", "other")
         self._latency.labels(method, route, status).observe(seconds)
-        log.info(
+        write = log.debug if route in _PROBES else log.info
+        write(
             "request",
             method=scope["method"],
             path=scope["path"],

@@ -1,9 +1,11 @@
 """Filling a report's template. Every value is escaped."""
 
 import math
+import re
 from functools import cache
 
 import jinja2
+from markupsafe import Markup
 
 from darma import diagnostics
 from darma.fitting import VERSION
@@ -40,6 +42,12 @@ def _p_value(p: float | None) -> str:
     return "<0.001" if p is not None and p < 0.001 else _number(p, ".3f")
 
 
+def prose(message: str) -> Markup:
+    """Messages mark the names of options `like_this`."""
+    pieces = enumerate(re.split(r"`([a-z_.]+)`", message))
+    return Markup().join(Markup("<code>%s</code>") % text if i % 2 else text for i, text in pieces)
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -49,7 +57,9 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters.update(number=_number, percent=_percent, points=_points, p_value=_p_value)
+    environment.filters.update(
+        number=_number, percent=_percent, points=_points, p_value=_p_value, prose=prose
+    )
     environment.globals.update(
         charts=charts, tables=tables, limits=diagnostics, policy=POLICY, version=VERSION
     )

@@ -78,7 +78,7 @@ class PooledDesign:
     @property
     def largest_step(self) -> Floats:
         """The most that one row can tell a part's slope."""
-        return _LARGEST_STEP * np.array(self.step)
+        return np.array([_LARGEST_STEP * step for step in self.step])
 
     def regressor_names(self) -> list[str]:
         return [*map(str, self.waves), *(covariate.name for covariate in self.mean_covariates)]

@@ -21,6 +21,11 @@ export function fill(element, ...children) {
   return element;
 }
 
+/** A message from the API, which marks the names of options `like_this`. */
+export function prose(message) {
+  return message.split(/`([a-z_.]+)`/).map((text, i) => (i % 2 ? h("code", text) : text));
+}
+
 export function section(title, note, ...children) {
   return h(
     "section.card",

@@ -7,6 +7,7 @@ import pytest
 
 import darma
 from darma.datasets import h8
+from darma.forecasting import filter_through
 from darma.history import build_history
 from tests.factories import QUICK, history_of, model_of, wandering, weeks
 
@@ -81,6 +82,37 @@ def test_a_weekly_season_is_found_and_forecast():
 def test_no_season_is_found_where_there_is_none():
     kept = [len(model_of(history_of(wandering(260, 4, seed=seed))).waves) for seed in range(10)]
     assert np.mean(kept) < 1  # Of 26 candidates.
+
+
+def zigzag(rows):
+    """The first part falls by 3% a row, rises by as much, and so on, for 15 rows at a time."""
+    amounts = wandering(rows, 3, step=0.005)
+    amounts[:, 0] *= np.exp(np.cumsum(np.where(np.arange(rows) // 15 % 2, 0.03, -0.03)))
+    return amounts
+
+
+def test_a_trend_that_has_turned_is_followed():
+    amounts = zigzag(105)
+    history = history_of(amounts[:100])  # Ten rows into a fall.
+    actual = history_of(amounts).shares[104, 0]
+
+    def miss(momentum):
+        forecast = darma.forecast(history, {"momentum": momentum}, horizon=5, sampler=QUICK)
+        return abs(forecast.steps[-1].mean["p0"] - actual)
+
+    assert miss(True) < 0.75 * miss(False)  # The slope dies away, so part of the miss remains.
+
+
+def test_a_jump_is_not_taken_for_a_trend():
+    amounts = zigzag(100)
+    fit = darma.fit(history_of(amounts[:99]), sampler=QUICK)
+
+    def slope_after(factor):
+        amounts[99, 0] = factor * amounts[98, 0]
+        return filter_through(fit, history_of(amounts.copy())).slope[0].mean()
+
+    assert 0 < slope_after(3) < 0.03
+    assert slope_after(3) == pytest.approx(slope_after(2), rel=0.05)
 
 
 def test_a_covariate_moves_the_forecast_as_it_moved_the_past():

@@ -23,6 +23,7 @@ def metrics(service):
 
 def test_one_id_follows_a_request_to_its_job(service):
     headers = {"X-Request-Id": "trace-42"}
+    service.client.get("/healthz").raise_for_status()
     response = service.client.post("/v1/forecasts", json=forecast_request(), headers=headers)
     assert response.headers["X-Request-Id"] == "trace-42"
 
@@ -31,6 +32,7 @@ def test_one_id_follows_a_request_to_its_job(service):
         return {event["event"] for event in events if event.get("request_id") == "trace-42"}
 
     until(lambda: traced() >= {"request", "job_started", "job_ended"}, seconds=30)
+    assert "/healthz" not in {event.get("path") for event in service.process.events()}
     plain = [line for line in service.process.log.read_text().splitlines() if line[:1] != "{"]
     assert [line for line in plain if not line.startswith("darma")] == []
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from markupsafe import escape
 from scipy import stats
 from scipy.special import logsumexp
 
@@ -16,6 +17,7 @@ from darma.spec import ModelSpec
 from service.fits.storage import load_fit
 from service.reports.charts import round_ticks
 from service.reports.priors import POOLED, priors_of
+from service.reports.rendering import prose
 from service.reports.tables import plausible_coverage, width_fault
 from tests.factories import history_of, wandering
 from tests.harness.requests import QUICK_SAMPLER, forecast_request, history_json
@@ -127,6 +129,12 @@ def test_zeros_gaps_and_markup_in_a_name(service):
     assert report.cell("Data", "p1", "Zeros") == "5"
     assert report.cell("Data", MARKUP, "Missing") == "3"
     assert report.cell("Calibration of standard", MARKUP, "Rows") == "12"
+    assert "a missing cell inflates" in report.text
+
+
+def test_a_message_shows_options_as_code_and_names_as_text():
+    message = f"Set `date_order` for `{MARKUP}`."
+    assert prose(message) == f"Set <code>date_order</code> for `{escape(MARKUP)}`."
 
 
 @pytest.mark.parametrize(("rows", "says"), [(8, "No rows could be scored"), (9, "last 1 row")])

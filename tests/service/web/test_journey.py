@@ -22,7 +22,7 @@ def test_upload_forecast_backtest_and_scenario(page, service):
         return service.client.request(method, path, json=json).raise_for_status().json()
 
     fit_id = forecast_the_files(page, api)
-    save_as_series(page, api, fit_id)
+    fit_id = save_as_series(page, api, fit_id)
     backtest(page, api)
     run_a_scenario(page, api, fit_id)
 
@@ -60,13 +60,16 @@ def forecast_the_files(page, api):
     return fit_id
 
 
-def save_as_series(page, api, fit_id):
+def save_as_series(page, api, quick_fit_id):
     page.get_by_label("Series name").fill(NAME)
     button(page, "Save as series").click()
     expect(page.get_by_role("heading", name=NAME)).to_be_focused()
     assert list(rows_of(page, "Next step")) == PARTS
-    assert api(f"/v1/series/{NAME}")["fit"]["id"] == fit_id
+    fit_id = api(f"/v1/series/{NAME}")["fit"]["id"]
+    draws = [api(f"/v1/fits/{each}")["sampler"]["draws"] for each in (quick_fit_id, fit_id)]
+    assert draws == [300, 1000]
     assert fit_id in downloaded(page, "Download validation report")
+    return fit_id
 
 
 def backtest(page, api):

@@ -66,6 +66,14 @@ def test_a_fault_in_a_file_is_named_and_can_be_mended_by_leaving_a_column_out(br
         expect(page.get_by_text("20 rows of 2 parts")).to_be_visible()
 
 
+def test_an_option_that_a_message_names_is_shown_as_code(browser, service):
+    text = "date,a,b\n" + "".join(f"01/{month:02}/2020,1,2\n" for month in range(1, 13))
+    with watched_page(browser, service.url, refusals=[422]) as page:
+        choose_file(page, text)
+        expect(page.locator("main code", has_text="date_order")).to_be_visible()
+        expect(page.locator("main")).not_to_contain_text("`")
+
+
 def test_odd_names_stay_text_and_in_order(page):
     choose_file(page, csv_of(ODD_NAMES, wandering(rows=30, parts=6)), name="<b>bold.csv")
     expect(page.get_by_text("<b>bold.csv", exact=True)).to_be_visible()

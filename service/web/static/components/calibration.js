@@ -28,7 +28,7 @@ function sideOf(held, trials, level) {
 export function calibrationTable(scores, parts) {
   const levels = Object.entries(scores.coverage_by_level);
   const levelName = ([level]) => `${Number((100 * level).toFixed(4))}% interval`;
-  const headings = ["Part", ...levels.map(levelName), "95% interval against chance", "Its width"];
+  const headings = ["Part", ...levels.map(levelName), "95% interval against chance", "Width at 95%"];
   const rowOf = (part) => {
     const trials = scores.origins.filter(
       (origin) => origin.lpd !== null && Object.hasOwn(origin.pit, part),

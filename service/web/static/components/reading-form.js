@@ -108,7 +108,7 @@ export function readingForm(onChange) {
     more.open ||= !settled && !names.length;
     for (const name of names.filter((each) => !roles.has(each))) {
       roles.set(name, select(ROLES, "unused", { "aria-label": `Role of ${name}` }));
-      columns.append(h("label", roles.get(name), h("span", { title: name }, name)));
+      columns.append(h("label", roles.get(name), h("span", name)));
     }
     if (!settled || (picked && withRole("part").length)) return;
     for (const [name, control] of roles) {

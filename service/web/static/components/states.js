@@ -1,6 +1,6 @@
 // Loading, empty and error states, and warnings.
 
-import { fill, h } from "../dom.js";
+import { fill, h, prose } from "../dom.js";
 
 const latest = new WeakMap();
 
@@ -23,7 +23,7 @@ export function failure(error, retry) {
   return h(
     "div.notice.failed",
     { role: "alert" },
-    h("p", error.message),
+    h("p", prose(error.message)),
     retry && !lasting && h("button", { type: "button", onclick: retry }, "Try again"),
   );
 }
@@ -40,7 +40,7 @@ export function warnings(notices) {
       "div.notice.warning",
       h(
         "ul",
-        messages.map((text) => h("li", text)),
+        messages.map((text) => h("li", prose(text))),
       ),
     )
   );

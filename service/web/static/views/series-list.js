@@ -2,7 +2,7 @@
 
 import { getAll } from "../api.js";
 import { badge, empty, load } from "../components/states.js";
-import { h, pageHeading, table } from "../dom.js";
+import { h, pageHeading, prose, table } from "../dom.js";
 import { count, moment, NONE, rowCount } from "../format.js";
 
 export function seriesListView(signal) {
@@ -26,7 +26,7 @@ export function seriesListView(signal) {
 function row({ name, health, warnings, data, fit, refit, next_refit_at: next }) {
   return [
     h("a", { href: `#/series/${name}` }, name),
-    [badge(health), warnings[0] && h("small.wrapped", warnings[0].message)],
+    [badge(health), warnings[0] && h("small.wrapped", prose(warnings[0].message))],
     data
       ? [
           `To ${data.last_date}`,

@@ -7,7 +7,7 @@ import { followJob } from "../components/jobs.js";
 import { stackedShares } from "../components/parts.js";
 import { readingForm } from "../components/reading-form.js";
 import { load, warnings } from "../components/states.js";
-import { fill, h, pageHeading, section } from "../dom.js";
+import { fill, h, pageHeading, prose, section } from "../dom.js";
 import { count } from "../format.js";
 import { historyOf, usualHorizon } from "../shares.js";
 
@@ -86,15 +86,15 @@ function stepsFor(files, signal) {
     });
   }
 
-  async function forecast({ horizon, ...choices }, progress) {
-    const query = { ...read.options, ...choices };
+  async function forecast({ horizon, sampler, preset }, progress) {
+    const query = { ...read.options, preset }; // A series keeps these, but not a quick sampler.
     fill(result);
     form.element.disabled = true; // Or the forecast would pass for that of other columns.
     try {
       const headers = { Prefer: "respond-async" };
       const job = await call("POST", "/v1/forecasts", {
         files,
-        query: { ...query, horizon },
+        query: { ...query, horizon, sampler },
         headers,
         signal,
       });
@@ -156,7 +156,7 @@ function describeReading({ decisions, warnings: notices }, history) {
         h("summary", `The reader’s ${count(decisions.length, "decision")}`),
         h(
           "ul.note",
-          decisions.map(({ message }) => h("li", message)),
+          decisions.map(({ message }) => h("li", prose(message))),
         ),
       ),
   ];
@@ -168,6 +168,7 @@ function saveSection(files, query, signal) {
   const name = h("input", {
     required: true,
     maxlength: 100,
+    size: 36,
     pattern: "[A-Za-z0-9][A-Za-z0-9._\\-]*",
     title: "Letters, digits, dots, dashes and underscores.",
     value: stem.replace(/[^A-Za-z0-9_]+/g, "-").replace(/^[-_]+|-$/g, ""),
@@ -181,7 +182,7 @@ function saveSection(files, query, signal) {
       });
     }
     await call("PUT", seriesPath(wanted), { files, query });
-    await call("POST", `${seriesPath(wanted)}/fits`); // It finds the fit that was just made.
+    await call("POST", `${seriesPath(wanted)}/fits`); // A full fit that was just made is reused.
     if (!signal.aborted) location.hash = `#/series/${wanted}`;
   });
   return section(
