@@ -14,18 +14,19 @@ def result():
     return backtest(paper_history(), request)
 
 
+# The centered MAE is 9.945e-4 give or take 0.003e-4, so its third digit depends on the random
+# numbers, and those on the processor. docs/benchmarks.md lists this as a miss.
 @pytest.mark.parametrize(
-    ("label", "elpd", "coverage"), [("centered", 1589.76, 0.957), ("raw", 1589.40, 0.954)]
+    ("label", "elpd", "coverage", "maes"),
+    [("centered", 1589.76, 0.957, ["9.94e-04", "9.95e-04"]), ("raw", 1589.40, 0.954, ["9.94e-04"])],
 )
-def test_the_published_totals_are_reproduced(result, label, elpd, coverage):
+def test_the_published_totals_are_reproduced(result, label, elpd, coverage, maes):
     scores = result.models[label]
 
     assert (scores.scored, scores.failures) == (104, [])
     assert scores.elpd == pytest.approx(elpd, abs=0.6)
     assert f"{scores.rmse:.2e}" == "1.17e-03"
-    # The centered MAE lies between 9.944e-4 and 9.95e-4, so its third digit depends on the
-    # random numbers, and those on the processor. docs/benchmarks.md lists this as a miss.
-    assert f"{scores.mae:.2e}" in ("9.94e-04", "9.95e-04")
+    assert f"{scores.mae:.2e}" in maes
     assert scores.coverage == pytest.approx(coverage, abs=0.015)
     assert len(scores.refits) < 10
 

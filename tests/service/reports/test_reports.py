@@ -192,7 +192,9 @@ def test_the_priors_are_those_of_the_stan_program():
 
 
 def test_what_is_switched_off_has_no_prior():
-    spec = ModelSpec(drift=False, dynamic_precision=False, heavy_tails=False, seasons=())
+    spec = ModelSpec(
+        drift=False, momentum=False, dynamic_precision=False, heavy_tails=False, seasons=()
+    )
     assert [prior.parameter for prior in priors_of(resolve(h8(), spec))] == ["a", "b", "gamma"]
 
 

@@ -40,7 +40,7 @@ def forecast_the_files(page, api):
     page.get_by_label("Sampling").select_option(label="Quick look: fewer draws")
     button(page, "Forecast").click()
     rows = rows_of(page, "Next step")
-    fit_id = page.get_by_role("region", name="Diagnostics").locator("code").inner_text()
+    fit_id = page.get_by_role("region", name="Diagnostics").locator(".note code").inner_text()
     forecast = api(f"/v1/fits/{fit_id}/forecast?horizon=13")
     step, last = forecast["steps"][0], forecast["steps"][-1]
     assert list(rows) == forecast["parts"] == PARTS

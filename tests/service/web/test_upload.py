@@ -59,7 +59,7 @@ def test_a_fault_in_a_file_is_named_and_can_be_mended_by_leaving_a_column_out(br
     refusal = service.client.post("/v1/previews", files={"files": ("shares.csv", text)}).json()
     with watched_page(browser, service.url, refusals=[422]) as page:
         choose_file(page, text)
-        expect(page.get_by_role("alert")).to_have_text(refusal["detail"])
+        expect(page.get_by_role("alert")).to_have_text(refusal["detail"].replace("`", ""))
         expect(button(page, "Forecast")).to_be_hidden()
         for name in "ac":
             page.get_by_label(f"Role of {name}").select_option("Part")
