@@ -24,7 +24,8 @@ GOOD_MA_EXPLOSIVE_SHARE = 0.05
 GOOD_SHAPE = 1
 
 
-def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
+def check_sampler(draws: Draws, max_treedepth: int, labels: tuple[str, ...]) -> Diagnostics:
+    """`labels` are what the messages call the parameters."""
     rhat, bulk, tail = draws.convergence
     divergent, energy = draws.stats["divergent__"], draws.stats["energy__"]
     depth_share = float(np.mean(draws.stats["treedepth__"] >= max_treedepth))
@@ -40,13 +41,13 @@ def check_sampler(draws: Draws, max_treedepth: int) -> Diagnostics:
         (
             "high_rhat",
             _grade(rhat.max(), warning=GOOD_RHAT, failed=1.05),
-            f"The chains disagree about {draws.names[rhat.argmax()]} (R-hat {rhat.max():.3f}). "
+            f"The chains disagree about {labels[rhat.argmax()]} (R-hat {rhat.max():.3f}). "
             "Raise `sampler.draws`, or simplify the model.",
         ),
         (
             "low_ess",
             _grade(-ess.min(), warning=-GOOD_ESS, failed=-40),
-            f"{draws.names[ess.argmin()]} rests on only {ess.min():.0f} effective draws. "
+            f"{labels[ess.argmin()]} rests on only {ess.min():.0f} effective draws. "
             "Raise `sampler.draws`.",
         ),
         (

@@ -105,7 +105,8 @@ def fit_model(
     else:
         target = model.target(history, reparameterize=sampler.reparameterize)
         names = parameter_names(model.shapes())
-        run, draws, diagnostics = _sample(target, names, sampler, seed, progress)
+        labels = model.labels(history.parts) if isinstance(model, PooledModel) else names
+        run, draws, diagnostics = _sample(target, names, labels, sampler, seed, progress)
         software |= versions(target.program)
         report = run.output.variable("report").reshape(draws.stats["lp__"].size, -1).T.copy()
         link_gap, stored = model.read_report(report[3:])
@@ -142,7 +143,12 @@ def history_warnings(model: Model, history: History) -> list[Notice]:
 
 
 def _sample(
-    target: Target, names: tuple[str, ...], sampler: Sampler, seed: int, progress: Progress | None
+    target: Target,
+    names: tuple[str, ...],
+    labels: tuple[str, ...],
+    sampler: Sampler,
+    seed: int,
+    progress: Progress | None,
 ) -> tuple[Run, Draws, Diagnostics]:
     def attempt(settings: Sampler, earlier: Run | None) -> tuple[Run, Draws, Diagnostics]:
         report = portion(progress, *((_FIRST_ATTEMPT, 1.0) if earlier else (0.0, _FIRST_ATTEMPT)))
@@ -151,7 +157,7 @@ def _sample(
             run = sample(program, target, settings, seed, earlier)
         stats = {n: run.output.variable(n)[:, :, 0] for n in run.output.names if n.endswith("__")}
         draws = Draws(names, run.output.variable("theta"), stats)
-        return run, draws, checks.check_sampler(draws, settings.max_treedepth)
+        return run, draws, checks.check_sampler(draws, settings.max_treedepth, labels)
 
     run, draws, first = attempt(sampler, None)
     if first.status == "ok" or not sampler.retry:

@@ -1,4 +1,4 @@
-"""The examples in the README and on the pages about Python and files, run as they are written.
+"""The examples in the README and the manual, run as they are written.
 
 Those of the API's pages need a mock FRED, and run in series/test_manual.py.
 """
@@ -12,8 +12,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 from darma.datasets import PAPER_ROWS, h8
+from service.cli.main import application
 from tests.harness.processes import environment
 
 ROOT = Path(__file__).parents[2]
@@ -78,6 +80,28 @@ def test_the_python_examples_run(page, service, capsys):
     for number, block in enumerate(blocks(page, "python", service), 1):
         exec(compile(block, f"{page}, example {number}", "exec"), {"frame": FRAME})
     assert capsys.readouterr().out
+
+
+def test_the_operators_commands_run(service, shell, tmp_path):
+    *_, keys, backup = blocks("docs/deployment.md", "sh", service)
+    create, listing, revoke, _request = keys.splitlines()
+    save, restore = backup.replace("/backups", str(tmp_path)).splitlines()
+
+    key_id = shell(create).split("_")[1]
+    shell(revoke.replace("ID", key_id))
+    shell(save)
+    assert key_id in shell(f"export DARMA_DATA_DIR=restored\n{restore}\n{listing}")
+
+
+def test_every_command_and_flag_in_the_manual_exists():
+    """Those that serve for ever, or run for an hour, included."""
+    text = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    scripts = re.findall("```sh\n(.*?)```", text, re.DOTALL)
+    commands = re.findall(r"\bdarma ([^#\n]*)", "".join(scripts))
+    assert len(commands) > 10
+    for command in commands + re.findall(r"`darma ([^`]*)`", text):
+        shown = CliRunner().invoke(application(), [*command.split(), "--help"])
+        assert shown.exit_code == 0, command
 
 
 def test_every_link_leads_to_a_file_and_a_heading():

@@ -10,10 +10,12 @@ from darma.arrays import Floats
 from darma.calendar import Calendar
 from darma.history import History
 from darma.models.gaps import Gaps, Rows
+from darma.models.parameters import parameter_names
 from darma.models.pooled.seasons import Wave
 from darma.models.tree import Tree
 from darma.spec import Event
 
+_BY_PART = ("a", "b", "drift", "beta", "C")  # Their first index is a part.
 _LARGEST_STEP = 3  # In typical steps.
 
 
@@ -74,6 +76,16 @@ class PooledDesign:
             **({"rho": (), "kappa": ()} if self.dynamic_precision else {}),
             **({"sigma": ()} if self.heavy_tails else {}),
         }
+
+    def labels(self, parts: Sequence[str]) -> tuple[str, ...]:
+        """The parameters' names, each with its part if it has one: `drift[3] of 'loans'`."""
+        shapes = self.shapes()
+        owners = (
+            f" of {parts[index[0]]!r}" if name in _BY_PART else ""
+            for name, shape in shapes.items()
+            for index in np.ndindex(shape)
+        )
+        return tuple(map(str.__add__, parameter_names(shapes), owners))
 
     @property
     def largest_step(self) -> Floats:

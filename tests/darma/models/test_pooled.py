@@ -9,6 +9,7 @@ import darma
 from darma.datasets import h8
 from darma.forecasting import filter_through
 from darma.history import build_history
+from darma.spec import Sampler
 from tests.factories import QUICK, history_of, model_of, wandering, weeks
 
 both = pytest.mark.parametrize("preset", ["standard", "tree"])
@@ -34,6 +35,18 @@ def test_the_tree_learned_on_h8_pairs_securities_with_loans():
     history = h8().head(522)
     pair, three, _ = groups_of(model_of(history, preset="tree"), history)
     assert (pair, three) == ({"securities", "loans"}, {"securities", "loans", "other"})
+
+
+def test_a_parameter_that_mixes_badly_is_named_with_its_part():
+    history = history_of(wandering(40, 3))
+    fit = darma.fit(history, sampler=Sampler(chains=2, draws=20, retry=False))
+    labels = dict(zip(fit.draws.names, fit.model.labels(history.parts), strict=True))
+    assert (labels["a[1]"], labels["drift[3]"]) == ("a[1] of 'p0'", "drift[3] of 'p2'")
+    assert (labels["gamma[1]"], labels["rho"]) == ("gamma[1]", "rho")
+
+    worst = max(fit.summary().parameters, key=lambda parameter: parameter.rhat)
+    messages = {problem.code: problem.message for problem in fit.diagnostics.problems}
+    assert f"about {labels[worst.name]} (R-hat" in messages["high_rhat"]
 
 
 def test_a_given_hierarchy_shapes_the_tree_and_is_forecast():
