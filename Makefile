@@ -4,7 +4,7 @@ PORT ?= 8000
 # The deployment's tests and the API fuzzer take minutes each, and are left to .ci/run.
 TESTS ?= --ignore tests/deployment -k 'not schemathesis'
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock
+INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock $(INSTALL_OPTIONS)
 
 .PHONY: run test lint wheel lock samplers programs
 
@@ -14,16 +14,17 @@ run:
 	$(BIN)/darma serve --port $(PORT) --example
 
 # Many tests wait on other processes, hence more of them at once than there are cores.
+# Those processes start sooner from bytecode, which Python may have been told not to write.
 test:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope $(TESTS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope $(TESTS)
 
 samplers: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py
 
 # With the plain Stan programs, which the tests hold the samplers to.
 programs: | $(BIN)/python
-	$(BIN)/python darma/engine/build.py pooled_fused paper_fused pooled paper
+	$(BIN)/python darma/engine/build.py --plain
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

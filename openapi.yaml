@@ -56,6 +56,49 @@ paths:
           - 0.95
           title: Levels
         description: The probabilities of the central intervals.
+      - name: amounts
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Forecast the total too, and give amounts.
+          default: false
+          title: Amounts
+        description: Forecast the total too, and give amounts.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      - name: version
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 1
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: An earlier version.
+          title: Version
+        description: An earlier version.
+      - name: as_of
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          description: An earlier time, by default in UTC. A date means its end.
+          title: As Of
+        description: An earlier time, by default in UTC. A date means its end.
       responses:
         '200':
           description: Successful Response
@@ -63,6 +106,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SeriesForecast'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
           $ref: '#/components/responses/Problem401'
         '403':
@@ -71,6 +116,88 @@ paths:
           $ref: '#/components/responses/Problem404'
         '409':
           description: The series has no good fit yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/forecast/changes:
+    get:
+      tags:
+      - series
+      summary: Read Forecast Changes
+      description: 'How the means moved since an earlier version: by revised rows, new rows and the refit.'
+      operationId: read_forecast_changes
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: version
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 1
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: An earlier version.
+          title: Version
+        description: An earlier version.
+      - name: as_of
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          description: An earlier time, by default in UTC. A date means its end.
+          title: As Of
+        description: An earlier time, by default in UTC. A date means its end.
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead of today.
+          default: 1
+          title: Horizon
+        description: Steps ahead of today.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ForecastChanges'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series had no good fit then.
           content:
             application/problem+json:
               schema:
@@ -424,6 +551,24 @@ paths:
           minItems: 1
           title: Levels
           type: array
+      - name: amounts
+        in: query
+        description: Forecast the total too, and give amounts.
+        schema:
+          default: false
+          description: Forecast the total too, and give amounts.
+          title: Amounts
+          type: boolean
+      - name: format
+        in: query
+        schema:
+          default: json
+          enum:
+          - json
+          - csv
+          - xlsx
+          title: Format
+          type: string
       - name: preset
         in: query
         schema:
@@ -444,6 +589,14 @@ paths:
           description: By default the largest part. Only the paper's presets need one.
           title: Reference
           type: string
+      - name: revision
+        in: query
+        description: The preset's edition; 1 is the first. By default the newest.
+        schema:
+          description: The preset's edition; 1 is the first. By default the newest.
+          title: Revision
+          minimum: 1
+          type: integer
       - name: date
         in: query
         description: The column of dates.
@@ -517,9 +670,9 @@ paths:
           type: string
       - name: where
         in: query
-        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
         schema:
-          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
           title: Where
           items:
             type: string
@@ -580,6 +733,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Forecast'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '202':
           description: The job is stored and will run.
           headers:
@@ -595,6 +750,8 @@ paths:
           $ref: '#/components/responses/Problem401'
         '403':
           $ref: '#/components/responses/Problem403'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '409':
           description: The job was cancelled during the wait.
           content:
@@ -676,6 +833,123 @@ paths:
                   items:
                     type: string
                     format: binary
+    get:
+      tags:
+      - series
+      summary: Read Forecasts
+      description: The forecast of every series that matches. One that has none is listed with its error.
+      operationId: read_forecasts
+      security:
+      - key:
+        - read
+      parameters:
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          title: Levels
+        description: The probabilities of the central intervals.
+      - name: amounts
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Forecast the total too, and give amounts.
+          default: false
+          title: Amounts
+        description: Forecast the total too, and give amounts.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      - name: label
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            pattern: ^[^\x00]{1,301}$
+          maxItems: 20
+          description: KEY=VALUE, or KEY. Repeated, all must match.
+          default: []
+          title: Label
+        description: KEY=VALUE, or KEY. Repeated, all must match.
+      - name: health
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            enum:
+            - ok
+            - warning
+            - failed
+            - stale
+            - unfitted
+            type: string
+          description: Repeated, any may match.
+          default: []
+          title: Health
+        description: Repeated, any may match.
+      - name: prefix
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: Of the name.
+          title: Prefix
+        description: Of the name.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json: {}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/previews:
     post:
       tags:
@@ -697,6 +971,8 @@ paths:
           $ref: '#/components/responses/Problem401'
         '403':
           $ref: '#/components/responses/Problem403'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '413':
           $ref: '#/components/responses/Problem413'
         '422':
@@ -753,6 +1029,24 @@ paths:
           minItems: 1
           title: Levels
           type: array
+      - name: amounts
+        in: query
+        description: Forecast the total too, and give amounts.
+        schema:
+          default: false
+          description: Forecast the total too, and give amounts.
+          title: Amounts
+          type: boolean
+      - name: format
+        in: query
+        schema:
+          default: json
+          enum:
+          - json
+          - csv
+          - xlsx
+          title: Format
+          type: string
       - name: preset
         in: query
         schema:
@@ -773,6 +1067,14 @@ paths:
           description: By default the largest part. Only the paper's presets need one.
           title: Reference
           type: string
+      - name: revision
+        in: query
+        description: The preset's edition; 1 is the first. By default the newest.
+        schema:
+          description: The preset's edition; 1 is the first. By default the newest.
+          title: Revision
+          minimum: 1
+          type: integer
       - name: date
         in: query
         description: The column of dates.
@@ -846,9 +1148,9 @@ paths:
           type: string
       - name: where
         in: query
-        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
         schema:
-          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
           title: Where
           items:
             type: string
@@ -969,6 +1271,92 @@ paths:
                   items:
                     type: string
                     format: binary
+  /v1/jobs:
+    get:
+      tags:
+      - jobs
+      summary: List Jobs
+      description: Jobs, newest first. One that waits for its pieces is filed as `queued`.
+      operationId: list_jobs
+      security:
+      - key:
+        - read
+      parameters:
+      - name: status
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - enum:
+            - queued
+            - running
+            - succeeded
+            - failed
+            - cancelled
+            type: string
+          - type: 'null'
+          title: Status
+      - name: kind
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[\w.-]{1,100}$
+          - type: 'null'
+          description: Such as `refit`.
+          title: Kind
+        description: Such as `refit`.
+      - name: series
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[\w.-]{1,100}$
+          - type: 'null'
+          description: A series' name.
+          title: Series
+        description: A series' name.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[0-9]{1,17}\.[A-Za-z0-9_-]{1,64}$
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_JobState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/jobs/{id}:
     get:
       tags:
@@ -1122,6 +1510,26 @@ paths:
           - 0.95
           title: Levels
         description: The probabilities of the central intervals.
+      - name: amounts
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Forecast the total too, and give amounts.
+          default: false
+          title: Amounts
+        description: Forecast the total too, and give amounts.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
       responses:
         '200':
           description: Successful Response
@@ -1129,6 +1537,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Forecast'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
           $ref: '#/components/responses/Problem401'
         '403':
@@ -1254,12 +1664,53 @@ paths:
       tags:
       - series
       summary: List Series
-      description: Every series by name, with its health, last good fit and next refit.
+      description: Series by name, with their health, last good fit and next refit.
       operationId: list_series
       security:
       - key:
         - read
       parameters:
+      - name: label
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            pattern: ^[^\x00]{1,301}$
+          maxItems: 20
+          description: KEY=VALUE, or KEY. Repeated, all must match.
+          default: []
+          title: Label
+        description: KEY=VALUE, or KEY. Repeated, all must match.
+      - name: health
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            enum:
+            - ok
+            - warning
+            - failed
+            - stale
+            - unfitted
+            type: string
+          description: Repeated, any may match.
+          default: []
+          title: Health
+        description: Repeated, any may match.
+      - name: prefix
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: Of the name.
+          title: Prefix
+        description: Of the name.
       - name: limit
         in: query
         required: false
@@ -1347,6 +1798,27 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/Sampler'
+      - name: labels
+        in: query
+        description: 'For lists to filter by: pairs, or plain words.'
+        content:
+          application/json:
+            schema:
+              default: {}
+              description: 'For lists to filter by: pairs, or plain words.'
+              title: Labels
+              anyOf:
+              - maxProperties: 50
+                patternProperties:
+                  ^[^\x00-\x1f=]{1,100}$:
+                    pattern: ^[^\x00-\x1f]{0,200}$
+                    type: string
+                type: object
+              - items:
+                  pattern: ^[^\x00-\x1f]{0,200}$
+                  type: string
+                maxItems: 50
+                type: array
       - name: schedule
         in: query
         content:
@@ -1365,6 +1837,17 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/Webhook'
+      - name: max_data_age_days
+        in: query
+        description: How old its newest row may be before the series is stale. By default three of its
+          periods and 14 days.
+        schema:
+          description: How old its newest row may be before the series is stale. By default three of its
+            periods and 14 days.
+          title: Max Data Age Days
+          maximum: 100000
+          minimum: 1
+          type: integer
       - name: preset
         in: query
         schema:
@@ -1385,6 +1868,14 @@ paths:
           description: By default the largest part. Only the paper's presets need one.
           title: Reference
           type: string
+      - name: revision
+        in: query
+        description: The preset's edition; 1 is the first. By default the newest.
+        schema:
+          description: The preset's edition; 1 is the first. By default the newest.
+          title: Revision
+          minimum: 1
+          type: integer
       - name: date
         in: query
         description: The column of dates.
@@ -1458,9 +1949,9 @@ paths:
           type: string
       - name: where
         in: query
-        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
         schema:
-          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
           title: Where
           items:
             type: string
@@ -1533,6 +2024,8 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '413':
           $ref: '#/components/responses/Problem413'
         '422':
@@ -1568,6 +2061,62 @@ paths:
                   items:
                     type: string
                     format: binary
+    patch:
+      tags:
+      - series
+      summary: Patch Series
+      description: Change only the fields that are sent. Objects are merged, and null resets a field.
+      operationId: patch_series
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: true
+              examples:
+              - labels:
+                  desk: treasury
+              title: Changes
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
     get:
       tags:
       - series
@@ -1613,11 +2162,49 @@ paths:
       tags:
       - series
       summary: Delete Series
-      description: Delete a series with its versions, scores and backtests, and stop its jobs. Fits stay.
+      description: Delete a series with its versions, scores, backtests and stress tests. Its fits stay.
       operationId: delete_series
       security:
       - key:
         - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/erasure:
+    post:
+      tags:
+      - series
+      summary: Erase Series
+      description: Delete a series for good, with its jobs, its fits and their draws, pinned or not.
+      operationId: erase_series
+      security:
+      - key:
+        - admin
       parameters:
       - name: name
         in: path
@@ -1743,9 +2330,9 @@ paths:
           type: string
       - name: where
         in: query
-        description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
         schema:
-          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
           title: Where
           items:
             type: string
@@ -1812,6 +2399,8 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '413':
           $ref: '#/components/responses/Problem413'
         '422':
@@ -1884,6 +2473,54 @@ paths:
                   items:
                     type: string
                     format: binary
+  /v1/series/{name}/confirmation:
+    post:
+      tags:
+      - series
+      summary: Confirm Rows
+      description: Vouch for the rows that look like other units. If the source's are held, a refit starts.
+      operationId: confirm_rows
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series has no rows yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/series/{name}/versions:
     get:
       tags:
@@ -1999,6 +2636,1078 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/panels:
+    get:
+      tags:
+      - panels
+      summary: List Panels
+      description: Every panel by name, with how its units are doing.
+      operationId: list_panels
+      security:
+      - key:
+        - read
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_PanelState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}:
+    put:
+      tags:
+      - panels
+      summary: Put Panel
+      description: 'Store a panel, from `units` or from a long file with `unit`. This starts no fit.
+
+
+        New rows replace all the old, and a unit that they lack is deleted. JSON replaces every other
+
+        field too, and a file only those that the query names.'
+      operationId: put_panel
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: model
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ModelSpec'
+      - name: seed
+        in: query
+        schema:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+      - name: sampler
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Sampler'
+      - name: labels
+        in: query
+        content:
+          application/json:
+            schema:
+              default: {}
+              title: Labels
+              anyOf:
+              - maxProperties: 50
+                patternProperties:
+                  ^[^\x00-\x1f=]{1,100}$:
+                    pattern: ^[^\x00-\x1f]{0,200}$
+                    type: string
+                type: object
+              - items:
+                  pattern: ^[^\x00-\x1f]{0,200}$
+                  type: string
+                maxItems: 50
+                type: array
+      - name: schedule
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Schedule'
+      - name: max_data_age_days
+        in: query
+        schema:
+          title: Max Data Age Days
+          maximum: 100000
+          minimum: 1
+          type: integer
+      - name: unit
+        in: query
+        description: A file's column of units.
+        schema:
+          description: A file's column of units.
+          title: Unit
+          maxLength: 200
+          type: string
+      - name: units
+        in: query
+        description: In place of a file.
+        content:
+          application/json:
+            schema:
+              description: In place of a file.
+              title: Units
+              additionalProperties:
+                $ref: '#/components/schemas/HistoryJson'
+              type: object
+      - name: preset
+        in: query
+        schema:
+          default: standard
+          enum:
+          - standard
+          - tree
+          - auto
+          - paper
+          - paper-raw
+          - random-walk
+          title: Preset
+          type: string
+      - name: reference
+        in: query
+        description: By default the largest part. Only the paper's presets need one.
+        schema:
+          description: By default the largest part. Only the paper's presets need one.
+          title: Reference
+          type: string
+      - name: revision
+        in: query
+        description: The preset's edition; 1 is the first. By default the newest.
+        schema:
+          description: The preset's edition; 1 is the first. By default the newest.
+          title: Revision
+          minimum: 1
+          type: integer
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
+        schema:
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '201':
+          description: The panel is new.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: A series has the name that a unit needs.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PanelRequest'
+            example:
+              units:
+                north:
+                  dates:
+                  - '2025-08-06'
+                  - '2025-08-13'
+                  - '2025-08-20'
+                  - '2025-08-27'
+                  - '2025-09-03'
+                  - '2025-09-10'
+                  - '2025-09-17'
+                  - '2025-09-24'
+                  - '2025-10-01'
+                  parts:
+                    cash:
+                    - 3332.6
+                    - 3316.5
+                    - 3300.9
+                    - 3270.1
+                    - 3198.3
+                    - 3087.3
+                    - 3101.8
+                    - 3148.0
+                    - 3106.6
+                    loans:
+                    - 13012.5
+                    - 13028.9
+                    - 13037.8
+                    - 13061.0
+                    - 13066.1
+                    - 13073.2
+                    - 13084.8
+                    - 13096.9
+                    - 13129.0
+                  total:
+                  - 24503.6
+                  - 24532.6
+                  - 24496.4
+                  - 24555.8
+                  - 24475.1
+                  - 24448.5
+                  - 24421.2
+                  - 24499.9
+                  - 24514.1
+                south:
+                  dates:
+                  - '2025-08-06'
+                  - '2025-08-13'
+                  - '2025-08-20'
+                  - '2025-08-27'
+                  - '2025-09-03'
+                  - '2025-09-10'
+                  - '2025-09-17'
+                  - '2025-09-24'
+                  - '2025-10-01'
+                  parts:
+                    cash:
+                    - 3332.6
+                    - 3316.5
+                    - 3300.9
+                    - 3270.1
+                    - 3198.3
+                    - 3087.3
+                    - 3101.8
+                    - 3148.0
+                    - 3106.6
+                    loans:
+                    - 13012.5
+                    - 13028.9
+                    - 13037.8
+                    - 13061.0
+                    - 13066.1
+                    - 13073.2
+                    - 13084.8
+                    - 13096.9
+                    - 13129.0
+                  total:
+                  - 24503.6
+                  - 24532.6
+                  - 24496.4
+                  - 24555.8
+                  - 24475.1
+                  - 24448.5
+                  - 24421.2
+                  - 24499.9
+                  - 24514.1
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+    get:
+      tags:
+      - panels
+      summary: Read Panel
+      description: A panel and its units. Each unit's rows, fits and scores are under its `series`.
+      operationId: read_panel
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      tags:
+      - panels
+      summary: Delete Panel
+      description: Delete a panel and its units' series, and stop their jobs. Their fits stay.
+      operationId: delete_panel
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/observations:
+    post:
+      tags:
+      - panels
+      summary: Add Panel Observations
+      description: Add rows or units, or revise rows. A file is read as the panel's last one was.
+      operationId: add_panel_observations
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: unit
+        in: query
+        description: A file's column of units.
+        schema:
+          description: A file's column of units.
+          title: Unit
+          maxLength: 200
+          type: string
+      - name: units
+        in: query
+        description: In place of a file.
+        content:
+          application/json:
+            schema:
+              description: In place of a file.
+              title: Units
+              additionalProperties:
+                $ref: '#/components/schemas/HistoryJson'
+              type: object
+      - name: date
+        in: query
+        description: The column of dates.
+        schema:
+          description: The column of dates.
+          title: Date
+          type: string
+      - name: parts
+        in: query
+        description: The series that are the parts, in order.
+        schema:
+          description: The series that are the parts, in order.
+          title: Parts
+          items:
+            type: string
+          type: array
+      - name: total
+        in: query
+        description: The series that the parts are shares of, or 100 or 1.
+        schema:
+          description: The series that the parts are shares of, or 100 or 1.
+          title: Total
+          type: string
+      - name: remainder
+        in: query
+        description: The name for what the parts leave of the total.
+        schema:
+          default: other
+          description: The name for what the parts leave of the total.
+          minLength: 1
+          title: Remainder
+          type: string
+      - name: covariates
+        in: query
+        description: Series that help to explain the shares, and are not parts.
+        schema:
+          description: Series that help to explain the shares, and are not parts.
+          title: Covariates
+          items:
+            type: string
+          type: array
+      - name: start
+        in: query
+        description: Leave out rows before this date.
+        schema:
+          description: Leave out rows before this date.
+          title: Start
+          format: date
+          type: string
+      - name: end
+        in: query
+        description: Leave out rows after this date.
+        schema:
+          description: Leave out rows after this date.
+          title: End
+          format: date
+          type: string
+      - name: name
+        in: query
+        description: In a long table, the column of part names.
+        schema:
+          description: In a long table, the column of part names.
+          title: Name
+          type: string
+      - name: value
+        in: query
+        description: In a long table, the column of values.
+        schema:
+          description: In a long table, the column of values.
+          title: Value
+          type: string
+      - name: where
+        in: query
+        description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
+        schema:
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
+          title: Where
+          items:
+            type: string
+          type: array
+      - name: frequency
+        in: query
+        description: Which rows to read, where years, quarters and months are stacked.
+        schema:
+          description: Which rows to read, where years, quarters and months are stacked.
+          title: Frequency
+          enum:
+          - daily
+          - weekly
+          - monthly
+          - quarterly
+          - half-yearly
+          - yearly
+          type: string
+      - name: sheet
+        in: query
+        description: A workbook's sheet, by name or number from 1.
+        schema:
+          description: A workbook's sheet, by name or number from 1.
+          title: Sheet
+          type: string
+      - name: date_order
+        in: query
+        description: How to read a date like 01/02/03.
+        schema:
+          description: How to read a date like 01/02/03.
+          title: Date Order
+          enum:
+          - dmy
+          - mdy
+          - ymd
+          type: string
+      - name: decimal
+        in: query
+        description: The decimal mark, where 1.234 leaves doubt.
+        schema:
+          description: The decimal mark, where 1.234 leaves doubt.
+          title: Decimal
+          enum:
+          - point
+          - comma
+          type: string
+      - name: encoding
+        in: query
+        description: The code page of text that is not Unicode.
+        schema:
+          description: The code page of text that is not Unicode.
+          title: Encoding
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: A series has the name that a new unit needs.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      requestBody:
+        required: true
+        description: JSON, a file (recognized by its bytes), or several files to join on their dates.
+          With files, the other fields go in the query.
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PanelRows'
+            example:
+              units:
+                north:
+                  dates:
+                  - '2025-08-06'
+                  - '2025-08-13'
+                  - '2025-08-20'
+                  - '2025-08-27'
+                  - '2025-09-03'
+                  - '2025-09-10'
+                  - '2025-09-17'
+                  - '2025-09-24'
+                  - '2025-10-01'
+                  parts:
+                    cash:
+                    - 3332.6
+                    - 3316.5
+                    - 3300.9
+                    - 3270.1
+                    - 3198.3
+                    - 3087.3
+                    - 3101.8
+                    - 3148.0
+                    - 3106.6
+                    loans:
+                    - 13012.5
+                    - 13028.9
+                    - 13037.8
+                    - 13061.0
+                    - 13066.1
+                    - 13073.2
+                    - 13084.8
+                    - 13096.9
+                    - 13129.0
+                  total:
+                  - 24503.6
+                  - 24532.6
+                  - 24496.4
+                  - 24555.8
+                  - 24475.1
+                  - 24448.5
+                  - 24421.2
+                  - 24499.9
+                  - 24514.1
+                south:
+                  dates:
+                  - '2025-08-06'
+                  - '2025-08-13'
+                  - '2025-08-20'
+                  - '2025-08-27'
+                  - '2025-09-03'
+                  - '2025-09-10'
+                  - '2025-09-17'
+                  - '2025-09-24'
+                  - '2025-10-01'
+                  parts:
+                    cash:
+                    - 3332.6
+                    - 3316.5
+                    - 3300.9
+                    - 3270.1
+                    - 3198.3
+                    - 3087.3
+                    - 3101.8
+                    - 3148.0
+                    - 3106.6
+                    loans:
+                    - 13012.5
+                    - 13028.9
+                    - 13037.8
+                    - 13061.0
+                    - 13066.1
+                    - 13073.2
+                    - 13084.8
+                    - 13096.9
+                    - 13129.0
+                  total:
+                  - 24503.6
+                  - 24532.6
+                  - 24496.4
+                  - 24555.8
+                  - 24475.1
+                  - 24448.5
+                  - 24421.2
+                  - 24499.9
+                  - 24514.1
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+          multipart/form-data:
+            schema:
+              type: object
+              properties:
+                files:
+                  type: array
+                  items:
+                    type: string
+                    format: binary
+  /v1/panels/{name}/fits:
+    post:
+      tags:
+      - panels
+      summary: Start Panel Refit
+      description: Pool and refit, a job for each unit. Work that an earlier try finished is not done
+        again.
+      operationId: start_panel_refit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    get:
+      tags:
+      - panels
+      summary: List Panel Refits
+      description: The panel's latest refits, newest first.
+      operationId: list_panel_refits
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_JobState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/forecast:
+    get:
+      tags:
+      - panels
+      summary: Read Panel Forecast
+      description: Every unit's forecast, or its error. With `amounts`, the JSON ends with their `sum`.
+      operationId: read_panel_forecast
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          title: Levels
+        description: The probabilities of the central intervals.
+      - name: amounts
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Forecast the total too, and give amounts.
+          default: false
+          title: Amounts
+        description: Forecast the total too, and give amounts.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json: {}
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/surprises:
+    get:
+      tags:
+      - panels
+      summary: List Surprises
+      description: The units whose newest row lay furthest out in the forecast that was being served.
+      operationId: list_surprises
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Surprise_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/fits/{id}/simulations:
     post:
       tags:
@@ -2054,6 +3763,8 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '413':
           $ref: '#/components/responses/Problem413'
         '422':
@@ -2079,6 +3790,17 @@ paths:
         schema:
           type: string
           title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
       requestBody:
         content:
           application/json:
@@ -2100,14 +3822,280 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SimulationSummary'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
           $ref: '#/components/responses/Problem401'
         '403':
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '413':
           $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/stress-tests:
+    post:
+      tags:
+      - simulations
+      summary: Start Stress Test
+      description: Run a baseline and scenarios from the series' newest row, and keep them with their
+        fit.
+      operationId: start_stress_test
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StressTestRequest'
+              examples:
+              - horizon: 26
+                limits:
+                - part: cash
+                  below: 0.1
+                scenarios:
+                  low cash:
+                    conditions:
+                    - part: cash
+                      step: 13
+                      at_most: 0.11
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: The series has no good fit yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    get:
+      tags:
+      - simulations
+      summary: List Stress Tests
+      description: A series' running and finished stress tests, newest first.
+      operationId: list_stress_tests
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[\w-]{1,64}$
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_StressTestState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}:
+    get:
+      tags:
+      - simulations
+      summary: Read Stress Test
+      description: The baseline and the scenarios, and what they came from. The same for ever.
+      operationId: read_stress_test
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/StressTest'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is still running.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}/paths:
+    get:
+      tags:
+      - simulations
+      summary: Read Stress Test Paths
+      description: The paths that the run describes, made again from its fit, data and seed. Streamed.
+      operationId: read_stress_test_paths
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: scenario
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+          - type: 'null'
+          description: A label. By default, the baseline.
+          title: Scenario
+        description: A label. By default, the baseline.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - parquet
+          - csv
+          - json
+          type: string
+          default: parquet
+          title: Format
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/vnd.apache.parquet: {}
+            text/csv: {}
+            application/json: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
         '422':
           $ref: '#/components/responses/Problem422'
         '429':
@@ -2154,7 +4142,7 @@ paths:
           application/json:
             schema:
               anyOf:
-              - $ref: '#/components/schemas/BacktestRequest-Input'
+              - $ref: '#/components/schemas/BacktestRequest'
               - type: 'null'
               examples:
               - models:
@@ -2182,6 +4170,8 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
         '409':
           description: The series has no rows yet.
           content:
@@ -2277,6 +4267,17 @@ paths:
           type: string
           pattern: ^[\w-]{1,64}$
           title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
       responses:
         '200':
           description: Successful Response
@@ -2284,6 +4285,8 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Backtest'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
           $ref: '#/components/responses/Problem401'
         '403':
@@ -2430,8 +4433,71 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}/report:
+    get:
+      tags:
+      - reports
+      summary: Read Stress Test Report
+      description: A stress test's report, as one HTML file.
+      operationId: read_stress_test_report
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            text/html:
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is still running.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
 components:
   schemas:
+    Amounts:
+      properties:
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+      type: object
+      required:
+      - mean
+      - quantiles
+      title: Amounts
+      description: The parts, in the history's units.
     Backtest:
       properties:
         parts:
@@ -2470,7 +4536,7 @@ components:
         verdict:
           type: string
           title: Verdict
-          description: 'One sentence: does the best model beat the baselines?'
+          description: Does the best model beat the baselines, at step 1 and over all steps?
         data_digest:
           type: string
           title: Data Digest
@@ -2492,7 +4558,7 @@ components:
           title: Version
           description: The version of the series' data that it used.
         request:
-          $ref: '#/components/schemas/BacktestRequest-Output'
+          $ref: '#/components/schemas/BacktestRequest'
         created_at:
           type: string
           format: date-time
@@ -2516,78 +4582,12 @@ components:
       - created_at
       title: Backtest
       description: Several models scored on the same origins of a series.
-    BacktestRequest-Input:
+    BacktestRequest:
       properties:
         models:
           patternProperties:
             ^[^\x00-\x1f]+$:
-              $ref: '#/components/schemas/ModelSpec-Input'
-          propertyNames:
-            maxLength: 64
-            minLength: 1
-          type: object
-          maxProperties: 12
-          minProperties: 1
-          title: Models
-          description: The models, each under a label of your choice.
-        origins:
-          anyOf:
-          - type: integer
-            maximum: 5000.0
-            minimum: 1.0
-          - type: 'null'
-          title: Origins
-          description: How many forecasts to score. By default a quarter of the rows, at most 104.
-        refit:
-          type: string
-          enum:
-          - auto
-          - every
-          - never
-          title: Refit
-          description: '`every` refits at each origin. `auto` reweights the last fit''s draws and refits
-            when the weights turn unreliable. `never` is a fixed holdout: one fit, whose parameters stay
-            as they are.'
-          default: auto
-        horizon:
-          type: integer
-          maximum: 260.0
-          minimum: 1.0
-          title: Horizon
-          description: Steps scored from each origin.
-          default: 1
-        levels:
-          items:
-            type: number
-            exclusiveMaximum: 1.0
-            exclusiveMinimum: 0.0
-          type: array
-          maxItems: 20
-          title: Levels
-          description: Central intervals whose coverage is counted. 0.95 always is.
-          default:
-          - 0.5
-          - 0.8
-          - 0.95
-        seed:
-          type: integer
-          maximum: 4294967295.0
-          minimum: 0.0
-          title: Seed
-          description: A fit to n rows takes this seed plus n.
-          default: 1
-        sampler:
-          $ref: '#/components/schemas/Sampler'
-      additionalProperties: false
-      type: object
-      title: BacktestRequest
-      description: Models to score on the last rows of a history. The baselines are added to them.
-    BacktestRequest-Output:
-      properties:
-        models:
-          patternProperties:
-            ^[^\x00-\x1f]+$:
-              $ref: '#/components/schemas/ModelSpec-Output'
+              $ref: '#/components/schemas/ModelSpec'
           propertyNames:
             maxLength: 64
             minLength: 1
@@ -2661,7 +4661,7 @@ components:
           title: Version
           description: The version of the series' data that it used.
         request:
-          $ref: '#/components/schemas/BacktestRequest-Output'
+          $ref: '#/components/schemas/BacktestRequest'
         created_at:
           type: string
           format: date-time
@@ -2688,6 +4688,54 @@ components:
       - job
       title: BacktestState
       description: A backtest that is running or has finished.
+    Breaching:
+      properties:
+        paths:
+          type: integer
+          title: Paths
+        steps:
+          items:
+            $ref: '#/components/schemas/BreachingStep'
+          type: array
+          title: Steps
+      type: object
+      required:
+      - paths
+      - steps
+      title: Breaching
+      description: 'The reverse stress test: the paths that cross a limit at any step.'
+    BreachingStep:
+      properties:
+        step:
+          type: integer
+          title: Step
+        date:
+          type: string
+          format: date
+          title: Date
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        amounts:
+          anyOf:
+          - additionalProperties:
+              type: number
+            type: object
+          - type: 'null'
+          title: Amounts
+        first_crossing:
+          type: number
+          title: First Crossing
+          description: The share of them that first cross at this step.
+      type: object
+      required:
+      - step
+      - date
+      - mean
+      - first_crossing
+      title: BreachingStep
     Candidate:
       properties:
         preset:
@@ -2721,6 +4769,12 @@ components:
           - type: string
           - type: 'null'
           title: Note
+        loss:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Loss
+          description: The mean CRPS over the steps compared.
       type: object
       required:
       - preset
@@ -2798,6 +4852,78 @@ components:
       - diebold_mariano
       title: Comparison
       description: 'Log scores of `model` less those of `against`: positive favours `model`.'
+    Condition:
+      properties:
+        part:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Part
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Parts
+        over:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Over
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: An amount needs `amounts` or `totals`.
+          default: share
+        step:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Step
+        date:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          title: Date
+          description: The last step on or before it.
+        equals:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: 0.0
+          - type: 'null'
+          title: Equals
+        at_least:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: 0.0
+          - type: 'null'
+          title: At Least
+        at_most:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: 0.0
+          - type: 'null'
+          title: At Most
+      additionalProperties: false
+      type: object
+      title: Condition
+      description: What is supposed to turn out true. Earlier steps and the other parts adjust.
     Conditions:
       properties:
         min_share:
@@ -2866,7 +4992,7 @@ components:
     Crossing:
       properties:
         limit:
-          $ref: '#/components/schemas/Limit'
+          $ref: '#/components/schemas/ReportedLimit'
         at_step:
           items:
             type: number
@@ -2879,6 +5005,11 @@ components:
           type: array
           title: By Step
           description: Of having been beyond it at any step so far.
+        breaching:
+          anyOf:
+          - $ref: '#/components/schemas/Breaching'
+          - type: 'null'
+          description: Null if no path crosses.
       type: object
       required:
       - limit
@@ -2930,6 +5061,7 @@ components:
           - type: number
           - type: 'null'
           title: Rhat Max
+          description: Null too where a parameter never moved, and so has none.
         ess_bulk_min:
           anyOf:
           - type: number
@@ -3055,7 +5187,7 @@ components:
           type: array
           title: Parts
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         seed:
           type: integer
           title: Seed
@@ -3162,7 +5294,7 @@ components:
           type: array
           title: Parts
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         steps:
           items:
             $ref: '#/components/schemas/Step'
@@ -3179,6 +5311,10 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Selection'
           - type: 'null'
+        pooling:
+          anyOf:
+          - $ref: '#/components/schemas/Pooling'
+          - type: 'null'
       type: object
       required:
       - fit_id
@@ -3189,6 +5325,38 @@ components:
       - diagnostics
       - warnings
       title: Forecast
+    ForecastChanges:
+      properties:
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+        fit_id:
+          type: string
+          title: Fit Id
+        since_version:
+          type: integer
+          title: Since Version
+        since_fit_id:
+          type: string
+          title: Since Fit Id
+        steps:
+          items:
+            $ref: '#/components/schemas/StepChange'
+          type: array
+          title: Steps
+      type: object
+      required:
+      - series
+      - version
+      - fit_id
+      - since_version
+      - since_fit_id
+      - steps
+      title: ForecastChanges
+      description: Why a series' forecast has moved.
     ForecastRequest:
       additionalProperties: false
       description: A history to fit and forecast. Only `history` is required.
@@ -3224,6 +5392,19 @@ components:
           minItems: 1
           title: Levels
           type: array
+        amounts:
+          default: false
+          description: Forecast the total too, and give amounts.
+          title: Amounts
+          type: boolean
+        format:
+          default: json
+          enum:
+          - json
+          - csv
+          - xlsx
+          title: Format
+          type: string
         history:
           $ref: '#/components/schemas/HistoryJson'
       required:
@@ -3304,22 +5485,6 @@ components:
           - $ref: '#/components/schemas/Hierarchy'
         type: array
       type: object
-    Hierarchy-Input:
-      additionalProperties:
-        items:
-          anyOf:
-          - type: string
-          - $ref: '#/components/schemas/Hierarchy-Input'
-        type: array
-      type: object
-    Hierarchy-Output:
-      additionalProperties:
-        items:
-          anyOf:
-          - type: string
-          - $ref: '#/components/schemas/Hierarchy-Output'
-        type: array
-      type: object
     HistoryJson:
       properties:
         dates:
@@ -3370,6 +5535,15 @@ components:
           title: Future Covariates
           description: One value per step to be forecast.
           default: {}
+        calendar_revision:
+          anyOf:
+          - type: integer
+            enum:
+            - 1
+            - 2
+          - type: 'null'
+          title: Calendar Revision
+          description: 1 allows only the calendars of darma 0.1.0. By default, the newest.
       additionalProperties: false
       type: object
       required:
@@ -3407,10 +5581,21 @@ components:
           - 0.4
         result:
           anyOf:
-          - type: string
           - type: 'null'
+          - type: string
           title: Result
           description: The path of its forecast, fit or backtest.
+        fit_status:
+          anyOf:
+          - type: string
+            enum:
+            - ok
+            - warning
+            - failed
+          - type: 'null'
+          title: Fit Status
+          description: How its fit did in the checks. A job succeeds even if they `failed`, and a series
+            then goes on serving its last good fit.
         error:
           anyOf:
           - $ref: '#/components/schemas/ProblemDetails'
@@ -3452,8 +5637,36 @@ components:
     Limit:
       properties:
         part:
-          type: string
+          anyOf:
+          - type: string
+          - type: 'null'
           title: Part
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Parts
+        over:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Over
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: An amount needs `amounts` or `totals`.
+          default: share
         below:
           anyOf:
           - type: number
@@ -3464,20 +5677,75 @@ components:
           - type: number
           - type: 'null'
           title: Above
-        unit:
-          type: string
-          enum:
-          - share
-          - amount
-          title: Unit
-          description: Amounts need `totals`.
-          default: share
       additionalProperties: false
       type: object
-      required:
-      - part
       title: Limit
-      description: A floor or a ceiling for one part, whose chance of being crossed is wanted.
+      description: A floor or a ceiling, whose chance of being crossed is wanted.
+    LongerForecast:
+      properties:
+        step:
+          type: integer
+          title: Step
+        origin:
+          type: string
+          format: date
+          title: Origin
+        date:
+          type: string
+          format: date
+          title: Date
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+      type: object
+      required:
+      - step
+      - origin
+      - date
+      - quantiles
+      title: LongerForecast
+      description: What a series said of a date several steps ahead.
+    LongerScore:
+      properties:
+        step:
+          type: integer
+          title: Step
+        origin:
+          type: string
+          format: date
+          title: Origin
+        date:
+          type: string
+          format: date
+          title: Date
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+        loss:
+          type: number
+          title: Loss
+          description: The pinball loss, as a mean over quantiles and parts.
+        coverage:
+          type: number
+          title: Coverage
+          description: The share of the parts inside their 95% intervals.
+      type: object
+      required:
+      - step
+      - origin
+      - date
+      - quantiles
+      - loss
+      - coverage
+      title: LongerScore
     ModelScores:
       properties:
         step:
@@ -3539,7 +5807,7 @@ components:
           default: {}
         model:
           anyOf:
-          - $ref: '#/components/schemas/ModelSpec-Output'
+          - $ref: '#/components/schemas/ModelSpec'
           - type: 'null'
           description: Null for the seasonal naive forecast.
         baseline:
@@ -3571,6 +5839,12 @@ components:
           - type: number
           - type: 'null'
           title: Rhat Max
+        loss:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Loss
+          description: The mean CRPS over all steps.
         later:
           items:
             $ref: '#/components/schemas/Totals'
@@ -3597,11 +5871,9 @@ components:
       title: ModelScores
       description: 'One model''s record: its one-step totals, its fits, and every origin.'
     ModelSpec:
-      additionalProperties: false
-      description: A preset, and any of its choices overridden. What is left out, the preset decides.
       properties:
         preset:
-          default: standard
+          type: string
           enum:
           - standard
           - tree
@@ -3610,15 +5882,15 @@ components:
           - paper-raw
           - random-walk
           title: Preset
-          type: string
+          default: standard
         mean_covariates:
           anyOf:
           - items:
               type: string
             type: array
           - type: 'null'
-          description: By default, every covariate not named for the precision.
           title: Mean Covariates
+          description: By default, every covariate not named for the precision.
         precision_covariates:
           anyOf:
           - items:
@@ -3630,30 +5902,30 @@ components:
           anyOf:
           - type: string
           - type: 'null'
-          description: By default the largest part. Only the paper's presets need one.
           title: Reference
+          description: By default the largest part. Only the paper's presets need one.
         ar_order:
           anyOf:
-          - maximum: 12
-            minimum: 0
-            type: integer
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
           - type: 'null'
-          description: P, in the paper's model.
           title: Ar Order
+          description: P, in the paper's model.
         ma_order:
           anyOf:
-          - maximum: 12
-            minimum: 0
-            type: integer
+          - type: integer
+            maximum: 12.0
+            minimum: 0.0
           - type: 'null'
-          description: Q, in the paper's model.
           title: Ma Order
+          description: Q, in the paper's model.
         innovation:
           anyOf:
-          - enum:
+          - type: string
+            enum:
             - centered
             - raw
-            type: string
           - type: 'null'
           title: Innovation
         volatility_regressor:
@@ -3693,14 +5965,14 @@ components:
         seasons:
           anyOf:
           - items:
+              type: string
               enum:
               - week
               - year
-              type: string
             type: array
           - type: 'null'
-          description: By default, those that the calendar allows and the data show.
           title: Seasons
+          description: By default, those that the calendar allows and the data show.
         cross_effects:
           anyOf:
           - type: boolean
@@ -3718,252 +5990,24 @@ components:
             type: array
           - type: 'null'
           title: Events
-      title: ModelSpec
-      type: object
-    ModelSpec-Input:
-      properties:
-        preset:
-          type: string
-          enum:
-          - standard
-          - tree
-          - auto
-          - paper
-          - paper-raw
-          - random-walk
-          title: Preset
-          default: standard
-        mean_covariates:
-          anyOf:
-          - items:
-              type: string
-            type: array
-          - type: 'null'
-          title: Mean Covariates
-          description: By default, every covariate not named for the precision.
-        precision_covariates:
-          anyOf:
-          - items:
-              type: string
-            type: array
-          - type: 'null'
-          title: Precision Covariates
-        reference:
-          anyOf:
-          - type: string
-          - type: 'null'
-          title: Reference
-          description: By default the largest part. Only the paper's presets need one.
-        ar_order:
+        revision:
           anyOf:
           - type: integer
-            maximum: 12.0
-            minimum: 0.0
+            minimum: 1.0
           - type: 'null'
-          title: Ar Order
-          description: P, in the paper's model.
-        ma_order:
-          anyOf:
-          - type: integer
-            maximum: 12.0
-            minimum: 0.0
-          - type: 'null'
-          title: Ma Order
-          description: Q, in the paper's model.
-        innovation:
-          anyOf:
-          - type: string
-            enum:
-            - centered
-            - raw
-          - type: 'null'
-          title: Innovation
-        volatility_regressor:
+          title: Revision
+          description: The preset's edition; 1 is the first. By default the newest.
+        single_dirichlet:
           anyOf:
           - type: boolean
           - type: 'null'
-          title: Volatility Regressor
-        priors:
+          title: Single Dirichlet
+          description: 'From revision 2: one plain Dirichlet in place of the tree.'
+        pooled:
           anyOf:
-          - $ref: '#/components/schemas/Priors'
+          - $ref: '#/components/schemas/PooledPrior'
           - type: 'null'
-        dynamic_precision:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Dynamic Precision
-        heavy_tails:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Heavy Tails
-        scaled_innovation:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Scaled Innovation
-        drift:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Drift
-        momentum:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Momentum
-        seasons:
-          anyOf:
-          - items:
-              type: string
-              enum:
-              - week
-              - year
-            type: array
-          - type: 'null'
-          title: Seasons
-          description: By default, those that the calendar allows and the data show.
-        cross_effects:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Cross Effects
-        hierarchy:
-          anyOf:
-          - $ref: '#/components/schemas/Hierarchy-Input'
-          - type: 'null'
-          description: 'Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
-        events:
-          anyOf:
-          - items:
-              $ref: '#/components/schemas/Event'
-            type: array
-          - type: 'null'
-          title: Events
-      additionalProperties: false
-      type: object
-      title: ModelSpec
-      description: A preset, and any of its choices overridden. What is left out, the preset decides.
-    ModelSpec-Output:
-      properties:
-        preset:
-          type: string
-          enum:
-          - standard
-          - tree
-          - auto
-          - paper
-          - paper-raw
-          - random-walk
-          title: Preset
-          default: standard
-        mean_covariates:
-          anyOf:
-          - items:
-              type: string
-            type: array
-          - type: 'null'
-          title: Mean Covariates
-          description: By default, every covariate not named for the precision.
-        precision_covariates:
-          anyOf:
-          - items:
-              type: string
-            type: array
-          - type: 'null'
-          title: Precision Covariates
-        reference:
-          anyOf:
-          - type: string
-          - type: 'null'
-          title: Reference
-          description: By default the largest part. Only the paper's presets need one.
-        ar_order:
-          anyOf:
-          - type: integer
-            maximum: 12.0
-            minimum: 0.0
-          - type: 'null'
-          title: Ar Order
-          description: P, in the paper's model.
-        ma_order:
-          anyOf:
-          - type: integer
-            maximum: 12.0
-            minimum: 0.0
-          - type: 'null'
-          title: Ma Order
-          description: Q, in the paper's model.
-        innovation:
-          anyOf:
-          - type: string
-            enum:
-            - centered
-            - raw
-          - type: 'null'
-          title: Innovation
-        volatility_regressor:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Volatility Regressor
-        priors:
-          anyOf:
-          - $ref: '#/components/schemas/Priors'
-          - type: 'null'
-        dynamic_precision:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Dynamic Precision
-        heavy_tails:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Heavy Tails
-        scaled_innovation:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Scaled Innovation
-        drift:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Drift
-        momentum:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Momentum
-        seasons:
-          anyOf:
-          - items:
-              type: string
-              enum:
-              - week
-              - year
-            type: array
-          - type: 'null'
-          title: Seasons
-          description: By default, those that the calendar allows and the data show.
-        cross_effects:
-          anyOf:
-          - type: boolean
-          - type: 'null'
-          title: Cross Effects
-        hierarchy:
-          anyOf:
-          - $ref: '#/components/schemas/Hierarchy-Output'
-          - type: 'null'
-          description: 'Groups for `tree`, as {"loans": ["commercial", "consumer"]}.'
-        events:
-          anyOf:
-          - items:
-              $ref: '#/components/schemas/Event'
-            type: array
-          - type: 'null'
-          title: Events
+          description: For a unit of a panel.
       additionalProperties: false
       type: object
       title: ModelSpec
@@ -4132,6 +6176,11 @@ components:
           type: integer
           title: Explosive Paths
           description: Paths that ran away. They are in every figure.
+        plausibility:
+          anyOf:
+          - $ref: '#/components/schemas/Plausibility'
+          - type: 'null'
+          description: Given with conditions.
       type: object
       required:
       - steps
@@ -4152,11 +6201,68 @@ components:
           - type: 'null'
           title: Next Cursor
           description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
       type: object
       required:
       - items
       - next_cursor
       title: Page[BacktestState]
+    Page_JobState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/JobState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[JobState]
+    Page_PanelState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/PanelState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[PanelState]
     Page_Score_:
       properties:
         items:
@@ -4170,6 +6276,13 @@ components:
           - type: 'null'
           title: Next Cursor
           description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
       type: object
       required:
       - items
@@ -4188,6 +6301,13 @@ components:
           - type: 'null'
           title: Next Cursor
           description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
       type: object
       required:
       - items
@@ -4206,11 +6326,68 @@ components:
           - type: 'null'
           title: Next Cursor
           description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
       type: object
       required:
       - items
       - next_cursor
       title: Page[SeriesState]
+    Page_StressTestState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/StressTestState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[StressTestState]
+    Page_Surprise_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/Surprise'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[Surprise]
     Page_VersionState_:
       properties:
         items:
@@ -4224,6 +6401,13 @@ components:
           - type: 'null'
           title: Next Cursor
           description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
       type: object
       required:
       - items
@@ -4262,6 +6446,256 @@ components:
       - p_value
       title: PairedTest
       description: The paper's paired t-test, which takes the differences to be independent.
+    PanelDetail:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                type: string
+                pattern: ^[^\x00-\x1f]{0,200}$
+            type: object
+            maxProperties: 50
+          - items:
+              type: string
+              pattern: ^[^\x00-\x1f]{0,200}$
+            type: array
+            maxItems: 50
+          title: Labels
+          default: {}
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - type: integer
+            maximum: 100000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Max Data Age Days
+        name:
+          type: string
+          title: Name
+        unit_count:
+          type: integer
+          title: Unit Count
+        health:
+          additionalProperties:
+            type: integer
+          propertyNames:
+            enum:
+            - ok
+            - warning
+            - failed
+            - stale
+            - unfitted
+          type: object
+          title: Health
+          description: How many units have each.
+        refit:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: The refit that is queued or running.
+        next_refit_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Next Refit At
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        units:
+          items:
+            $ref: '#/components/schemas/UnitState'
+          type: array
+          title: Units
+      additionalProperties: false
+      type: object
+      required:
+      - name
+      - unit_count
+      - health
+      - refit
+      - next_refit_at
+      - created_at
+      - units
+      title: PanelDetail
+      description: A panel with its units.
+    PanelRequest:
+      additionalProperties: false
+      description: A panel's definition and its rows.
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          default: 1
+          maximum: 4294967295
+          minimum: 0
+          title: Seed
+          type: integer
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                pattern: ^[^\x00-\x1f]{0,200}$
+                type: string
+            type: object
+          - items:
+              pattern: ^[^\x00-\x1f]{0,200}$
+              type: string
+            maxItems: 50
+            type: array
+          default: {}
+          title: Labels
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - maximum: 100000
+            minimum: 1
+            type: integer
+          - type: 'null'
+          title: Max Data Age Days
+        unit:
+          anyOf:
+          - maxLength: 200
+            type: string
+          - type: 'null'
+          description: A file's column of units.
+          title: Unit
+        units:
+          anyOf:
+          - additionalProperties:
+              $ref: '#/components/schemas/HistoryJson'
+            type: object
+          - type: 'null'
+          description: In place of a file.
+          title: Units
+      title: PanelRequest
+      type: object
+    PanelRows:
+      additionalProperties: false
+      description: Rows as JSON, or how to find the units in a file.
+      properties:
+        unit:
+          anyOf:
+          - maxLength: 200
+            type: string
+          - type: 'null'
+          description: A file's column of units.
+          title: Unit
+        units:
+          anyOf:
+          - additionalProperties:
+              $ref: '#/components/schemas/HistoryJson'
+            type: object
+          - type: 'null'
+          description: In place of a file.
+          title: Units
+      title: PanelRows
+      type: object
+    PanelState:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                type: string
+                pattern: ^[^\x00-\x1f]{0,200}$
+            type: object
+            maxProperties: 50
+          - items:
+              type: string
+              pattern: ^[^\x00-\x1f]{0,200}$
+            type: array
+            maxItems: 50
+          title: Labels
+          default: {}
+        schedule:
+          anyOf:
+          - $ref: '#/components/schemas/Schedule'
+          - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - type: integer
+            maximum: 100000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Max Data Age Days
+        name:
+          type: string
+          title: Name
+        unit_count:
+          type: integer
+          title: Unit Count
+        health:
+          additionalProperties:
+            type: integer
+          propertyNames:
+            enum:
+            - ok
+            - warning
+            - failed
+            - stale
+            - unfitted
+          type: object
+          title: Health
+          description: How many units have each.
+        refit:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: The refit that is queued or running.
+        next_refit_at:
+          anyOf:
+          - type: string
+            format: date-time
+          - type: 'null'
+          title: Next Refit At
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+      additionalProperties: false
+      type: object
+      required:
+      - name
+      - unit_count
+      - health
+      - refit
+      - next_refit_at
+      - created_at
+      title: PanelState
+      description: A panel without its units.
     ParameterSummary:
       properties:
         name:
@@ -4303,6 +6737,131 @@ components:
       - ess_bulk
       - ess_tail
       title: ParameterSummary
+    Plausibility:
+      properties:
+        probability:
+          type: number
+          title: Probability
+          description: The chance of meeting them, where `equals` counts as that far out or further.
+        effective_paths:
+          type: number
+          title: Effective Paths
+          description: How many independent paths the answer is worth.
+      type: object
+      required:
+      - probability
+      - effective_paths
+      title: Plausibility
+      description: How far a scenario's conditions lie from what the model expects.
+    PooledPrior:
+      properties:
+        tree:
+          items:
+            prefixItems:
+            - type: integer
+            - type: integer
+            type: array
+            maxItems: 2
+            minItems: 2
+          type: array
+          title: Tree
+          description: The two branches of each node.
+        units:
+          type: integer
+          minimum: 0.0
+          title: Units
+          description: How many others it was learned from.
+          default: 0
+        center:
+          items:
+            type: number
+            maximum: 1000.0
+            minimum: -1000.0
+          type: array
+          title: Center
+          description: Of the dynamics and the nodes' precisions.
+          default: []
+        scale:
+          items:
+            type: number
+            maximum: 1000.0
+            minimum: 1.0e-12
+          type: array
+          title: Scale
+          description: Their spreads, over those of a lone history.
+          default: []
+        log_precision:
+          items:
+            type: number
+            maximum: 1000.0
+            minimum: -1000.0
+          type: array
+          title: Log Precision
+          description: By node, where rows are too few.
+          default: []
+        waves:
+          items:
+            type: string
+          type: array
+          title: Waves
+          default: []
+        wave_start:
+          items:
+            items:
+              type: number
+              maximum: 1000.0
+              minimum: -1000.0
+            type: array
+          type: array
+          title: Wave Start
+          description: By part, and then by wave.
+          default: []
+        wave_variance:
+          items:
+            items:
+              type: number
+              maximum: 1000.0
+              minimum: 1.0e-12
+            type: array
+          type: array
+          title: Wave Variance
+          description: By season and part.
+          default: []
+      additionalProperties: false
+      type: object
+      required:
+      - tree
+      title: PooledPrior
+      description: What a panel's other units say of this one. darma writes it; a replay needs nothing
+        more.
+    Pooling:
+      properties:
+        units:
+          type: integer
+          title: Units
+          description: How many others it could borrow from.
+        borrowed:
+          type: number
+          title: Borrowed
+          description: The mean of `dynamics` and any `seasons`.
+        dynamics:
+          type: number
+          title: Dynamics
+          description: The prior's weight in its gains.
+        seasons:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Seasons
+          description: The prior's weight in its waves.
+      type: object
+      required:
+      - units
+      - borrowed
+      - dynamics
+      - seasons
+      title: Pooling
+      description: How much a unit's forecast rests on its panel. 0 is not at all, and 1 wholly.
     Preview:
       properties:
         history:
@@ -4448,6 +7007,14 @@ components:
           - type: 'null'
           title: Columns
           description: 'If a file was read but makes no history: the series to choose from.'
+        suggestions:
+          anyOf:
+          - items:
+              $ref: '#/components/schemas/Suggestion'
+            type: array
+          - type: 'null'
+          title: Suggestions
+          description: 'If a file is refused: options with which it was tried, and could be read.'
       type: object
       required:
       - title
@@ -4555,7 +7122,7 @@ components:
             type: array
           - type: 'null'
           title: Where
-          description: Keep only the rows whose label matches, each as COLUMN=LABEL.
+          description: 'Keep only the series with a label: COLUMN=LABEL or section=HEADING.'
         frequency:
           anyOf:
           - type: string
@@ -4643,6 +7210,71 @@ components:
       - key_name
       - request_id
       title: RecordedChange
+    Replay:
+      properties:
+        start:
+          type: string
+          format: date
+          title: Start
+        end:
+          type: string
+          format: date
+          title: End
+      additionalProperties: false
+      type: object
+      required:
+      - start
+      - end
+      title: Replay
+      description: A stretch of the history whose surprises happen again, from step 1.
+    ReportedLimit:
+      properties:
+        part:
+          type: string
+          title: Part
+          description: For a sum of `parts`, the sum in words.
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Parts
+        over:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Over
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: An amount needs `amounts` or `totals`.
+          default: share
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+      additionalProperties: false
+      type: object
+      required:
+      - part
+      title: ReportedLimit
+      description: A limit as it was asked for.
     Sampler:
       properties:
         chains:
@@ -4687,6 +7319,13 @@ components:
           title: Retry
           description: Run once more, with stricter settings, if the checks fail.
           default: true
+        stop_early:
+          type: boolean
+          title: Stop Early
+          description: 'From revision 2: keep a fixed step size, warm up briefly, and stop before `draws`
+            once the checks pass. It is off if `chains`, `warmup`, `draws` or `adapt_delta` is given and
+            this is not.'
+          default: true
       additionalProperties: false
       type: object
       title: Sampler
@@ -4730,17 +7369,43 @@ components:
           default: 1.0
         future_covariates:
           additionalProperties:
-            items:
-              type: number
-            type: array
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
           type: object
           title: Future Covariates
-          description: Values from step 1, in place of the baseline's.
+          description: Values from step 1, or by date, in place of the baseline's.
           default: {}
+        conditions:
+          items:
+            $ref: '#/components/schemas/Condition'
+          type: array
+          maxItems: 200
+          title: Conditions
+          default: []
+        replay:
+          anyOf:
+          - $ref: '#/components/schemas/Replay'
+          - type: 'null'
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: In place of the baseline's.
       additionalProperties: false
       type: object
       title: Scenario
-      description: Departures from the baseline. The model sees each as data, and carries it on.
+      description: Departures from the baseline. All but conditions change nothing before their step.
     Schedule:
       properties:
         cron:
@@ -4807,6 +7472,20 @@ components:
           type: object
           title: Pit
           description: The forecast's probability of a share below the actual one.
+        ahead:
+          items:
+            $ref: '#/components/schemas/LongerForecast'
+          type: array
+          title: Ahead
+          description: 'If it was issued: the same forecast''s steps 4 and 13.'
+          default: []
+        longer:
+          items:
+            $ref: '#/components/schemas/LongerScore'
+          type: array
+          title: Longer
+          description: How those of earlier origins fared against this row.
+          default: []
       type: object
       required:
       - date
@@ -4823,7 +7502,7 @@ components:
     Selection:
       properties:
         chosen:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         origins:
           type: integer
           title: Origins
@@ -4836,6 +7515,11 @@ components:
         reason:
           type: string
           title: Reason
+        steps:
+          type: integer
+          title: Steps
+          description: How far ahead they were compared.
+          default: 1
       type: object
       required:
       - chosen
@@ -4847,7 +7531,7 @@ components:
     SeriesDetail:
       properties:
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         seed:
           type: integer
           maximum: 4294967295.0
@@ -4856,6 +7540,22 @@ components:
           default: 1
         sampler:
           $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                type: string
+                pattern: ^[^\x00-\x1f]{0,200}$
+            type: object
+            maxProperties: 50
+          - items:
+              type: string
+              pattern: ^[^\x00-\x1f]{0,200}$
+            type: array
+            maxItems: 50
+          title: Labels
+          description: 'For lists to filter by: pairs, or plain words.'
+          default: {}
         schedule:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
@@ -4868,6 +7568,15 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - type: integer
+            maximum: 100000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Max Data Age Days
+          description: How old its newest row may be before the series is stale. By default three of its
+            periods and 14 days.
         name:
           type: string
           title: Name
@@ -4888,8 +7597,9 @@ components:
           - stale
           - unfitted
           title: Health
-          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
-            long, or its schedule is not being run.'
+          description: '`failed`: the last refit or download did, or the forecast cannot be served. `stale`:
+            its rows are old, its source has stalled, it has needed a refit for too long, or its schedule
+            is not being run.'
         warnings:
           items:
             $ref: '#/components/schemas/Notice'
@@ -4975,7 +7685,7 @@ components:
           - schedule
           title: Trigger
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         diagnostics:
           $ref: '#/components/schemas/Diagnostics'
         created_at:
@@ -5010,7 +7720,7 @@ components:
           type: array
           title: Parts
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         steps:
           items:
             $ref: '#/components/schemas/Step'
@@ -5026,6 +7736,10 @@ components:
         selection:
           anyOf:
           - $ref: '#/components/schemas/Selection'
+          - type: 'null'
+        pooling:
+          anyOf:
+          - $ref: '#/components/schemas/Pooling'
           - type: 'null'
         series:
           type: string
@@ -5063,6 +7777,22 @@ components:
           type: integer
         sampler:
           $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - maxProperties: 50
+            patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                pattern: ^[^\x00-\x1f]{0,200}$
+                type: string
+            type: object
+          - items:
+              pattern: ^[^\x00-\x1f]{0,200}$
+              type: string
+            maxItems: 50
+            type: array
+          default: {}
+          description: 'For lists to filter by: pairs, or plain words.'
+          title: Labels
         schedule:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
@@ -5075,6 +7805,15 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - maximum: 100000
+            minimum: 1
+            type: integer
+          - type: 'null'
+          description: How old its newest row may be before the series is stale. By default three of its
+            periods and 14 days.
+          title: Max Data Age Days
         history:
           anyOf:
           - $ref: '#/components/schemas/HistoryJson'
@@ -5084,7 +7823,7 @@ components:
     SeriesState:
       properties:
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         seed:
           type: integer
           maximum: 4294967295.0
@@ -5093,6 +7832,22 @@ components:
           default: 1
         sampler:
           $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                type: string
+                pattern: ^[^\x00-\x1f]{0,200}$
+            type: object
+            maxProperties: 50
+          - items:
+              type: string
+              pattern: ^[^\x00-\x1f]{0,200}$
+            type: array
+            maxItems: 50
+          title: Labels
+          description: 'For lists to filter by: pairs, or plain words.'
+          default: {}
         schedule:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
@@ -5105,6 +7860,15 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - type: integer
+            maximum: 100000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Max Data Age Days
+          description: How old its newest row may be before the series is stale. By default three of its
+            periods and 14 days.
         name:
           type: string
           title: Name
@@ -5125,8 +7889,9 @@ components:
           - stale
           - unfitted
           title: Health
-          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
-            long, or its schedule is not being run.'
+          description: '`failed`: the last refit or download did, or the forecast cannot be served. `stale`:
+            its rows are old, its source has stalled, it has needed a refit for too long, or its schedule
+            is not being run.'
         warnings:
           items:
             $ref: '#/components/schemas/Notice'
@@ -5192,7 +7957,7 @@ components:
     SeriesWritten:
       properties:
         model:
-          $ref: '#/components/schemas/ModelSpec-Output'
+          $ref: '#/components/schemas/ModelSpec'
         seed:
           type: integer
           maximum: 4294967295.0
@@ -5201,6 +7966,22 @@ components:
           default: 1
         sampler:
           $ref: '#/components/schemas/Sampler'
+        labels:
+          anyOf:
+          - patternProperties:
+              ^[^\x00-\x1f=]{1,100}$:
+                type: string
+                pattern: ^[^\x00-\x1f]{0,200}$
+            type: object
+            maxProperties: 50
+          - items:
+              type: string
+              pattern: ^[^\x00-\x1f]{0,200}$
+            type: array
+            maxItems: 50
+          title: Labels
+          description: 'For lists to filter by: pairs, or plain words.'
+          default: {}
         schedule:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
@@ -5213,6 +7994,15 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        max_data_age_days:
+          anyOf:
+          - type: integer
+            maximum: 100000.0
+            minimum: 1.0
+          - type: 'null'
+          title: Max Data Age Days
+          description: How old its newest row may be before the series is stale. By default three of its
+            periods and 14 days.
         name:
           type: string
           title: Name
@@ -5233,8 +8023,9 @@ components:
           - stale
           - unfitted
           title: Health
-          description: '`failed`: the last refit or download did. `stale`: it has needed a refit for too
-            long, or its schedule is not being run.'
+          description: '`failed`: the last refit or download did, or the forecast cannot be served. `stale`:
+            its rows are old, its source has stalled, it has needed a refit for too long, or its schedule
+            is not being run.'
         warnings:
           items:
             $ref: '#/components/schemas/Notice'
@@ -5305,14 +8096,23 @@ components:
           maximum: 1000000.0
           exclusiveMinimum: -1.0
           title: Change
-          description: 'Relative: -0.2 takes a fifth off the share.'
+          description: 'Relative: -0.2 takes a fifth off.'
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: For a share the other parts make room in proportion. For an amount they keep theirs,
+            and the total moves.
+          default: share
       additionalProperties: false
       type: object
       required:
       - part
       - change
       title: Shock
-      description: A sudden move in one part's share. The other parts make room in proportion.
+      description: A sudden move in one part.
     Shortfall:
       properties:
         lower:
@@ -5351,19 +8151,37 @@ components:
           minimum: 0.0
           title: Seed
           default: 1
-        scenario:
-          anyOf:
-          - $ref: '#/components/schemas/Scenario'
-          - type: 'null'
         future_covariates:
           additionalProperties:
-            items:
-              type: number
-            type: array
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
           type: object
           title: Future Covariates
-          description: The baseline's values from step 1, in place of the history's.
+          description: 'The baseline''s values in place of the history''s: from step 1, or by the last
+            day of each period.'
           default: {}
+        amounts:
+          type: boolean
+          title: Amounts
+          description: Forecast the total too.
+          default: false
+        report_every:
+          anyOf:
+          - type: string
+            enum:
+            - month
+            - quarter
+            - year
+          - type: 'null'
+          title: Report Every
+          description: A summary then has only each period's last step.
         totals:
           anyOf:
           - items:
@@ -5401,6 +8219,10 @@ components:
           title: Shortfall Level
           description: At 0.95, expected shortfall is the mean of the worst 5%.
           default: 0.95
+        scenario:
+          anyOf:
+          - $ref: '#/components/schemas/Scenario'
+          - type: 'null'
       additionalProperties: false
       type: object
       title: SimulationRequest
@@ -5441,6 +8263,11 @@ components:
           description: Those with an AR or MA radius above 1. All are used.
         baseline:
           $ref: '#/components/schemas/Outlook'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
         scenario:
           anyOf:
           - $ref: '#/components/schemas/Outlook'
@@ -5453,11 +8280,6 @@ components:
           - type: 'null'
           title: Difference
           description: Scenario less baseline, taken path by path.
-        warnings:
-          items:
-            $ref: '#/components/schemas/Notice'
-          type: array
-          title: Warnings
       type: object
       required:
       - fit_id
@@ -5470,11 +8292,11 @@ components:
       - draws
       - explosive_draws
       - baseline
+      - warnings
       - scenario
       - difference
-      - warnings
       title: SimulationSummary
-      description: A stress test in figures.
+      description: A scenario beside its baseline, in figures.
     Source:
       properties:
         parts:
@@ -5644,6 +8466,15 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Groups'
           - type: 'null'
+        amounts:
+          anyOf:
+          - $ref: '#/components/schemas/Amounts'
+          - type: 'null'
+          description: 'Like `total`: if asked for.'
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/Total'
+          - type: 'null'
       type: object
       required:
       - date
@@ -5651,6 +8482,47 @@ components:
       - quantiles
       - dirichlet
       title: Step
+    StepChange:
+      properties:
+        date:
+          type: string
+          format: date
+          title: Date
+        before:
+          additionalProperties:
+            type: number
+          type: object
+          title: Before
+        revised_rows:
+          additionalProperties:
+            type: number
+          type: object
+          title: Revised Rows
+        new_rows:
+          additionalProperties:
+            type: number
+          type: object
+          title: New Rows
+        refit:
+          additionalProperties:
+            type: number
+          type: object
+          title: Refit
+        after:
+          additionalProperties:
+            type: number
+          type: object
+          title: After
+      type: object
+      required:
+      - date
+      - before
+      - revised_rows
+      - new_rows
+      - refit
+      - after
+      title: StepChange
+      description: A date's mean shares then and now. `before` and the three pieces add up to `after`.
     StepScore:
       properties:
         date:
@@ -5749,7 +8621,11 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Distribution'
           - type: 'null'
-          description: Given when the request has `totals`.
+          description: Given with `amounts` or `totals`.
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/Total'
+          - type: 'null'
       type: object
       required:
       - mean
@@ -5760,6 +8636,312 @@ components:
       - amounts
       title: StepSummary
       description: The shares at one step.
+    StressTest:
+      properties:
+        id:
+          type: string
+          title: Id
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+          description: Of the series' data.
+        fit_id:
+          type: string
+          title: Fit Id
+        request:
+          $ref: '#/components/schemas/StressTestRequest'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        origin:
+          type: string
+          format: date
+          title: Origin
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        horizon:
+          type: integer
+          title: Horizon
+        paths:
+          type: integer
+          title: Paths
+        seed:
+          type: integer
+          title: Seed
+        shortfall_level:
+          type: number
+          title: Shortfall Level
+        draws:
+          type: integer
+          title: Draws
+          description: The fit's posterior draws, which the paths take in turn.
+        explosive_draws:
+          type: integer
+          title: Explosive Draws
+          description: Those with an AR or MA radius above 1. All are used.
+        baseline:
+          $ref: '#/components/schemas/Outlook'
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+        scenarios:
+          additionalProperties:
+            $ref: '#/components/schemas/Outlook'
+          type: object
+          title: Scenarios
+        differences:
+          additionalProperties:
+            items:
+              $ref: '#/components/schemas/StepSummary'
+            type: array
+          type: object
+          title: Differences
+          description: Each scenario less the baseline, taken path by path.
+        data_digest:
+          type: string
+          title: Data Digest
+        versions:
+          additionalProperties:
+            type: string
+          type: object
+          title: Versions
+          description: Of the software that ran it.
+      type: object
+      required:
+      - id
+      - series
+      - version
+      - fit_id
+      - request
+      - created_at
+      - origin
+      - parts
+      - horizon
+      - paths
+      - seed
+      - shortfall_level
+      - draws
+      - explosive_draws
+      - baseline
+      - warnings
+      - scenarios
+      - differences
+      - data_digest
+      - versions
+      title: StressTest
+      description: A stored run. It never changes.
+    StressTestRequest:
+      properties:
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 13
+        paths:
+          type: integer
+          maximum: 1000000.0
+          minimum: 1.0
+          title: Paths
+          default: 1000
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        future_covariates:
+          additionalProperties:
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
+          type: object
+          title: Future Covariates
+          description: 'The baseline''s values in place of the history''s: from step 1, or by the last
+            day of each period.'
+          default: {}
+        amounts:
+          type: boolean
+          title: Amounts
+          description: Forecast the total too.
+          default: false
+        report_every:
+          anyOf:
+          - type: string
+            enum:
+            - month
+            - quarter
+            - year
+          - type: 'null'
+          title: Report Every
+          description: A summary then has only each period's last step.
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: The total at each step, which turns shares into amounts.
+        limits:
+          items:
+            $ref: '#/components/schemas/Limit'
+          type: array
+          maxItems: 200
+          title: Limits
+          description: For the summary.
+          default: []
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: The summary's central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        shortfall_level:
+          type: number
+          exclusiveMaximum: 1.0
+          exclusiveMinimum: 0.0
+          title: Shortfall Level
+          description: At 0.95, expected shortfall is the mean of the worst 5%.
+          default: 0.95
+        scenarios:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/Scenario'
+          type: object
+          maxProperties: 20
+          title: Scenarios
+          default: {}
+      additionalProperties: false
+      type: object
+      title: StressTestRequest
+      description: A baseline and several scenarios, with the same random numbers.
+    StressTestState:
+      properties:
+        id:
+          type: string
+          title: Id
+        series:
+          type: string
+          title: Series
+        version:
+          type: integer
+          title: Version
+          description: Of the series' data.
+        fit_id:
+          type: string
+          title: Fit Id
+        request:
+          $ref: '#/components/schemas/StressTestRequest'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        job:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: While it is unfinished.
+      type: object
+      required:
+      - id
+      - series
+      - version
+      - fit_id
+      - request
+      - created_at
+      - job
+      title: StressTestState
+      description: A run, as listed.
+    Suggestion:
+      properties:
+        label:
+          type: string
+          title: Label
+          description: A few words for a button.
+          examples:
+          - 'Total: Assets'
+        options:
+          additionalProperties:
+            anyOf:
+            - type: string
+            - items:
+                type: string
+              type: array
+          type: object
+          title: Options
+          description: Reading options. Send the file again with these in place of their namesakes.
+          examples:
+          - total: Assets
+      type: object
+      required:
+      - label
+      - options
+      title: Suggestion
+      description: Options with which a refused file has been read.
+    Surprise:
+      properties:
+        unit:
+          type: string
+          title: Unit
+        date:
+          type: string
+          format: date
+          title: Date
+        part:
+          type: string
+          title: Part
+        tail_probability:
+          type: number
+          title: Tail Probability
+          description: Of a share that far out, on either side.
+      type: object
+      required:
+      - unit
+      - date
+      - part
+      - tail_probability
+      title: Surprise
+      description: The part of a unit's newest row that lay furthest out in its forecast.
+    Total:
+      properties:
+        mean:
+          type: number
+          title: Mean
+        quantiles:
+          additionalProperties:
+            type: number
+          type: object
+          title: Quantiles
+      type: object
+      required:
+      - mean
+      - quantiles
+      title: Total
+      description: The sum of the parts, in the history's units.
     Totals:
       properties:
         step:
@@ -5824,6 +9006,37 @@ components:
       - scored
       title: Totals
       description: 'Scores over all origins at one step: `elpd` is a sum, and the others are means.'
+    UnitState:
+      properties:
+        unit:
+          type: string
+          title: Unit
+        series:
+          type: string
+          title: Series
+          description: Its name as a series.
+        health:
+          type: string
+          enum:
+          - ok
+          - warning
+          - failed
+          - stale
+          - unfitted
+          title: Health
+        error:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Error
+          description: Why its last refit failed, if it did.
+      type: object
+      required:
+      - unit
+      - series
+      - health
+      - error
+      title: UnitState
     VersionDetail:
       properties:
         version:
@@ -5993,13 +9206,19 @@ components:
           schema:
             $ref: '#/components/schemas/ProblemDetails'
     Problem403:
-      description: The key's scope is too narrow, or the Host or Origin is foreign.
+      description: The key's scope is too narrow, or there are no keys and the caller is not local.
       content:
         application/problem+json:
           schema:
             $ref: '#/components/schemas/ProblemDetails'
     Problem404:
       description: There is no such resource.
+      content:
+        application/problem+json:
+          schema:
+            $ref: '#/components/schemas/ProblemDetails'
+    Problem408:
+      description: A large body arrived too slowly.
       content:
         application/problem+json:
           schema:
@@ -6023,7 +9242,8 @@ components:
           schema:
             $ref: '#/components/schemas/ProblemDetails'
     Problem503:
-      description: The database or the store is unavailable, or a stored file is damaged.
+      description: The database or the store is unavailable, a stored file is damaged, or too many large
+        bodies are being read.
       content:
         application/problem+json:
           schema:
@@ -6033,6 +9253,8 @@ tags:
   description: Send a history, and get a forecast or see how it is read.
 - name: series
   description: Named histories that are kept, refitted and scored.
+- name: panels
+  description: Units with the same parts, which learn from each other.
 - name: fits
   description: Stored fits and their draws.
 - name: simulations

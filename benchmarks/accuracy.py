@@ -1,4 +1,4 @@
-"""`standard` and `tree` with default settings, against the random walk, on public series.
+"""One-step log scores with default settings, on H.8 and on series with many zeros.
 
 H.8 is bundled. The other files are looked for in `--data`; docs/benchmarks.md names their sources.
 """
@@ -10,31 +10,13 @@ from pathlib import Path
 import numpy as np
 
 import darma
-from darma.backtesting.results import ModelScores
 from darma.datasets import PAPER_ROWS, h8
 from darma.history import History
 from darma.reading import ReadLimits, ReadOptions, Upload, read
+from darma.schemas.backtest_results import ModelScores
 
-PRESETS = ("standard", "tree")
-_SECTORS = """mining_and_logging construction manufacturing trade_transportation_utilties
-information financial_activities professional_and_business_services education_and_health_services
-leisure_and_hospitality other_services government"""
-_CREDIT = ["B1003NCBD", "B1011NCBD", "B1023NCBD", "B1026NCBD", "B1029NCBD", "B3305NCBD"]
+PRESETS = ("standard",)
 FILES = {
-    "Government spending": (
-        "fred_government_spending_quarterly.csv",
-        {"parts": ["FNDEFX", "FDEFX", "SLCE"]},
-    ),
-    "Bank credit": (
-        "fed_ddp_h8_bank_assets_weekly_nsa.csv",
-        {"parts": _CREDIT, "start": "2013-03-06"},
-    ),
-    "Employment": ("vega_us-employment.csv", {"parts": _SECTORS.split()}),
-    "Unemployment": (
-        "vega_unemployment-across-industries.json",
-        {"name": "series", "value": "count"},
-    ),
-    "Ridership": ("mta_daily_ridership_by_mode.csv", {"parts": ["*Total*"], "start": "2022-11-02"}),
     "German power": ("smard_de_generation_monthly_semicolon.csv", {}),
     "Variants": ("nyc_covid_variants_weekly.csv", {"parts": ["*count"]}),
     "Browsers": ("statcounter_browser_ww_monthly.csv", {}),

@@ -5,12 +5,12 @@ import time
 
 from benchmarks.plain import plain_fit_seconds
 from darma.backtesting import BacktestRequest, backtest
-from darma.backtesting.request import Refit
-from darma.backtesting.results import ModelScores
 from darma.reproduction.measures import lpd_distance
 from darma.reproduction.published import MAIN_REFERENCE, ROLLING
 from darma.reproduction.study import paper_history
-from darma.spec import ModelSpec
+from darma.schemas.backtest_request import Refit
+from darma.schemas.backtest_results import ModelScores
+from darma.schemas.spec import ModelSpec
 
 
 def run(refit: Refit, origins: int) -> tuple[float, ModelScores]:

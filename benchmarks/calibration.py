@@ -13,7 +13,7 @@ if __name__ == "__main__":
 
     print("| Preset | Parameters | Corrected p-value | Truth inside the 90% interval |")
     print("| --- | ---: | ---: | --- |")
-    for preset in ("paper", "standard", "tree"):
+    for preset in ("paper", "standard", "tree", "revision 2"):
         found = ranks(preset, replications)
         inside = np.mean((found >= 0.05 * RANKS) & (found < 0.95 * RANKS), axis=0)
         spread = f"{inside.min():.3f}–{inside.max():.3f}"

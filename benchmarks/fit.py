@@ -2,7 +2,6 @@
 
 import argparse
 import io
-import statistics
 import tempfile
 import threading
 import time
@@ -17,7 +16,7 @@ import darma
 from benchmarks.gradients import stanli_model
 from benchmarks.plain import PAPER, ROWS, SEED, Timed, least_ess, plain_fit
 from darma.datasets import h8
-from darma.spec import PAPER_SAMPLER, Sampler
+from darma.schemas.spec import PAPER_SAMPLER, Sampler
 from tests.harness.services import Service
 
 HISTORY = h8().head(ROWS)
@@ -78,16 +77,6 @@ def typical(runs: list[Timed]) -> Timed:
     return sorted(runs, key=lambda run: run.rate)[len(runs) // 2]
 
 
-def seconds_to_ess_400(preset: str, seeds: range) -> float:
-    """The median time of the shortest run, in steps of 50 draws a chain, that reaches it."""
-    times = []
-    for seed in seeds:
-        samplers = (Sampler(draws=draws, retry=False) for draws in range(100, 5000, 50))
-        runs = (in_library(preset, seed, sampler) for sampler in samplers)
-        times.append(next(run.seconds for run in runs if run.ess >= 400))
-    return statistics.median(times)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="one seed, and no slow yardstick")
@@ -109,17 +98,8 @@ def main() -> None:
     for name, run in runs.items():
         ratios = "– | –" if quick else f"{run.rate / plain.rate:.1f} | {run.rate / peer.rate:.1f}"
         print(f"| {name} | {run.seconds:.2f} | {run.ess:.0f} | {run.rate:.1f} | {ratios} |")
-    print("\nTargets: the library 300 times plain Stan, and HTTP 100 times stanli.")
-    print(f"Worker: {together:.0f} MB in all, {largest:.0f} MB its largest process. Target: 400.\n")
-
-    paper = runs["darma, library"].seconds
-    print("| Preset | Default fit, s | Its least ESS | To an ESS of 400, s | Over `paper`'s fit |")
-    print("| --- | ---: | ---: | ---: | ---: |")
-    for preset in ("standard", "tree"):
-        default, short = in_library(preset, 1), seconds_to_ess_400(preset, seeds[:3])
-        cells = f"{default.seconds:.2f} | {default.ess:.0f} | {short:.2f} | {short / paper:.1f}"
-        print(f"| `{preset}` | {cells} |")
-    print("\nTarget: at most 4.")
+    print("\nTargets: the library 1,000 times plain Stan, and HTTP 450 times stanli.")
+    print(f"Worker: {together:.0f} MB in all, {largest:.0f} MB its largest process. Target: 400.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Fuzz the reader with atheris: any bytes must give a history or an InputError.
+"""Fuzz the reader with atheris: any bytes must give a history or an InputError whose advice works.
 
     python -m benchmarks.fuzz_reading -max_total_time=120
 
@@ -19,9 +19,9 @@ import pandas as pd
 
 with atheris.instrument_imports(include=["darma"]):
     from darma.errors import InputError
-    from darma.reading import Preview, ReadLimits, ReadOptions, Upload, read
+    from darma.reading import Preview, ReadLimits, ReadOptions, Refusal, Upload, read
 
-from tests.darma.reading import test_formats, test_layouts, test_publishers, test_text
+from tests.darma.reading import offices, test_formats, test_layouts, test_publishers, test_text
 from tests.darma.reading.files import CSV, workbook, zipped
 
 LIMITS = ReadLimits(max_unpacked_bytes=10**6)
@@ -42,6 +42,9 @@ def read_or_refuse(content: bytes) -> None:
             reading = read(files, options, LIMITS)
         except InputError as error:
             error.detail.encode()
+            for suggestion in error.suggestions[:1] if isinstance(error, Refusal) else ():
+                suggestion.model_dump_json()
+                read(files, ReadOptions(**options.model_dump() | suggestion.options), LIMITS)
         else:
             preview = Preview.of(reading.history, reading)
             json.dumps(preview.model_dump(mode="json"), allow_nan=False)
@@ -58,6 +61,9 @@ def seeds() -> list[str | bytes]:
         "Year;Month;a;b\n2024;1;1.234,5 €;12%\n2024;2;(3);:\n",
         "when,a,b,Total\n30/01/24 23:00Z,1,2,4\n31 Jan 24,3,4,9\n45323,5,6,12\n",
         f"{CSV}<next>{CSV.replace('cash', 'bonds')}",
+        "Item,2022,2023\nRaw\na,1,2\nb,3,5\nSmooth\na,2,2\nb,4,5\n\nItem,2024-Q1,Q2\na,1,2\nb,7,9\n",
+        "年,a,b\n令和元年,1,2\n2020年1-3月,3,4\n2020年第2四半期,5,7\n".encode("cp932"),
+        *sorted((offices.download(seed).content for seed in range(60)), key=len)[:15],
         parquet.getvalue(),
         workbook(Data=test_formats.ROWS),
         zipped({"a.csv": CSV, "b.csv.gz": gzip.compress(CSV.encode())}),

@@ -11,8 +11,8 @@ from darma.datasets import h8
 from darma.engine.build import executable
 from darma.engine.program import open_program
 from darma.models.paper.target import stan_data
-from darma.presets import learn, resolve
-from darma.spec import PAPER_SAMPLER, ModelSpec
+from darma.models.registry import learn, resolve
+from darma.schemas.spec import PAPER_SAMPLER, ModelSpec
 
 ROWS = 470
 SEED = 20251015 + ROWS  # The paper's, for this origin.

@@ -5,23 +5,23 @@ state as `state.<name>.<index>`. Every later release must go on opening these fi
 """
 
 import io
-from typing import Annotated, Literal
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from darma.arrays import Floats
-from darma.draws import Draws
+from darma.engine.draws import Draws
 from darma.errors import Notice
 from darma.export import draws_table
 from darma.fitting import Fit
 from darma.history import HistoryJson
 from darma.models.parameters import parameter_names
-from darma.presets import Model
-from darma.results import Diagnostics, Selection
-from darma.spec import ModelSpec, Sampler
+from darma.models.registry import load_model
+from darma.schemas.results import Diagnostics, Selection
+from darma.schemas.spec import ModelSpec, Sampler
 
 _KEY = b"darma"
 
@@ -34,7 +34,8 @@ class _Metadata(BaseModel):
     spec: ModelSpec
     seed: int
     sampler: Sampler
-    model: Annotated[Model, Field(discriminator="family")]
+    model: dict[str, Any]
+    """The record that the model's family defines."""
     diagnostics: Diagnostics
     warnings: tuple[Notice, ...]
     versions: dict[str, str]
@@ -44,7 +45,7 @@ class _Metadata(BaseModel):
 
 
 _SHARED_FIELDS = (
-    *("id", "spec", "seed", "sampler", "model"),
+    *("id", "seed", "sampler"),
     *("diagnostics", "warnings", "versions", "selection"),
 )
 
@@ -53,6 +54,8 @@ def dump(fit: Fit) -> bytes:
     state = fit.filter.state()
     metadata = _Metadata(
         **{name: getattr(fit, name) for name in _SHARED_FIELDS},
+        spec=fit.spec,
+        model=fit.model.record(),
         history=fit.history.to_json(),
         history_warnings=fit.history.warnings,
         chains=len(fit.draws.values),
@@ -78,7 +81,8 @@ def load(content: bytes) -> Fit:
     def rows(names: tuple[str, ...]) -> Floats:
         return np.array([table[name].to_numpy() for name in names]).reshape(-1, len(table))
 
-    names = parameter_names(metadata.model.shapes())
+    model = load_model(metadata.model)
+    names = parameter_names(model.shapes())
     theta = rows(names)
     stats = {
         name: rows((name,)).reshape(metadata.chains, -1)
@@ -87,11 +91,13 @@ def load(content: bytes) -> Fit:
     }
     state = {name: rows(_state_columns(name, n)) for name, n in metadata.state_rows.items()}
     history = metadata.history.restore(metadata.history_warnings)
-    return Fit(
+    return Fit(  # A spec from before there were revisions is of the first.
         **{name: getattr(metadata, name) for name in _SHARED_FIELDS},
         history=history,
         draws=Draws(names, theta.T.reshape(metadata.chains, -1, len(names)), stats),
-        filter=metadata.model.resume(theta, history, state),
+        spec=metadata.spec.model_copy(update={"revision": metadata.spec.revision or 1}),
+        model=model,
+        filter=model.resume(theta, history, state),
     )
 
 

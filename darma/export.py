@@ -1,5 +1,6 @@
 """A fit's draws in the formats that other tools read."""
 
+import datetime as dt
 import io
 import json
 from collections.abc import Mapping
@@ -11,7 +12,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from darma.arrays import Floats
-from darma.draws import Draws
+from darma.engine.draws import Draws
 from darma.fitting import Fit
 from darma.models.parameters import unpack
 
@@ -26,6 +27,7 @@ _ARVIZ_NAMES = {
     "divergent__": "diverging",
     "energy__": "energy",
 }
+_KINDS: dict[str, type] = {"divergent__": bool, "treedepth__": int, "n_leapfrog__": int}
 
 
 def export_draws(fit: Fit, format: DrawsFormat = "parquet") -> bytes:
@@ -49,11 +51,6 @@ def draws_table(draws: Draws, extra: Mapping[str, Floats] | None = None) -> pa.T
     return pa.table({"chain": chain, "draw": draw, **parameters, **(extra or {})})
 
 
-def spreadsheet_text(name: str) -> str:
-    """A user's name for a CSV cell. An apostrophe keeps a spreadsheet from running a formula."""
-    return f"'{name}" if name.lstrip().startswith(("=", "+", "-", "@")) else name
-
-
 def _netcdf(fit: Fit) -> bytes:
     """The groups `posterior` and `sample_stats`, as ArviZ expects them."""
     import xarray as xr  # Slow to import, and seldom needed.
@@ -73,12 +70,21 @@ def _netcdf(fit: Fit) -> bytes:
         if values.size
     }
     stats = {
-        _ARVIZ_NAMES[name]: xr.DataArray(values > 0 if name == "divergent__" else values, leading)
+        _ARVIZ_NAMES[name]: xr.DataArray(values.astype(_KINDS.get(name, float)), leading)
         for name, values in fit.draws.stats.items()
     }
+    attributes = {
+        **_origin(fit),
+        "created_at": dt.datetime.now(dt.UTC).isoformat(),
+        "inference_library": "darma",
+        "inference_library_version": fit.versions["darma"],
+        "sample_dims": ["chain", "draw"],
+        # As JSON, and in no variable's name: NetCDF forbids much that a part may be called.
+        "parts": json.dumps(fit.history.parts),
+    }
     groups = {
-        "posterior": xr.Dataset(posterior, attrs=_origin(fit)),
-        "sample_stats": xr.Dataset(stats),
+        "posterior": xr.Dataset(posterior, attrs=attributes),
+        "sample_stats": xr.Dataset(stats, attrs=attributes),
     }
     buffer = io.BytesIO()
     xr.DataTree.from_dict(groups).to_netcdf(buffer, engine="h5netcdf")

@@ -15,3 +15,11 @@ def portion(progress: Progress | None, start: float, end: float) -> Progress:
     if progress is None:
         return no_progress
     return lambda fraction: progress(min(start + fraction * (end - start), end))
+
+
+Pause = Callable[[], None]
+"""Called between the fits of long work, where a worker may do something more urgent first."""
+
+
+def no_pause() -> None:
+    """For callers that have nothing else to do."""

@@ -6,13 +6,16 @@ from contextlib import asynccontextmanager, suppress
 from functools import cache
 from importlib import import_module
 from importlib.metadata import version
+from threading import BoundedSemaphore
 
 from fastapi import FastAPI
 
 from service import problems
 from service.access.gate import Gate
 from service.access.keys import Keyring
+from service.addressing import Addressing
 from service.backend import Backend
+from service.ignored_options import IgnoredOptions
 from service.jobs.waiting import Waiter
 from service.openapi import describe_api
 from service.operations.metrics import latency_histogram
@@ -28,7 +31,10 @@ ROUTERS = (
     "service.fits.routes",
     "service.operations.routes",
     "service.series.routes",
+    "service.series.many",
+    "service.panels.routes",
     "service.simulations.routes",
+    "service.stress_tests.routes",
     "service.backtests.routes",
     "service.access.routes",
     "service.reports.routes",
@@ -44,6 +50,7 @@ def create_app(settings: Settings | None = None, *, exposed: bool = False) -> Fa
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
         app.state.backend = backend = Backend(settings)
         app.state.keyring = Keyring(backend, required=exposed)
+        app.state.unpacking = BoundedSemaphore(settings.max_large_bodies)
         app.state.forecaster = Forecaster(backend)
         app.state.waiter = Waiter(backend)
         watching = asyncio.create_task(app.state.waiter.run())
@@ -69,7 +76,9 @@ def create_app(settings: Settings | None = None, *, exposed: bool = False) -> Fa
         app.include_router(import_module(module).router)
     problems.install(app)
     app.state.latency = latency_histogram()
+    app.add_middleware(IgnoredOptions)
     app.add_middleware(Gate, settings=settings)
+    app.add_middleware(Addressing, root_path=settings.root_path)
     app.add_middleware(Observer, latency=app.state.latency)
     app.openapi = cache(lambda: describe_api(app))  # type: ignore[method-assign]
     return app

@@ -2,7 +2,10 @@
 
 import codecs
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from threading import BoundedSemaphore
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Request
@@ -16,12 +19,17 @@ from darma.reading import Reading, ReadLimits, ReadOptions, Upload, read
 from darma.reading.formats.records import refuse_repeated_keys
 from darma.reading.limits import check_json_depth
 from darma.reading.sources import history_from_json
-from darma.validation import validated
+from darma.schemas.validation import validated
+from service.access.large_bodies import busy
 from service.dependencies import AppBackend
-from service.query_options import options_from_query
+from service.query_options import options_from_query, without_defaults
 from service.settings import Settings
 
 Options = TypeVar("Options", bound=BaseModel)
+
+# gzip and zip, workbooks included. However small they come, they may be large once unpacked.
+_PACKED = (b"\x1f\x8b", b"PK\x03\x04")
+_TURN_SECONDS = 10
 
 
 class NoOptions(BaseModel):
@@ -50,6 +58,7 @@ class RawBody:
     uploads: list[Upload]
     query: list[tuple[str, str]]
     limits: ReadLimits
+    unpacking: BoundedSemaphore
 
     def parse(
         self, model: type[Options], remembered: ReadOptions | None = None
@@ -58,14 +67,16 @@ class RawBody:
 
         Reading options in the query are laid over the `remembered` ones.
         """
-        fields, reading_fields = options_from_query(self.query, model)
-        document = self._json_request(model)
+        document = self.json_request(model)
+        query = self.query if document is None else without_defaults(self.query, model)
+        fields, reading_fields = options_from_query(query, model)
         if document is None:
             options = validated(model, fields)
             given = validated(ReadOptions, reading_fields)
             if remembered:
                 given = remembered.model_copy(update=given.model_dump(exclude_unset=True))
-            reading = read(self.uploads, given, self.limits)
+            with self.turn_to_unpack():
+                reading = read(self.uploads, given, self.limits)
             return Submission(options, reading.history, reading)
         if reading_fields:
             raise InputError(
@@ -78,7 +89,18 @@ class RawBody:
         built = None if history is None else history_from_json(history, self.limits)
         return Submission(options, built, None)
 
-    def _json_request(self, model: type[BaseModel]) -> dict[str, Any] | None:
+    @contextmanager
+    def turn_to_unpack(self) -> Iterator[None]:
+        packed = any(upload.content.startswith(_PACKED) for upload in self.uploads)
+        if packed and not self.unpacking.acquire(timeout=_TURN_SECONDS):
+            raise busy()
+        try:
+            yield
+        finally:
+            if packed:
+                self.unpacking.release()
+
+    def json_request(self, model: type[BaseModel]) -> dict[str, Any] | None:
         """The body as a request in JSON, or None if it is a file, which may be JSON too."""
         if len(self.uploads) != 1:
             return None if self.uploads else {}
@@ -129,7 +151,7 @@ async def _raw_body(request: Request, backend: AppBackend) -> RawBody:
             else:
                 uploads.append(Upload(value.filename or name, await value.read()))
         await form.close()
-    return RawBody(uploads, query, read_limits(backend.settings))
+    return RawBody(uploads, query, read_limits(backend.settings), request.app.state.unpacking)
 
 
 HistoryBody = Annotated[RawBody, Depends(_raw_body)]

@@ -4,20 +4,23 @@ A wake-up names no job. The worker asks the database for the most urgent one, so
 whatever order messages arrive in, and a message delivered twice does no harm.
 """
 
+import os
 import socket
-import ssl
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import redis
 import structlog
-from celery import Celery
 from redis.backoff import NoBackoff
 from redis.retry import Retry
 
+from service.redis_url import for_celery
 from service.settings import Settings
+
+if TYPE_CHECKING:
+    from celery import Celery
 
 RUN_TASK = "darma.run_next_job"
 QUEUE = "darma"
@@ -30,13 +33,18 @@ Role = Literal["worker", "scheduler"]
 log = structlog.get_logger()
 
 
-def celery_app(settings: Settings) -> Celery:
-    url = settings.redis
+def celery_app(settings: Settings) -> "Celery":
+    from celery import Celery  # Most commands send nothing, and start sooner without it.
+
+    # They are some other application's, and Celery puts them before all that it is told.
+    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+        log.warning("variable_ignored", variable=name, instead="DARMA_REDIS_URL")
+        del os.environ[name]
+    url, tls, options = for_celery(settings.redis)
     app = Celery("darma", set_as_current=False, fixups=[])
     app.conf.update(
-        broker_url=url.replace("unix://", "redis+socket://", 1),
-        # Left to itself, Celery would not check the server's certificate.
-        broker_use_ssl=url.startswith("rediss://") and {"ssl_cert_reqs": ssl.CERT_REQUIRED},
+        broker_url=url,
+        broker_use_ssl=tls,
         accept_content=["json"],
         task_serializer="json",
         task_default_queue=QUEUE,
@@ -45,6 +53,7 @@ def celery_app(settings: Settings) -> Celery:
             "visibility_timeout": settings.visibility_timeout_seconds,
             "socket_connect_timeout": TIMEOUT_SECONDS,
             "socket_timeout": 5 * TIMEOUT_SECONDS,
+            **options,
         },
     )
     return app
@@ -97,7 +106,7 @@ class Broker:
         self.redis.close()
 
     @cached_property
-    def _celery(self) -> Celery:
+    def _celery(self) -> "Celery":
         return celery_app(self._settings)
 
 

@@ -1,31 +1,25 @@
-"""A bounded cache of values that never change."""
+"""The cache of values that never change, shared by the API's threads."""
 
-from collections import OrderedDict
 from collections.abc import Hashable
+from contextlib import suppress
+from operator import itemgetter
 from threading import Lock
 from typing import Any
 
+from cachetools import LRUCache
+
 
 class Cache:
-    """Drops the least recently used values once their sizes pass `max_bytes`. Thread-safe."""
+    """Drops the least recently used values once their sizes pass `max_bytes`."""
 
     def __init__(self, max_bytes: int) -> None:
-        self._free = self._max_bytes = max_bytes
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._entries = LRUCache[Hashable, tuple[Any, int]](max_bytes, itemgetter(1))
         self._lock = Lock()
 
     def get(self, key: Hashable) -> Any:
         with self._lock:
-            if key not in self._entries:
-                return None
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            return self._entries.get(key, (None, 0))[0]
 
     def put(self, key: Hashable, value: object, size: int) -> None:
-        with self._lock:
-            if size > self._max_bytes or key in self._entries:
-                return
+        with self._lock, suppress(ValueError):  # One larger than the whole cache is not kept.
             self._entries[key] = (value, size)
-            self._free -= size
-            while self._free < 0:
-                self._free += self._entries.popitem(last=False)[1][1]

@@ -59,7 +59,13 @@ def connect(url: str) -> sa.Engine:
             pool_pre_ping=True,
             pool_size=10,
             max_overflow=10,
-            connect_args={"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 30_000},
+            connect_args={
+                "connect_timeout": 5,
+                "keepalives_idle": 10,
+                "tcp_user_timeout": 30_000,
+                # Behind a pooler, the next transaction may run where nothing was prepared.
+                "prepare_threshold": None,
+            },
         )
     Path(address.database or "").parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     engine = sa.create_engine(

@@ -5,8 +5,10 @@ from typing import Annotated, Any
 from fastapi import Depends, Request, Security
 from fastapi.requests import HTTPConnection
 from fastapi.security import HTTPBearer
+from starlette.concurrency import run_in_threadpool
 
 from service.access.caller import SCOPES, Scope, current_caller
+from service.access.teams import check_reach
 from service.backend import Backend
 from service.problems import Problem
 
@@ -20,7 +22,7 @@ AppBackend = Annotated[Backend, Depends(_backend)]
 
 
 class _ScopeCheck(HTTPBearer):
-    """The gate has identified the caller; this checks their scope and shows it in OpenAPI."""
+    """The gate has identified the caller; this checks scope and team, and shows it in OpenAPI."""
 
     def __init__(self, scope: Scope) -> None:
         super().__init__(scheme_name="key", description="An API key made by `darma keys create`.")
@@ -30,6 +32,9 @@ class _ScopeCheck(HTTPBearer):
         caller = current_caller.get()
         if caller is None or SCOPES.index(caller.scope) < SCOPES.index(self._scope):
             raise Problem(403, "scope_too_narrow", f"This needs a key with scope {self._scope}.")
+        if caller.team:
+            backend, route = request.app.state.backend, request.scope["route"].path
+            await run_in_threadpool(check_reach, backend, route, request.path_params, caller.team)
 
 
 def _needs(scope: Scope) -> list[Any]:

@@ -1,5 +1,7 @@
 """The OpenAPI description. `python -m service.openapi` writes it to openapi.yaml."""
 
+import json
+import re
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,14 @@ from service.problems import MEDIA_TYPE, ProblemDetails
 from service.query_options import is_object, query_schemas
 
 _REFERENCE = "#/components/schemas/{model}"
+_TWIN_REFERENCE = re.compile(r"(#/components/schemas/\w+)-(?:Input|Output)")
 _SCHEMAS = "x-schemas"  # Carries a hand-described body's schemas until they join the components.
 
 # In the order that /docs shows them.
 _TAGS = {
     "forecasts": "Send a history, and get a forecast or see how it is read.",
     "series": "Named histories that are kept, refitted and scored.",
+    "panels": "Units with the same parts, which learn from each other.",
     "fits": "Stored fits and their draws.",
     "simulations": "Joint paths and scenarios.",
     "backtests": "Models scored on past rows.",
@@ -30,12 +34,14 @@ _TAGS = {
 
 _PROBLEMS = {
     "401": "The key is missing, unknown or revoked.",
-    "403": "The key's scope is too narrow, or the Host or Origin is foreign.",
+    "403": "The key's scope is too narrow, or there are no keys and the caller is not local.",
     "404": "There is no such resource.",
+    "408": "A large body arrived too slowly.",
     "413": "The request is larger than a limit.",
     "422": "The request cannot be used; `detail` names the place.",
     "429": "Too many requests or queued jobs. Wait as long as Retry-After says.",
-    "503": "The database or the store is unavailable, or a stored file is damaged.",
+    "503": "The database or the store is unavailable, a stored file is damaged, or too many "
+    "large bodies are being read.",
 }
 
 EXAMPLE_HISTORY = {
@@ -49,11 +55,12 @@ EXAMPLE_HISTORY = {
 
 
 def history_body(
-    options: type[BaseModel], name: str, *, example: dict[str, Any], required: bool = True
+    options: type[BaseModel], name: str, *, example: dict[str, Any], required: bool | None = True
 ) -> dict[str, Any]:
     """`openapi_extra` for a route that reads a `HistoryBody`; `name` names its JSON form."""
     history: Any = (HistoryJson, ...) if required else (HistoryJson | None, None)
-    request = create_model(name, __base__=options, __doc__=options.__doc__, history=history)
+    fields = {} if required is None else {"history": history}  # None: it has no `history`.
+    request = create_model(name, __base__=options, __doc__=options.__doc__, **fields)
     schema = request.model_json_schema(ref_template=_REFERENCE)
     file = {"type": "string", "format": "binary"}
     files = {"type": "object", "properties": {"files": {"type": "array", "items": file}}}
@@ -103,7 +110,23 @@ def describe_api(app: FastAPI) -> dict[str, Any]:
                     response.setdefault("content", content)
             operation["responses"] = dict(sorted(responses.items()))
     api["components"]["schemas"] = dict(sorted(schemas.items()))
-    return api
+    return _with_one_schema_per_model(api)
+
+
+def _with_one_schema_per_model(api: dict[str, Any]) -> dict[str, Any]:
+    """Pydantic splits a recursive model, and all that hold it, into `-Input` and `-Output` twins.
+
+    They share a title, and a generator that names classes by title drops what uses either.
+    """
+    merged: dict[str, Any] = json.loads(_TWIN_REFERENCE.sub(r"\1", json.dumps(api)))
+    schemas = merged["components"]["schemas"]
+    for twin in [name for name in schemas if name.endswith("-Input")]:
+        name = twin.removesuffix("-Input")
+        schemas[name] = schemas.pop(twin)
+        if schemas.pop(f"{name}-Output") != schemas[name]:
+            raise TypeError(f"{name} differs as sent and as returned. Give each its own model.")
+    merged["components"]["schemas"] = dict(sorted(schemas.items()))
+    return merged
 
 
 def render() -> str:
@@ -124,7 +147,7 @@ def _problem_statuses(path: str, operation: dict[str, Any]) -> list[str]:
     return [
         *("401", "403", "429", "503"),
         *(["404"] if "{" in path else []),
-        *(["413"] if "requestBody" in operation else []),
+        *(["408", "413"] if "requestBody" in operation else []),
         *(["422"] if "parameters" in operation or "requestBody" in operation else []),
     ]
 

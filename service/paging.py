@@ -6,6 +6,8 @@ from typing import Annotated, Generic, TypeVar
 from fastapi import Query
 from pydantic import BaseModel, Field
 
+from darma.errors import Notice
+
 Item = TypeVar("Item")
 Row = TypeVar("Row")
 
@@ -18,6 +20,7 @@ NumberCursor = Annotated[int | None, Query(ge=0, lt=2**31, description=CURSOR_HE
 class Page(BaseModel, Generic[Item]):
     items: list[Item]
     next_cursor: str | None = Field(description="Send it as `cursor`; null on the last page.")
+    warnings: list[Notice] = Field(default=[], description="Names any option that was ignored.")
 
 
 def cut(

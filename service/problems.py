@@ -9,7 +9,8 @@ from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 
 from darma.errors import InputError, LimitError, SamplerError
-from darma.validation import invalid
+from darma.reading.options import Suggestion
+from darma.schemas.validation import invalid
 from service.database import OUTAGES
 from service.store import StoreError
 
@@ -30,6 +31,11 @@ class ProblemDetails(BaseModel):
         default=None,
         exclude_if=lambda columns: not columns,
         description="If a file was read but makes no history: the series to choose from.",
+    )
+    suggestions: list[Suggestion] | None = Field(
+        default=None,
+        exclude_if=lambda suggestions: not suggestions,
+        description="If a file is refused: options with which it was tried, and could be read.",
     )
 
 
@@ -67,6 +73,7 @@ def as_problem(error: Exception) -> Problem:
             status = 413 if isinstance(error, LimitError) else 422
             problem = Problem(status, error.code, error.detail)
             problem.details.columns = list(getattr(error, "columns", ())) or None
+            problem.details.suggestions = list(getattr(error, "suggestions", ())) or None
             return problem
         case SamplerError():
             return Problem(422, "sampler_failed", str(error))

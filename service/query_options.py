@@ -8,10 +8,10 @@ from pydantic import BaseModel
 
 from darma.errors import InputError
 from darma.reading import ReadOptions
-from darma.spec import ModelSpec
+from darma.schemas.spec import ModelSpec
 
 # Fields of `model` that are common enough to have options of their own.
-_MODEL_SHORTHANDS = ("preset", "reference")
+_MODEL_SHORTHANDS = ("preset", "reference", "revision")
 
 Schema = dict[str, Any]
 
@@ -50,8 +50,25 @@ def options_from_query(
     return fields, reading
 
 
+def without_defaults(query: list[tuple[str, str]], model: type[BaseModel]) -> list[tuple[str, str]]:
+    """A generated client sends every option's default, which must not contradict its JSON."""
+    schemas = query_schemas(model)
+
+    def spell(value: object) -> str:
+        return json.dumps(value) if isinstance(value, bool) else str(value)
+
+    defaults = {
+        (name, spell(each["default"])) for name, each in schemas.items() if "default" in each
+    }
+    return [option for option in query if option not in defaults]
+
+
 def is_object(schema: Schema) -> bool:
-    return "$ref" in schema or schema.get("type") == "object"
+    return (
+        "$ref" in schema
+        or schema.get("type") == "object"
+        or any(map(is_object, schema.get("anyOf", ())))
+    )
 
 
 def _value(name: str, text: str, schema: Schema) -> object:

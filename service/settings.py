@@ -14,6 +14,9 @@ from pydantic import (
 )
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
+from service.prefix import PREFIX_PATTERN
+from service.redis_url import canonical
+
 _URL_STARTS = {
     "database_url": ("postgresql://", "postgres://", "postgresql+psycopg://", "sqlite:///"),
     "redis_url": ("redis://", "rediss://", "unix://"),
@@ -35,6 +38,10 @@ class Settings(BaseSettings):
     store_url: SecretStr | None = None
     fred_url: str = "https://fred.stlouisfed.org"
 
+    # Behind a proxy
+    root_path: str = Field(default="", pattern=PREFIX_PATTERN)
+    allow_proxy_without_keys: bool = False
+
     # Outbound requests
     outbound_hosts: Annotated[tuple[str, ...], NoDecode] = ()
     webhook_secret: SecretStr | None = None
@@ -53,6 +60,7 @@ class Settings(BaseSettings):
     max_wait_seconds: PositiveFloat = 600
 
     # What all requests together may ask for
+    max_large_bodies: PositiveInt = 4
     max_queued_jobs: PositiveInt = 1000
     requests_per_second: NonNegativeFloat | None = None
 
@@ -87,6 +95,8 @@ class Settings(BaseSettings):
         starts = _URL_STARTS[str(field.field_name)]
         if url and not url.get_secret_value().startswith(starts):
             raise ValueError(f"the URL must start with one of {', '.join(starts)}")
+        if url and field.field_name == "redis_url":
+            return SecretStr(canonical(url.get_secret_value()))
         return url
 
     @field_validator("data_dir")

@@ -9,7 +9,10 @@ from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 from obstore.exceptions import BaseError
-from obstore.store import LocalStore, from_url
+from obstore.store import LocalStore, S3Store
+
+_NO = ("0", "false", "no", "n", "off")
+_ENDPOINT_VARIABLES = ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT")
 
 
 class StoreError(Exception):
@@ -23,14 +26,7 @@ class Store:
         address = urlsplit(url)
         self._folder = Path(unquote(address.path)) if address.scheme in ("", "file") else None
         with _reporting_failure():
-            self._objects = (
-                LocalStore(self._folder, mkdir=True)
-                if self._folder
-                # Jobs retry by themselves, and a caller would rather have a prompt 503.
-                else from_url(
-                    url, retry_config={"max_retries": 2, "retry_timeout": timedelta(seconds=10)}
-                )
-            )
+            self._objects = LocalStore(self._folder, mkdir=True) if self._folder else _bucket(url)
 
     def put(self, path: str, content: bytes) -> None:
         with _reporting_failure():
@@ -60,6 +56,24 @@ class Store:
             raise StoreError(f"{self._folder} is not a folder")
         with _reporting_failure():
             self._objects.list_with_delimiter("probe")
+
+
+def _bucket(url: str) -> S3Store:
+    endpoint = next(filter(None, map(os.environ.get, _ENDPOINT_VARIABLES)), "")
+    # Whoever wrote http:// means it, unless they have also forbidden it.
+    # Said through the environment, since `client_options` would displace all that it holds.
+    plain = endpoint.lower().startswith("http://")
+    if plain and os.environ.setdefault("AWS_ALLOW_HTTP", "true").lower() in _NO:
+        raise StoreError(
+            "the S3 endpoint is plain HTTP, which AWS_ALLOW_HTTP forbids: unset it, or use https://"
+        )
+    return S3Store.from_url(
+        url,
+        # Files go one at a time anyway, and not every compatible store has the bulk call.
+        disable_bulk_delete=True,
+        # Jobs retry by themselves, and a caller would rather have a prompt 503.
+        retry_config={"max_retries": 2, "retry_timeout": timedelta(seconds=10)},
+    )
 
 
 @contextmanager

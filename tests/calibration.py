@@ -13,11 +13,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import special, stats
 
+from darma.distributions.noise import CommonNoise
 from darma.engine.program import open_program
 from darma.engine.sampling import sample
+from darma.models.paper.model import PaperModel
 from darma.models.parameters import parameter_names
-from darma.noise import CommonNoise
-from darma.spec import Priors, Sampler
+from darma.models.structural.model import StructuralModel
+from darma.schemas.spec import Priors, Sampler
+from tests import structural
 from tests.factories import history_of, model_of, wandering
 
 TEMPLATE = history_of(wandering(40, 3, step=0.05))
@@ -36,40 +39,58 @@ def on_model_scale(model, data, u):
         data["drift_sd"] if model.drift else [],
         data["beta_sd"],
         data["cross_sd"] if model.cross_effects else [],
-        np.full(data["N"], 1.5),
-        np.full(data["S"], 0.5),
+        np.full(data["N"], data["gamma_sd"]),
+        np.full(data["S"], data["delta_sd"]),
     ]
     scale = np.concatenate(scales, axis=None)
     a, b, linear, rest = np.split(u[2:], [parts, 2 * parts, 2 * parts + len(scale)])
     linear = linear * scale
     linear[len(scale) - data["S"] - data["N"] :][: data["N"]] += model.gamma_mean
-    theta = [np.tanh(2 + 1.2 * u[0] + 0.5 * a), 0.95 * np.tanh(0.5 * u[1] + 0.25 * b), linear]
+
+    def bounded(name, value):
+        logit = data[f"{name}_mean"] + data[f"{name}_sd"] * value
+        return data.get(f"{name}_bound", 1) * special.expit(logit)
+
+    theta = [
+        np.tanh(data["a_mean"] + data["a_common_sd"] * u[0] + data["a_own_sd"] * a),
+        data["b_bound"] * np.tanh(data["b_common_sd"] * u[1] + data["b_own_sd"] * b),
+        linear,
+    ]
     if model.momentum:
-        theta, rest = [*theta, np.tanh(0.7 * rest[0])], rest[1:]
+        theta, rest = [*theta, np.tanh(data["momentum_sd"] * rest[0])], rest[1:]
     if model.dynamic_precision:
-        theta += [special.expit(1.4 + 0.8 * rest[0]), 0.6 * special.expit(-1.1 + 0.7 * rest[1])]
+        theta += [bounded("rho", rest[0]), bounded("kappa", rest[1])]
     if model.heavy_tails:
-        theta += [1.6 * special.expit(-0.5 + 0.7 * rest[-1])]
+        theta += [bounded("sigma", rest[-1])]
     return np.concatenate(theta, axis=None)
 
 
 def fixed_model(preset):
+    if preset == "revision 2":
+        model = replace(model_of(TEMPLATE, revision=2, seasons=()), resolution=0.0)
+        return structural.with_tuning(model, np.zeros(model.size + 1))
     if preset == "paper":
         return model_of(TEMPLATE, preset=preset, volatility_regressor=False, priors=PRIORS)
-    return replace(model_of(TEMPLATE, preset=preset), resolution=0.0)
+    return replace(model_of(TEMPLATE, preset=preset, revision=1), resolution=0.0)
 
 
 def draw_from_prior(model, rng):
     """The parameters, the filter that starts with them, and the rows that it conditions on."""
     size = len(parameter_names(model.shapes()))
-    if model.family == "paper":
+    if isinstance(model, PaperModel):
         mean = np.r_[
             PRIORS.ar_diagonal_mean * np.eye(2).ravel(), np.zeros(6), PRIORS.gamma_intercept_mean
         ]
         sd = np.repeat([PRIORS.ar_sd, PRIORS.ma_sd, PRIORS.beta_sd, PRIORS.gamma_sd], [4, 4, 2, 1])
         theta = rng.normal(mean, sd)
         return theta, model.start(theta[:, None], TEMPLATE), []
-    theta = on_model_scale(model, model.stan_data(TEMPLATE), rng.standard_normal(size + 2))
+    if isinstance(model, StructuralModel):
+        covariance = structural.prior_covariance(model, model.size)
+        theta = structural.on_model_scale(
+            model, rng.multivariate_normal(np.zeros(model.size), covariance)
+        )
+    else:
+        theta = on_model_scale(model, model.stan_data(TEMPLATE), rng.standard_normal(size + 2))
     return theta, model.refilter(theta[:, None], TEMPLATE.head(1)), [TEMPLATE.shares[0]]
 
 
@@ -85,8 +106,9 @@ def ranks(preset, replications):
             state = state.observe(predictive, rows[-1])
         target = model.target(history_of(rows), reparameterize=True)
         with open_program(target.program) as program:
-            draws = sample(program, target, _SAMPLER, seed).output.variable("theta")
-        found.append(np.sum(draws[0, ::_THIN] < theta, axis=0))
+            output = sample(program, target, _SAMPLER, seed).output
+        draws = output.columns([target.prefix + name for name in parameter_names(model.shapes())])
+        found.append(np.sum(draws[0, ::_THIN] < theta, axis=0)[model.sampled()])
     return np.array(found)
 
 

@@ -10,10 +10,10 @@ from darma.engine.build import executable
 from darma.engine.program import Program
 from darma.engine.whitening import Whitening
 from darma.history import build_history
-from darma.models.base import replay_rows
-from darma.presets import learn, resolve
+from darma.models.filter import replay_rows
+from darma.models.registry import learn, resolve
 from darma.progress import no_progress
-from darma.spec import ModelSpec, Sampler
+from darma.schemas.spec import ModelSpec, Sampler
 
 QUICK = Sampler(chains=2, draws=300, retry=False)
 
@@ -45,7 +45,7 @@ def log_prob(program, data, points, sanitize=False):
     size = points.shape[1]
     data = {**data, **Whitening(np.zeros(size), np.ones(size)).data()}
     with tempfile.TemporaryDirectory() as folder:
-        path = executable(program, sanitize=sanitize)
+        path = executable(program, sanitize=sanitize, optimize=program.endswith("_fused"))
         return Program(path, Path(folder), no_progress).log_prob(data, points)
 
 

@@ -28,6 +28,8 @@ from workers.running import run_next_job
 HANDLER_MODULES = (
     "workers.forecasts",
     "workers.series",
+    "workers.panels",
+    "workers.stress_tests",
     "workers.backtests",
     "workers.recovery",
 )
@@ -135,7 +137,6 @@ def run_scheduler(settings: Settings) -> None:
 
 def _warm_up() -> None:
     """Load what a fit needs before the pool forks, so that no caller waits for an import."""
-    import_module("arviz_stats.base")
     for program in SHIPPED:
         versions(program)
     gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.

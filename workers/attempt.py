@@ -1,22 +1,25 @@
 """One worker's attempt at one job: what a handler works with."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from threading import Event
 
 from sqlalchemy.orm import Session
 
+from darma.backtesting.selection import fit_preset
 from darma.fitting import Fit, fit_id
 from darma.history import History
-from darma.selection import fit_preset
-from darma.spec import ModelSpec, Sampler
+from darma.schemas.spec import ModelSpec, Sampler
 from service.backend import Backend
 from service.fits.storage import find_fit, record_fit, write_fit
 from service.fits.tables import StoredFit
 from service.jobs import leases, queue
-from service.jobs.tables import Job
+from service.jobs.tables import Job, Priority
 from service.problems import Problem
+
+# Past this share of its time limit spent on others' jobs, a job goes back to the queue instead.
+_MOST_GIVEN = 0.1
 
 
 class RetryLaterError(Exception):
@@ -29,12 +32,17 @@ class RetryLaterError(Exception):
 
 
 class Attempt:
-    def __init__(self, backend: Backend, job: Job) -> None:
+    def __init__(
+        self, backend: Backend, job: Job, run: Callable[[Job], None] | None = None
+    ) -> None:
+        """`run` runs another job, whose lease has been taken."""
         self.backend = backend
         self.job = job
         self.fraction_done = 0.0
         self.lost = Event()
+        self._run, self._seconds_given = run, 0.0
         self._written: list[StoredFit] = []
+        self._fit_status: str | None = None
 
     def progress(self, fraction: float) -> None:
         """Report progress. Raises once the job is cancelled, out of time or another's."""
@@ -42,14 +50,33 @@ class Attempt:
             raise leases.LeaseLostError
         self.fraction_done = min(max(self.fraction_done, float(fraction)), 1.0)
 
+    def give_way(self) -> None:
+        """Between two fits, serve the callers who are waiting. This job keeps its lease."""
+        while (
+            self._run and self.job.priority > Priority.WAITING and leases.is_awaited(self.backend)
+        ):
+            self.progress(self.fraction_done)
+            start = time.monotonic()
+            if job := leases.claim(self.backend, Priority.WAITING):
+                self._run(job)
+            self._seconds_given += time.monotonic() - start
+            if self._seconds_given > _MOST_GIVEN * self.backend.settings.job_time_limit_seconds:
+                with self.backend.write() as session:
+                    leases.hand_back(session, leases.hold(session, self.job), None)
+                raise leases.LeaseLostError
+
     def fit(self, history: History, spec: ModelSpec, *, seed: int, sampler: Sampler) -> Fit:
         """The stored fit if there is one; else a new one, which `finishing` will record."""
         if stored := find_fit(self.backend, fit_id(history, spec, seed, sampler)):
+            self._fit_status = stored.diagnostics.status
             return stored
         start = time.monotonic()
-        fit = fit_preset(history, spec, seed=seed, sampler=sampler, progress=self.progress)
+        fit = fit_preset(
+            history, spec, seed=seed, sampler=sampler, progress=self.progress, pause=self.give_way
+        )
         seconds = time.monotonic() - start
         self._written.append(write_fit(self.backend, fit, lease=self.job.lease, seconds=seconds))
+        self._fit_status = fit.diagnostics.status
         return fit
 
     @contextmanager
@@ -60,4 +87,4 @@ class Attempt:
             for written in self._written:
                 record_fit(session, written)
             yield session
-            queue.succeed(session, job, result)
+            queue.succeed(session, job, result, self._fit_status)

@@ -1,10 +1,13 @@
 """Running a backtest's pieces, and putting them together. A crash costs one piece at most."""
 
+from functools import partial
+
 import sqlalchemy as sa
 
 from darma.backtesting import BacktestRequest
 from darma.backtesting.assembly import assemble
 from darma.backtesting.pieces import Piece, PieceResult, run_piece
+from darma.backtesting.selection import fit_preset
 from darma.errors import Notice
 from darma.history import History
 from service.backtests.jobs import get_backtest
@@ -19,7 +22,9 @@ from workers.registry import handles
 def run_backtest_piece(attempt: Attempt) -> None:
     job = attempt.job
     history, request = _inputs(attempt, str(job.parent_id))
-    result = run_piece(history, request, Piece.model_validate(job.payload), attempt.progress)
+    piece = Piece.model_validate(job.payload)
+    fitter = partial(fit_preset, pause=attempt.give_way)
+    result = run_piece(history, request, piece, fitter, attempt.progress, attempt.give_way)
     with attempt.finishing() as session:
         stored = result.model_dump(mode="json")
         session.add(FinishedPiece(backtest_id=job.parent_id, job_id=job.id, result=stored))

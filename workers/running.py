@@ -30,10 +30,12 @@ log = structlog.get_logger()
 
 def run_next_job(backend: Backend, must_stop: Callable[[], bool]) -> None:
     """`must_stop` turns true when the worker is shutting down and its grace has run out."""
-    job = leases.claim(backend)
-    if job is None:
-        return
-    attempt, start = Attempt(backend, job), time.monotonic()
+    if job := leases.claim(backend):
+        _run(backend, must_stop, job)
+
+
+def _run(backend: Backend, must_stop: Callable[[], bool], job: Job) -> None:
+    attempt, start = Attempt(backend, job, partial(_run, backend, must_stop)), time.monotonic()
     with structlog.contextvars.bound_contextvars(request_id=job.request_id, job_id=job.id):
         log.info("job_started", kind=job.kind, attempt=job.attempts)
         outcome = "succeeded"
@@ -111,6 +113,9 @@ def _heartbeat(attempt: Attempt, must_stop: Callable[[], bool]) -> Iterator[None
                 beat()
             except OUTAGES as error:
                 log.warning("database_unavailable", error=str(error))
+            except Exception:
+                # Were this thread to end, a healthy job would lose its lease, and its time limit.
+                log.exception("heartbeat_failed")
 
     thread = Thread(target=contextvars.copy_context().run, args=(keep_beating,), daemon=True)
     thread.start()

@@ -3,15 +3,13 @@
 import time
 from functools import partial
 
-import sqlalchemy as sa
-
 from service.jobs import leases
-from service.jobs.tables import Job, Priority
 from service.problems import Problem
 from service.series import webhooks
 from service.series.health import set_alerts
 from service.series.refits import Basis, record_refit, start_due_refits
 from service.series.refreshing import refresh
+from service.series.reviewing import review, review_due_series
 from service.series.scoring import score_new_rows
 from service.series.versions import definition_of, required_history, series_by_id
 from workers.attempt import Attempt, RetryLaterError
@@ -20,6 +18,7 @@ from workers.registry import handles, periodic
 _LOOK_UP_SECONDS = 0.25
 
 periodic()(start_due_refits)
+periodic()(review_due_series)
 
 
 @handles("refit")
@@ -34,7 +33,10 @@ def refit(attempt: Attempt) -> None:
     basis, definition = Basis(series.version, series.revision), definition_of(series)
     fit = attempt.fit(history, definition.model, seed=definition.seed, sampler=definition.sampler)
     with attempt.finishing(f"/v1/fits/{fit.id}") as session:
-        record_refit(session, series_by_id(session, series_id, lock=True), attempt.job, basis, fit)
+        series = series_by_id(session, series_id, lock=True)
+        record_refit(session, series, attempt.job, basis, fit)
+        newest = history if series.version == basis.version else required_history(session, series)
+        review(session, backend.settings, series, newest)
 
 
 @handles("scores")
@@ -62,14 +64,12 @@ def send_webhook(attempt: Attempt) -> None:
 
 def _pause(attempt: Attempt, seconds: float) -> None:
     """Wait between downloads, but give the worker up to a caller who is waiting for one."""
-    awaited = sa.select(Job.id).where(Job.priority == Priority.WAITING).limit(1)
     end = time.monotonic() + seconds
     while (left := end - time.monotonic()) > 0:
         if attempt.lost.wait(min(left, _LOOK_UP_SECONDS)):
             raise leases.LeaseLostError
-        with attempt.backend.read() as session:
-            if session.scalar(awaited.where(leases.runnable())) is None:
-                continue
+        if not leases.is_awaited(attempt.backend):
+            continue
         with attempt.backend.write() as session:
             leases.hand_back(session, leases.hold(session, attempt.job), None, delay=left)
         raise leases.LeaseLostError

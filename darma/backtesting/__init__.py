@@ -1,7 +1,7 @@
 """Rolling backtests: several models forecast the same past rows, knowing only the rows before."""
 
-from darma.backtesting.assembly import backtest
-from darma.backtesting.request import BacktestRequest
-from darma.backtesting.results import BacktestResult
+from darma.backtesting.running import backtest
+from darma.schemas.backtest_request import BacktestRequest
+from darma.schemas.backtest_results import BacktestResult
 
 __all__ = ["BacktestRequest", "BacktestResult", "backtest"]

@@ -8,35 +8,39 @@ from darma.backtesting.pieces import (
     BASELINES,
     RANDOM_WALK,
     SEASONAL_NAIVE,
+    Fitter,
     PieceResult,
     contenders,
     origin_rows,
     plan,
     run_piece,
 )
-from darma.backtesting.request import BacktestRequest
-from darma.backtesting.results import BacktestResult, ModelScores, OriginScore, StepScore
 from darma.backtesting.rolling import failed_origin
-from darma.backtesting.scores import is_scorable
-from darma.backtesting.totals import at_step, model_scores
 from darma.errors import Notice
 from darma.history import History
-from darma.progress import Progress, portion
+from darma.models.registry import family_of
+from darma.progress import Pause, Progress, no_pause, portion
+from darma.schemas.backtest_request import BacktestRequest
+from darma.schemas.backtest_results import BacktestResult, ModelScores, OriginScore, StepScore
+from darma.scoring.scores import is_scorable
+from darma.scoring.totals import at_step, model_scores
 
 _LEAST_EFFECTIVE_PATHS = 5
 
 
-def backtest(
-    history: History, request: BacktestRequest | None = None, progress: Progress | None = None
+def run_backtest(
+    history: History,
+    request: BacktestRequest,
+    fitter: Fitter,
+    progress: Progress | None = None,
+    pause: Pause = no_pause,
 ) -> BacktestResult:
-    """Run a whole backtest in this process."""
-    request = request or BacktestRequest()
     pieces = plan(history, request)
     # The baselines take next to no time, and would make the progress leap.
     costs = [piece.origins * (1 if piece.label in BASELINES else 50) for piece in pieces]
     marks = [done / sum(costs) for done in accumulate(costs, initial=0)]
     results = [
-        run_piece(history, request, piece, portion(progress, start, end))
+        run_piece(history, request, piece, fitter, portion(progress, start, end), pause)
         for piece, (start, end) in zip(pieces, pairwise(marks), strict=True)
     ]
     return assemble(history, request, results)
@@ -122,7 +126,7 @@ def _history_warnings(
             message=f"The {origins.start} rows before the first origin are too few for a seasonal "
             f"naive forecast with a season of {history.calendar.season} rows.",
         )
-    floored = any(each.model and each.model.preset.startswith("paper") for each in models.values())
+    floored = any(each.model and family_of(each.model).floors_zeros for each in models.values())
     if floored and (history.amounts[origins.start :] == 0).any():
         yield Notice(
             code="scores_not_comparable",

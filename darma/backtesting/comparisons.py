@@ -6,9 +6,9 @@ from itertools import combinations
 import numpy as np
 
 from darma.backtesting.pieces import RANDOM_WALK, SEASONAL_NAIVE
-from darma.backtesting.results import Comparison, ModelScores
-from darma.backtesting.significance import diebold_mariano, paired_test
-from darma.backtesting.totals import at_step
+from darma.schemas.backtest_results import Comparison, DieboldMariano, ModelScores
+from darma.scoring.significance import diebold_mariano, paired_test
+from darma.scoring.totals import at_step, losses_by_origin
 
 _SIGNIFICANCE = 0.05
 _BASELINE_NAMES = {RANDOM_WALK: "the random walk", SEASONAL_NAIVE: "the seasonal naive forecast"}
@@ -48,7 +48,7 @@ def compare(models: Mapping[str, ModelScores], model: str, against: str, step: i
 
 
 def verdict(models: Mapping[str, ModelScores], comparisons: Sequence[Comparison]) -> str:
-    """Whether the caller's best model beats the baselines one step ahead, by Diebold-Mariano."""
+    """Whether the caller's best model beats the baselines: one step ahead, and over all steps."""
     own = [label for label, scores in models.items() if not scores.baseline] or [RANDOM_WALK]
     scored = [label for label in own if len(models[label].failures) < models[label].scored]
     if not scored:
@@ -67,15 +67,37 @@ def verdict(models: Mapping[str, ModelScores], comparisons: Sequence[Comparison]
     failures = len(models[best].failures)
     caveat = f", though it gave no forecast at {failures} of them" if failures else ""
     count = models[best].scored
-    return f"Over {count} origin{'s' * (count != 1)}, {subject} {' and '.join(clauses)}{caveat}."
+    first = f"Over {count} origin{'s' * (count != 1)}, {subject} {' and '.join(clauses)}{caveat}."
+    return f"{first} {_over_horizon(models, scored)}" if models[best].later else first
+
+
+def _over_horizon(models: Mapping[str, ModelScores], scored: Sequence[str]) -> str:
+    """By CRPS: beyond step 1 a log score rests on too few paths."""
+    horizon = len(models[scored[0]].later) + 1
+    best = min(scored, key=lambda label: models[label].loss or 0.0)
+    ours, clauses = losses_by_origin(models[best].origins), []
+    for label, name in _BASELINE_NAMES.items():
+        if label == best or label not in models:
+            continue
+        theirs = losses_by_origin(models[label].origins)
+        pairs = np.reshape([(ours[date], theirs[date]) for date in ours if date in theirs], (-1, 2))
+        if pairs[:, 1].sum() > 0:
+            gain = f"loss {pairs[:, 0].sum() / pairs[:, 1].sum() - 1:+.0%}"
+            test = diebold_mariano(pairs[:, 1] - pairs[:, 0], horizon)
+            clauses.append(_judged(name, gain, test))
+    judged = " and ".join(clauses) or "could not be compared with a baseline"
+    return f"That is one step ahead. Over steps 1 to {horizon}, '{best}' {judged}."
 
 
 def _clause(comparison: Comparison) -> str:
-    name, test = _BASELINE_NAMES[comparison.against], comparison.diebold_mariano
     gain = f"ELPD {comparison.elpd_difference:+.1f}"
+    return _judged(_BASELINE_NAMES[comparison.against], gain, comparison.diebold_mariano)
+
+
+def _judged(name: str, gain: str, test: DieboldMariano | None) -> str:
     if test is None:
         return f"cannot be told from {name} ({gain}, too little to test)"
     evidence = f"({gain}, {'p < 0.001' if test.p_value < 0.001 else f'p = {test.p_value:.3f}'})"
     if test.p_value >= _SIGNIFICANCE:
         return f"cannot be told from {name} {evidence}"
-    return f"{'beats' if comparison.elpd_difference > 0 else 'loses to'} {name} {evidence}"
+    return f"{'beats' if test.statistic > 0 else 'loses to'} {name} {evidence}"

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from darma.arrays import Floats, Ints
+from darma.arrays import Floats
 
 MAX_PARETO_K = 0.7
 MIN_ESS_SHARE = 0.3
@@ -48,10 +48,3 @@ def smoothed_weights(log_ratios: Floats) -> Weights | None:
     if np.isfinite(pareto_k) and not np.isnan(log_weights).any():
         return Weights(special.softmax(log_weights), float(pareto_k))
     return Weights(special.softmax(log_ratios), None)
-
-
-def resample(weights: Floats, count: int) -> Ints:
-    """Draws in proportion to their weights, evenly spaced, so that it adds little noise."""
-    cumulative = np.cumsum(weights)
-    points = (np.arange(count) + 0.5) / count * cumulative[-1]
-    return np.asarray(np.searchsorted(cumulative, points))

@@ -1,16 +1,19 @@
 """A backtest cut into pieces that can run in any order, on any machine, and again after a crash."""
 
+from typing import Protocol
+
 from pydantic import BaseModel, ConfigDict
 
-from darma.backtesting.request import BacktestRequest
-from darma.backtesting.results import OriginScore
 from darma.backtesting.rolling import Trained, roll
 from darma.errors import InputError
+from darma.fitting import Fit
 from darma.history import History
-from darma.models.random_walk import walk_filter
-from darma.presets import check, least_rows
-from darma.progress import Progress
-from darma.spec import ModelSpec
+from darma.models.random_walk.model import walk_filter
+from darma.models.registry import check, least_rows, pinned
+from darma.progress import Pause, Progress, no_pause
+from darma.schemas.backtest_request import BacktestRequest
+from darma.schemas.backtest_results import OriginScore
+from darma.schemas.spec import ModelSpec, Sampler
 
 RANDOM_WALK = "random-walk"
 SEASONAL_NAIVE = "seasonal-naive"
@@ -22,6 +25,14 @@ _MOST_DEFAULT_ORIGINS = 104
 _LONGEST_RUN = 52
 # The seasonal naive forecast needs some errors of its own to learn its precision from.
 _LEAST_SEASONAL_PAIRS = 4
+
+
+class Fitter(Protocol):
+    """What fits a spec. It is handed in, because fitting `auto` takes a backtest in its turn."""
+
+    def __call__(
+        self, history: History, spec: ModelSpec, *, seed: int, sampler: Sampler, progress: Progress
+    ) -> Fit: ...
 
 
 class Piece(BaseModel):
@@ -61,7 +72,12 @@ def plan(history: History, request: BacktestRequest) -> list[Piece]:
 
 
 def run_piece(
-    history: History, request: BacktestRequest, piece: Piece, progress: Progress | None = None
+    history: History,
+    request: BacktestRequest,
+    piece: Piece,
+    fitter: Fitter,
+    progress: Progress | None = None,
+    pause: Pause = no_pause,
 ) -> PieceResult:
     """Score a piece's origins. An exception from `progress` stops it and propagates."""
     spec = contenders(history, request)[piece.label]
@@ -71,15 +87,16 @@ def run_piece(
         if spec is None:
             season = _season(history, origin_rows(history, request).start)
             return Trained(walk_filter(training, lag=season))
-        from darma.selection import fit_preset  # `auto` runs a backtest, and so imports us.
-
-        fit = fit_preset(training, spec, seed=seed, sampler=request.sampler, progress=progress)
+        fit = fitter(training, spec, seed=seed, sampler=request.sampler, progress=progress)
         versions.update(fit.versions)
-        chosen = fit.spec.preset if spec.preset == "auto" else None
+        chosen = fit.spec.preset if fit.selection else None
         return Trained(fit.filter, fit.diagnostics, chosen)
 
     origins = range(piece.first, piece.first + piece.origins)
-    scores = list(roll(history, request, origins, train, progress))
+    scores = []
+    for score in roll(history, request, origins, train, progress):
+        scores.append(score)
+        pause()
     return PieceResult(piece=piece, origins=scores, versions=versions)
 
 
@@ -108,8 +125,10 @@ def contenders(history: History, request: BacktestRequest) -> dict[str, ModelSpe
                 "reserved_label",
                 f"The label {label!r} in `models` belongs to a baseline. Choose another.",
             )
-    models: dict[str, ModelSpec | None] = {**request.models}
-    models.setdefault(RANDOM_WALK, ModelSpec(preset="random-walk"))
+    models: dict[str, ModelSpec | None] = {
+        label: pinned(spec) for label, spec in request.models.items()
+    }
+    models.setdefault(RANDOM_WALK, pinned(ModelSpec(preset=RANDOM_WALK)))
     if _season(history, origin_rows(history, request).start):
         models[SEASONAL_NAIVE] = None
     return models

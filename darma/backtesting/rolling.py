@@ -6,17 +6,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.backtesting.importance import Weights, resample, smoothed_weights
-from darma.backtesting.request import BacktestRequest, Refit
-from darma.backtesting.results import OriginScore, StepScore
-from darma.backtesting.scores import is_scorable, score_step
+from darma.backtesting.importance import Weights, smoothed_weights
+from darma.distributions.base import Predictive
+from darma.distributions.noise import CommonNoise
+from darma.distributions.resampling import resample
 from darma.errors import InputError, SamplerError
 from darma.history import History
-from darma.models.base import Filter, Predictive
-from darma.noise import CommonNoise
+from darma.models.filter import Filter
+from darma.paths.future import FutureStep
+from darma.paths.rollout import simulate
 from darma.progress import Progress, portion
-from darma.results import Diagnostics
-from darma.spec import MAX_SEED, Preset
+from darma.schemas.backtest_request import BacktestRequest, Refit
+from darma.schemas.backtest_results import OriginScore, StepScore
+from darma.schemas.presets import Preset
+from darma.schemas.results import Diagnostics
+from darma.schemas.spec import MAX_SEED
+from darma.scoring.scores import is_scorable, score_step
 
 # Simulated rows behind CRPS and the energy score, and draws behind the PIT.
 ENSEMBLE_SIZE = 1000
@@ -121,20 +126,18 @@ def _score_steps(
     predictive: Predictive,
     weights: Floats | None,
 ) -> Iterator[StepScore]:
-    # All models meet the same random numbers, which keeps luck out of their comparison.
+    # All models meet the same random numbers, which keeps chance out of their comparison.
     noise = CommonNoise(request.seed, rows)
     paths = state.take(resample(np.ones(state.size) if weights is None else weights, ENSEMBLE_SIZE))
-    for step, row in enumerate(range(rows, rows + request.horizon), start=1):
-        simulated = paths.predict(history.dates[row], history.covariates_at(row))
-        log_sample = simulated.draw(noise)
+    ahead = range(rows, rows + request.horizon)
+    future = [FutureStep(history.dates[row], history.covariates_at(row)) for row in ahead]
+    for step, simulated in enumerate(simulate(paths, future, noise), start=1):
         yield score_step(
             history,
-            row,
+            rows + step - 1,
             step,
-            predictive=predictive if step == 1 else simulated,
+            predictive=predictive if step == 1 else simulated.predictive,
             weights=weights if step == 1 else None,
-            thinned=predictive if step == 1 and state.size == 1 else simulated,
-            log_sample=log_sample,
+            thinned=predictive if step == 1 and state.size == 1 else simulated.predictive,
+            log_sample=simulated.log_shares,
         )
-        if step < request.horizon:
-            paths = paths.advance(simulated, log_sample)

@@ -2,9 +2,11 @@
 
 import random
 import uuid
+import warnings
 from contextlib import suppress
 from time import sleep
 from typing import Any
+from urllib.parse import unquote
 
 import httpx
 
@@ -26,6 +28,10 @@ class ServiceError(RuntimeError):
 
     def __str__(self) -> str:
         return f"{self.detail} ({self.status} {self.code})"
+
+
+class ServiceWarning(UserWarning):
+    """The service answered, and did less than the caller may think."""
 
 
 class Connection:
@@ -64,7 +70,8 @@ class Connection:
             raise ServiceError(409, "job_cancelled", f"The job {job['id']} was cancelled.")
         if job["status"] == "failed":
             raise ServiceError(*(job["error"][field] for field in ("status", "code", "detail")))
-        return self.send("GET", job["result"])
+        # The path holds any prefix of a proxy, which the client's own URL already has.
+        return self.send("GET", job["result"][job["result"].rindex("/v1/") :])
 
     def send(self, method: str, path: str, prefer: str = "", **request: Any) -> httpx.Response:
         """Every try carries one Idempotency-Key, so a lost answer cannot start a second job."""
@@ -81,12 +88,21 @@ class Connection:
                     raise
             else:
                 if response.is_success:
+                    _pass_on_warnings(response)
                     return response
                 pause = max(pause, retry_after(response))
                 if last or response.status_code not in _TRY_AGAIN or pause > _LONGEST_PAUSE:
                     raise _refusal(response)
             sleep(pause)
         raise ValueError("`retries` cannot be negative.")
+
+
+def _pass_on_warnings(response: httpx.Response) -> None:
+    if ignored := response.headers.get("Darma-Ignored-Options"):
+        message = f"The service ignored these options: {unquote(ignored)}."
+        warnings.warn(message, ServiceWarning, stacklevel=4)
+    if warning := response.headers.get("Darma-Warning"):
+        warnings.warn(unquote(warning), ServiceWarning, stacklevel=4)
 
 
 def _refusal(response: httpx.Response) -> ServiceError:

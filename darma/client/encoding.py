@@ -1,20 +1,22 @@
 """Python values as the API's paths, queries and bodies."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet
 from pydantic import BaseModel
 
 from darma.history import History
-from darma.reading.formats.frames import counts_rows
+from darma.reading.formats.frames import Frame, arrow_table, counts_rows
 
 File = str | PathLike[str]
-Data = History | pd.DataFrame | File | Sequence[File]
+Data = History | Frame | File | Sequence[File]
 
 
 def path_of(*segments: str) -> str:
@@ -28,11 +30,14 @@ def plain(options: Mapping[str, object]) -> dict[str, Any]:
         if isinstance(value, BaseModel):
             return value.model_dump(mode="json", exclude_unset=True)
         if isinstance(value, Mapping):
-            return dict(value)
+            return {str(key): spell(inner) for key, inner in value.items()}  # Dates may be keys.
+        if isinstance(value, list | tuple):
+            return list(map(spell, value))
+        if value is None or isinstance(value, str | int | float):
+            return value
         return value.tolist() if hasattr(value, "tolist") else str(value)
 
-    given = {name: value for name, value in options.items() if value is not None}
-    return dict(json.loads(json.dumps(given, default=spell)))
+    return {name: spell(value) for name, value in options.items() if value is not None}
 
 
 def query(options: Mapping[str, object]) -> dict[str, Any]:
@@ -53,5 +58,8 @@ def upload(data: Data | None, options: Mapping[str, object]) -> dict[str, Any]:
         # As a file, so that a series reads it with the options it remembers.
         numbered = data.index.names == [None] and counts_rows(pd.Series(data.index))
         return request | {"content": data.to_csv(index=not numbered).encode()}
+    if not isinstance(data, str | PathLike | Iterable) or hasattr(data, "__arrow_c_stream__"):
+        pyarrow.parquet.write_table(arrow_table(data), parquet := pa.BufferOutputStream())
+        return request | {"content": parquet.getvalue().to_pybytes()}
     paths = [Path(data)] if isinstance(data, str | PathLike) else map(Path, data)
     return request | {"files": [("file", (path.name, path.read_bytes())) for path in paths]}

@@ -1,0 +1,1 @@
+"""Builds and runs a Stan program. It knows no model."""

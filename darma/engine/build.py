@@ -18,12 +18,17 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache, partial
 from pathlib import Path
 
-SHIPPED = ("pooled_fused", "paper_fused")
 SOURCES = Path(__file__).parents[2] / "stan"
 _IN_WHEEL = Path(__file__).parent / "bin"
+_MAIN = SOURCES / "common" / "main.cpp"
+_LEAN_MODEL = SOURCES / "common" / "lean_model.hpp"
+# A family's folder holds its plain program, under the folder's name, and its fused one.
+SHIPPED = tuple(
+    sorted({path.stem for path in (*SOURCES.glob("*/*_fused.stan"), *_IN_WHEEL.glob("*_fused"))})
+)
 
-# This wheel holds stanc 2.35, the Stan, Boost and Eigen headers, and libtbb.
-_TOOLCHAIN = "httpstan==4.13.0"
+# This wheel holds stanc 2.39, the Stan, Boost and Eigen headers, and libtbb.
+_TOOLCHAIN = "httpstan==4.17.0"
 _FLAGS = ("-std=c++17", "-O3", "-w", "-D_REENTRANT", "-DBOOST_DISABLE_ASSERTS")
 _STAN_FLAGS = (*_FLAGS, "-D_GLIBCXX_USE_CXX11_ABI=0")
 _SANITIZE = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-O1")
@@ -44,27 +49,36 @@ def ensure_built(programs: Sequence[str] = SHIPPED) -> list[Path]:
 
 
 @cache
-def executable(program: str, *, sanitize: bool = False) -> Path:
-    """`sanitize` puts the kernel under the address and undefined-behaviour sanitizers."""
+def executable(program: str, *, sanitize: bool = False, optimize: bool = True) -> Path:
+    """`sanitize` puts the best kernel under the address and undefined-behaviour sanitizers.
+
+    A plain program that is only checked against, and never timed, can do without `optimize`.
+    """
     if (_IN_WHEEL / program).exists():
         return _IN_WHEEL / program
-    source = SOURCES / f"{program}.stan"
+    source = source_of(program)
     if not source.exists():
         raise BuildError(f"This installation has no program {program!r}. Use a checkout.")
     extra = _SANITIZE if sanitize else ()
-    headers = list(SOURCES.glob(f"{program}.hpp"))
-    kernels = list(SOURCES.glob(f"kernel/{program.removesuffix('_fused')}.cpp")) if headers else []
+    best = list(_INSTRUCTION_SETS)[-1]
+    level = () if optimize else ("-O1",)
+    headers = list(source.parent.glob(f"{program}.hpp"))
+    kernels = [source.with_name("kernel.cpp")] if headers else []
     cmdstan = os.environ.get("DARMA_CMDSTAN", "")
 
     def link(folder: Path) -> None:
         print(f"darma: compiling {program}, once; this takes about a minute.", file=sys.stderr)
         steps: list[Callable[[], Path]] = [
-            partial(_kernel_object, kernel, name, (*_FLAGS, *flags, *extra))
+            partial(_kernel_object, kernel, name, (*_FLAGS, *flags, *extra * (name == best)))
             for kernel in kernels
             for name, flags in _INSTRUCTION_SETS.items()
         ]
         if not cmdstan:
-            steps = [partial(_model_object, source, headers), _main_object, *steps]
+            steps = [
+                partial(_model_object, source, [_LEAN_MODEL, *headers], level),
+                _main_object,
+                *steps,
+            ]
         with ThreadPoolExecutor(2) as pool:
             objects = list(pool.map(lambda step: step(), steps))
         if cmdstan:
@@ -72,25 +86,31 @@ def executable(program: str, *, sanitize: bool = False) -> Path:
         else:
             _link(folder / program, objects, extra)
 
-    inputs = [source, SOURCES / "main.cpp", *headers, *kernels]
-    return _cached(program, inputs, (*_STAN_FLAGS, *extra, cmdstan), link) / program
+    inputs = [source, _MAIN, _LEAN_MODEL, *headers, *kernels]
+    return _cached(program, inputs, (*_STAN_FLAGS, *extra, *level, cmdstan), link) / program
 
 
-def _model_object(source: Path, headers: Sequence[Path]) -> Path:
+def source_of(program: str) -> Path:
+    return SOURCES / program.removesuffix("_fused") / f"{program}.stan"
+
+
+def _model_object(source: Path, headers: Sequence[Path], extra: Sequence[str]) -> Path:
+    flags = (*_STAN_FLAGS, *extra)
+
     def make(folder: Path) -> None:
         stanc = [str(_toolchain() / "stanc"), "--allow-undefined", f"--include-paths={SOURCES}"]
         _run(*stanc, f"--filename-in-msg={source.name}", f"--o={folder / 'model.cpp'}", source)
         included = [word for header in headers for word in ("-include", str(header))]
-        _compile(folder / "model.cpp", folder, *_STAN_FLAGS, *_stan_headers(), *included)
+        _compile(folder / "model.cpp", folder, *flags, *_stan_headers(), *included)
 
-    return _cached(f"{source.stem}-object", [source, *headers], _STAN_FLAGS, make) / "out.o"
+    return _cached(f"{source.stem}-object", [source, *headers], flags, make) / "out.o"
 
 
 def _main_object() -> Path:
     def make(folder: Path) -> None:
-        _compile(SOURCES / "main.cpp", folder, *_STAN_FLAGS, *_stan_headers())
+        _compile(_MAIN, folder, *_STAN_FLAGS, *_stan_headers())
 
-    return _cached("main-object", [SOURCES / "main.cpp"], _STAN_FLAGS, make) / "out.o"
+    return _cached("main-object", [_MAIN], _STAN_FLAGS, make) / "out.o"
 
 
 def _kernel_object(source: Path, instruction_set: str, flags: Sequence[str]) -> Path:
@@ -110,10 +130,10 @@ def _link(target: Path, objects: Sequence[Path], flags: Sequence[str]) -> None:
 def _make_with_cmdstan(
     cmdstan: Path, target: Path, headers: Sequence[Path], objects: Sequence[Path]
 ) -> None:
-    shutil.copy(SOURCES / f"{target.name}.stan", target.parent)
+    shutil.copy(source_of(target.name), target.parent)
     settings = [
         f"STANCFLAGS=--allow-undefined --include-paths={SOURCES}",
-        "CXXFLAGS_LANG=-std=c++17",
+        f"CXXFLAGS_LANG=-std=c++17 -I{SOURCES}",
         f"LDLIBS={shlex.join(map(str, objects))}",
         *(f"USER_HEADER={header}" for header in headers),
     ]
@@ -124,6 +144,7 @@ def _toolchain() -> Path:
     def fetch(folder: Path) -> None:
         # Nothing is imported from it, so its build for Python 3.12 serves every version.
         options = ["--no-deps", "--no-compile", "--only-binary=:all:", "--python-version=3.12"]
+        options.append("--ignore-requires-python")
         try:
             _run(sys.executable, "-m", "pip", "install", *options, "--target", folder, _TOOLCHAIN)
         except BuildError as error:
@@ -163,7 +184,7 @@ def _cached(
 
 def _with_includes(source: Path) -> set[Path]:
     names = re.findall(r'^\s*#include "?([\w/.]+)', source.read_text("utf-8"), re.MULTILINE)
-    return {source}.union(*(_with_includes(source.parent / name) for name in names))
+    return {source}.union(*(_with_includes(SOURCES / name) for name in names))
 
 
 def _compiler() -> list[str]:
@@ -171,7 +192,7 @@ def _compiler() -> list[str]:
 
 
 def _compile(source: Path, folder: Path, *flags: str | Path) -> None:
-    _run(*_compiler(), *flags, "-c", source, "-o", folder / "out.o")
+    _run(*_compiler(), *flags, "-I", SOURCES, "-c", source, "-o", folder / "out.o")
 
 
 def _run(*command: str | Path) -> None:
@@ -186,4 +207,8 @@ def _run(*command: str | Path) -> None:
 
 
 if __name__ == "__main__":
-    ensure_built(sys.argv[1:] or SHIPPED)
+    ensure_built()
+    if "--plain" in sys.argv:
+        with ThreadPoolExecutor(len(SHIPPED)) as pool:
+            plain = (name.removesuffix("_fused") for name in SHIPPED)
+            list(pool.map(partial(executable, optimize=False), plain))

@@ -5,7 +5,7 @@ import logging
 import os
 import subprocess
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from darma.arrays import Floats
 from darma.engine.build import BuildError, executable
 from darma.errors import SamplerError
 from darma.progress import Progress, no_progress
-from darma.spec import Sampler
+from darma.schemas.spec import Sampler
 
 if TYPE_CHECKING:
     from cmdstanpy import CmdStanModel
@@ -44,6 +44,15 @@ class Output:
         columns = [i for i, column in enumerate(self.names) if column.split("[")[0] == name]
         return self.values[:, :, columns]
 
+    def columns(self, names: Sequence[str]) -> Floats:
+        position = {name: index for index, name in enumerate(self.names)}
+        return self.values[:, :, [position[name] for name in names]]
+
+    def by_draw(self, name: str) -> Floats:
+        """A variable as (its entries, all draws), chain after chain."""
+        values = self.variable(name)
+        return values.reshape(values.shape[0] * values.shape[1], -1).T.copy()
+
 
 @dataclass(frozen=True)
 class Program:
@@ -54,8 +63,17 @@ class Program:
     progress: Progress
 
     def sample(
-        self, data: Data, sampler: Sampler, *, seed: int, metric: Metric, init_radius: float
+        self,
+        data: Data,
+        sampler: Sampler,
+        *,
+        seed: int,
+        metric: Metric,
+        init_radius: float,
+        step_size: float | None = None,
+        inits: Sequence[Data] = (),
     ) -> Output:
+        """A `step_size` is kept, and else adapted. `inits`, by chain, replace the radius."""
         chains = Path(tempfile.mkdtemp(dir=self.folder))
         data_file = self._write("data", data)
         count_lines = _line_counter(chains)
@@ -65,10 +83,12 @@ class Program:
                 chains=sampler.chains,
                 parallel_chains=min(sampler.chains, _cores()),
                 seed=seed,
-                inits=init_radius,
+                inits=list(inits) or init_radius,
                 iter_warmup=sampler.warmup,
                 iter_sampling=sampler.draws,
-                adapt_delta=sampler.adapt_delta,
+                step_size=step_size,
+                adapt_engaged=step_size is None,
+                adapt_delta=None if step_size else sampler.adapt_delta,
                 max_treedepth=sampler.max_treedepth,
                 metric=metric,
                 sig_figs=_ALL_DIGITS,
@@ -79,8 +99,8 @@ class Program:
         )
         return Output(fit.column_names, fit.draws().swapaxes(0, 1))
 
-    def mode(self, data: Data) -> Floats:
-        """The best `u` that L-BFGS finds from zero."""
+    def optimum(self, data: Data, *, rough: bool = False) -> Output:
+        """The best point that L-BFGS finds from zero. A rough one may be a few hundredths low."""
         data_file = self._write("data", data)
         fit = self._watch(
             lambda: _model(self.path).optimize(
@@ -91,13 +111,13 @@ class Program:
                 jacobian=True,
                 history_size=30,
                 iter=1000,
+                tol_obj=1e-3 if rough else None,
                 require_converged=False,
                 sig_figs=_ALL_DIGITS,
                 output_dir=tempfile.mkdtemp(dir=self.folder),
             )
         )
-        best = Output(fit.column_names, np.reshape(fit.optimized_params_np, (1, 1, -1)))
-        return best.variable("u").ravel()
+        return Output(fit.column_names, np.reshape(fit.optimized_params_np, (1, 1, -1)))
 
     def log_prob(self, data: Data, points: Floats) -> tuple[Floats, Floats]:
         """The log density and its gradient at each row of unconstrained parameters."""

@@ -1,18 +1,25 @@
 """From a model's data to posterior draws."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from darma.arrays import Floats
 from darma.engine.program import Data, Output, Program
-from darma.engine.whitening import Whitening, whiten, whiten_by_draws
-from darma.errors import SamplerError
-from darma.spec import Sampler
+from darma.engine.whitening import Whitening, whiten, whiten_by_draws, whiten_by_gradients
+from darma.schemas.spec import Sampler
 
 # Stan needs about this long to learn a metric, where whitening has not given one.
 _WARMUP_WITH_METRIC = 500
+# On a standard normal a path turns back after π, and NUTS finds that out after 3, 7 or 15 steps.
+# Seven steps that only just get there leave a draw a quarter turn from the last, so that even
+# their squares are nearly independent. Adaptation finds longer steps, which mix half as well.
+_STEP, _SHORTEST_STEP = 0.58, 0.5
+# With more parameters the steps' errors add up, and at last it takes fifteen shorter steps.
+_FEW, _MANY = 40, 300
+_RETRY_STEP = 0.45  # Of the first attempt's.
+_WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 250  # Iterations of each chain.
 
 
 @dataclass(frozen=True)
@@ -23,35 +30,53 @@ class Target:
     data: Data
     guess: Whitening
     """Roughly where the mode is, and how wide."""
+    state: tuple[str, ...]
+    """The filter's states. The program reports each after the last row, as `last_<name>`."""
     widening: Floats | float = 1.0
     """Per coordinate, how much wider the posterior is than the curvature at its mode says."""
     is_typical: Callable[[Floats], bool] = lambda mode: True
     """Whether a mode lies in the posterior's bulk, and not on some narrow ridge."""
+    prefix: str = ""
+    """What the program puts before a parameter's name."""
+    is_quick: bool = False
+    """Whether `guess` is centered on the mode already, and `Sampler.stop_early` applies."""
 
 
 @dataclass(frozen=True)
 class Run:
     output: Output
     whitening: Whitening
+    step_size: float | None = None
+    """None if the chains adapted their own."""
 
 
 def sample(
     program: Program, target: Target, sampler: Sampler, seed: int, earlier: Run | None = None
 ) -> Run:
-    """Run NUTS. An `earlier` run on the same target lends what it learned."""
+    """Run NUTS. An `earlier` run on the same target lends what it learned.
+
+    At a fixed step size this is only the first block of draws, and `continued` adds more.
+    """
     if not sampler.reparameterize:
         size = len(target.guess.center)
         whitening = Whitening(np.zeros(size), np.ones(size))
     elif earlier:
         u = earlier.output.variable("u")
         whitening = whiten_by_draws(earlier.whitening, u.reshape(-1, u.shape[-1]))
+    elif target.is_quick:
+        whitening = whiten_by_gradients(program, target.data, target.guess)
     else:
         whitening = whiten(program, target.data, target.guess).widened(target.widening)
         if not target.is_typical(whitening.center):
             whitening = target.guess
 
-    rotated = whitening.rotation is not None
-    if sampler.reparameterize and not rotated:
+    rotated, step_size = whitening.rotation is not None, None
+    if rotated and target.is_quick and sampler.stop_early:
+        step_size = _step_size(len(whitening.center))
+        step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
+        lengths = {"warmup": _WARMUP_AT_FIXED_STEP, "draws": min(sampler.draws, _FIRST_BLOCK)}
+        sampler = sampler.model_copy(update=lengths)
+    elif sampler.reparameterize and not rotated:
         sampler = sampler.model_copy(update={"warmup": max(sampler.warmup, _WARMUP_WITH_METRIC)})
     output = program.sample(
         {**target.data, **whitening.data()},
@@ -59,10 +84,29 @@ def sample(
         seed=seed,
         metric="unit_e" if rotated else "diag_e",
         init_radius=1.0 if rotated else 0.0,
+        step_size=step_size,
     )
-    if not np.isfinite(output.variable("theta")).all():
-        raise SamplerError("The sampler gave draws that are not finite.")
-    return Run(output, whitening)
+    return Run(output, whitening, step_size)
+
+
+def _step_size(parameters: int) -> float:
+    if parameters > _MANY:
+        return _STEP / 2
+    return float(np.clip(_STEP * (_FEW / parameters) ** 0.25, _SHORTEST_STEP, _STEP))
+
+
+def continued(program: Program, target: Target, sampler: Sampler, seed: int, run: Run) -> Run:
+    """With `sampler.draws` more in each chain, from where it stopped. Its step size is fixed."""
+    later = program.sample(
+        {**target.data, **run.whitening.data()},
+        sampler.model_copy(update={"warmup": 0}),
+        seed=seed,
+        metric="unit_e",
+        init_radius=0.0,
+        step_size=run.step_size,
+        inits=[{"u": chain[-1]} for chain in run.output.variable("u")],
+    )
+    return replace(run, output=Output(later.names, np.hstack([run.output.values, later.values])))
 
 
 def stricter(sampler: Sampler) -> Sampler:

@@ -14,7 +14,11 @@ from darma.errors import SamplerError
 # Past this a dense rotation costs more than it saves, and Stan adapts a diagonal metric instead.
 MAX_ROTATED = 700
 _ROUNDS = 4
+_AT = 0.3  # Standard deviations from the mode.
 _DIFFERENCE_STEP = 1e-3
+_EXTRA_POINTS, _POINTS_PER_PARAMETER = 40, 3
+# What a round may multiply a width by. The first starts from a narrow guess, and only finds scales.
+_FIRST_GROWTH, _MOST_GROWTH, _SETTLED = 20.0, 2.0, 0.6
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,8 @@ def whiten(program: Program, data: Data, guess: Whitening) -> Whitening:
     best = guess
     try:
         for _ in range(_ROUNDS):
-            best = best.moved(program.mode({**data, **best.data()}))
+            found = program.optimum({**data, **best.data()})
+            best = best.moved(found.variable("u").ravel())
             if len(best.center) > MAX_ROTATED:
                 break
             gradient, curvature = _derivatives(program, {**data, **best.data()}, len(best.center))
@@ -66,11 +71,46 @@ def whiten(program: Program, data: Data, guess: Whitening) -> Whitening:
             # The symmetric root turns the axes least, which helps where a tail lies along one.
             root = (vectors / np.sqrt(np.maximum(np.abs(values), 1e-4))) @ vectors.T
             best = best.moved(np.zeros_like(gradient), root)
-            if values[0] > 0 and np.linalg.norm(root @ gradient) < 0.3:
+            if values[0] > 0 and np.linalg.norm(root @ gradient) < _AT:
                 break
     except (SamplerError, np.linalg.LinAlgError):
         return replace(best, rotation=None)
     return best
+
+
+def whiten_by_gradients(program: Program, data: Data, guess: Whitening) -> Whitening:
+    """Fit a normal to the gradients at points drawn from the last such fit. `guess` is narrow.
+
+    Of all normals it is nearest in Fisher divergence (as in nutpie). Unlike a Hessian,
+    it sees how the posterior closes in on a mode that lies on a flat ridge.
+    """
+    size, best, random = len(guess.center), guess, np.random.default_rng(0)
+    if size > MAX_ROTATED:
+        return guess
+    for attempt in range(_ROUNDS):
+        count = _EXTRA_POINTS + size * (_POINTS_PER_PARAMETER if attempt else 1)
+        u = random.standard_normal((count, size)).round(3)  # Short numbers are quicker to write.
+        try:
+            _, gradients = program.log_prob({**data, **best.data()}, u)
+        except SamplerError:
+            return replace(best, rotation=None)
+        if not np.isfinite(gradients).all():
+            return replace(best, rotation=None)
+        spread = _power(np.cov(u.T), 0.5)
+        covariance = spread @ _power(spread @ np.cov(gradients.T) @ spread, -0.5) @ spread
+        root = _power(covariance, 0.5, most=_MOST_GROWTH if attempt else _FIRST_GROWTH)
+        shift = u.mean(axis=0) + root @ root @ gradients.mean(axis=0)
+        best = best.moved(shift * (attempt > 0), root)
+        if attempt and np.linalg.eigvalsh(root)[0] > _SETTLED:
+            break
+    return best
+
+
+def _power(matrix: Floats, exponent: float, most: float = np.inf) -> Floats:
+    values, vectors = np.linalg.eigh(matrix)
+    return np.asarray(
+        (vectors * np.minimum(np.maximum(values, 1e-12) ** exponent, most)) @ vectors.T
+    )
 
 
 def whiten_by_draws(whitening: Whitening, u: Floats) -> Whitening:

@@ -1,121 +1,130 @@
-"""What every model offers once it is fitted: a filter, and its one-step predictive.
-
-Arrays put the draws last, as (parts, draws), so that NumPy's inner loops are long.
-Filters are immutable: each step returns a new one.
-"""
+"""The two interfaces that stand between a kind of model and the rest of darma."""
 
 import datetime as dt
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Protocol, Self, TypeVar
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
 
-from darma.arrays import Floats, Ints
+import numpy as np
+
+from darma.arrays import Flags, Floats
+from darma.engine.sampling import Target
+from darma.errors import Notice
 from darma.history import History
-
-Covariates = Mapping[str, float]
-
-
-class Noise(Protocol):
-    """A source of random numbers. A model asks for the same array sizes in the same order
-    whatever its state, so that two runs can share their numbers."""
-
-    def log_gamma(self, shape: Floats) -> Floats:
-        """The logarithm of one Gamma(shape, 1) variate per entry. Shapes are positive."""
-
-    def uniform(self, size: tuple[int, ...]) -> Floats: ...
+from darma.models.description import Description, Learned
+from darma.models.filter import Covariates, Filter
+from darma.models.parameters import parameter_names
+from darma.progress import Progress
+from darma.schemas.results import Pooling
+from darma.schemas.spec import ModelSpec
 
 
-class Predictive(Protocol):
-    """The distribution of one row given the rows before it, for each posterior draw.
+class Model(ABC):
+    """A model's structure, with the constants that it took from its training rows.
 
-    `amounts` is a row as the history holds it: any units, zeros and NaN allowed.
-    `weights` are per draw and sum to one; None means equal.
+    `theta` holds parameters as (parameters, draws), in the order of `shapes`.
     """
 
-    @property
-    def mean(self) -> Floats:
-        """μ, as (parts, draws). Exactly zero for a part that no longer exists."""
+    @abstractmethod
+    def record(self) -> dict[str, Any]:
+        """What is stored, as JSON values, with the family's name under `family`."""
+
+    @abstractmethod
+    def shapes(self) -> dict[str, tuple[int, ...]]:
+        """The parameters, in the order in which draws hold them."""
+
+    @abstractmethod
+    def refilter(self, theta: Floats, history: History) -> Filter:
+        """The filter after the last row, run from the first."""
+
+    def resume(self, theta: Floats, history: History, state: Mapping[str, Floats]) -> Filter:
+        """The same filter, from what its `state` gave, or its Stan program."""
+        return self.refilter(theta, history)
+
+    def labels(self, parts: Sequence[str]) -> tuple[str, ...]:
+        """What messages call the parameters."""
+        return parameter_names(self.shapes())
+
+    def notices(self, history: History) -> list[Notice]:
+        """What the caller should know of how the rows were treated."""
+        return []
+
+    def regressor_names(self) -> list[str]:
+        return []
+
+    def splits(self, parts: Sequence[str]) -> list[list[list[str]]]:
+        """The parts under each branch of each node, if the model has a tree."""
+        return []
+
+    def components(
+        self, state: Filter, future: Sequence[tuple[dt.date, Covariates]]
+    ) -> dict[str, Floats]:
+        """The terms of the log shares ahead, if it has such terms. Each is (steps, parts)."""
+        return {}
+
+    def pooling(self, state: Filter) -> Pooling | None:
+        """How much it took from a panel's other units, given its filter after the fitted rows."""
+        return None
+
+    def learned(self, parts: Sequence[str]) -> Learned | None:
+        """The constants from the training rows, for the report."""
+        return None
+
+
+class SampledModel(Model):
+    """One whose parameters are drawn by a Stan program."""
+
+    @abstractmethod
+    def target(self, history: History, *, reparameterize: bool) -> Target: ...
+
+    def tuned(self, history: History, progress: Progress) -> Self:
+        """With any constants that take a run of its program to find."""
+        return self
+
+    def sampled(self) -> Flags:
+        """The parameters that the sampler's checks are of. The others follow from them."""
+        return np.ones(len(parameter_names(self.shapes())), dtype=bool)
 
     @property
-    def log_mean(self) -> Floats:
-        """log μ, which keeps its digits where μ underflows."""
-
-    def variance(self) -> Floats:
-        """Each share's variance, as (parts, draws)."""
-
-    def draw(self, noise: Noise, volatility: float = 1.0) -> Floats:
-        """One simulated row of log shares per draw; -inf for a part that no longer exists.
-
-        `volatility` scales the spread: the precision is divided by its square.
-        """
-
-    def log_density(self, amounts: Floats) -> Floats:
-        """The row's log density, per draw."""
-
-    def pit(self, amounts: Floats, weights: Floats | None = None) -> tuple[Floats, Floats]:
-        """Per part, the mixture's probability of lying below, and at or below, what was seen.
-
-        The two differ for a reported zero, which stands for a range. Both are NaN where there is
-        nothing to judge: a missing cell, or a part that does not exist.
-        """
-
-    def quantiles(self, probabilities: Sequence[float], weights: Floats | None = None) -> Floats:
-        """The mixture's quantiles, as (probabilities, parts)."""
+    def can_run_away(self) -> bool:
+        """Whether it feeds back a centered innovation that is not scaled."""
+        return False
 
 
-class Filter(Protocol):
-    """A model's parameters and its state after some row, for each posterior draw."""
+class EstimatedModel(Model):
+    """One that needs no sampler."""
 
-    @property
-    def size(self) -> int:
-        """The number of draws."""
-
-    def state(self) -> dict[str, Floats]:
-        """What must be stored, beside the parameters and the history, to go on from here."""
-
-    def take(self, draws: Ints) -> Self:
-        """The filter of the given draws, which may repeat."""
-
-    def radii(self) -> tuple[Floats, Floats]:
-        """Per draw, the spectral radius of the AR and of the MA part. Above 1 is explosive."""
-
-    def predict(self, date: dt.date, covariates: Covariates) -> Predictive:
-        """The next row's distribution. Dates skipped on the way count as missing rows."""
-
-    def observe(self, predictive: Predictive, amounts: Floats) -> Self:
-        """Go on past a real row. `predictive` is what `predict` gave for it."""
-
-    def log_likelihood(self, predictive: Predictive, amounts: Floats) -> Floats:
-        """What the row would add to a refit's likelihood, per draw: its log density, or zero
-        for a row that the model passes over, such as a marked outlier."""
-
-    def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
-        """Go on past one simulated row per draw, as `Predictive.draw` returns them."""
-
-    def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
-        """Go on past the expected row: the paper's forecast recursion.
-
-        Start from the same draws as a simulation. At each step pass its predictive, and its
-        filter after the step. They give what is not linear, and so has no closed form beyond one
-        step: the digamma bias and the capped slope. The noise itself is left out.
-        Log ratios of `log_mean`, averaged over draws, are then the mean path.
-        """
+    @abstractmethod
+    def estimate(self, history: History) -> Floats:
+        """A value for each parameter."""
 
 
-_Filter = TypeVar("_Filter", bound=Filter)
+LEAST_ROWS = 8
 
 
-def replay_rows(
-    state: _Filter, history: History, start: int = 0
-) -> Iterator[tuple[Predictive, _Filter]]:
-    """For each row from `start` on: its predictive, and the filter after it."""
-    for row in range(start, len(history)):
-        predictive = state.predict(history.dates[row], history.covariates_at(row))
-        state = state.observe(predictive, history.amounts[row])
-        yield predictive, state
+@dataclass(frozen=True, kw_only=True)
+class Family:
+    """A kind of model. `defaults` and `least_rows` take a spec as it came, the rest resolved."""
 
-
-def observe_rows(state: _Filter, history: History, start: int = 0) -> _Filter:
-    """The filter after the history's rows from `start` on."""
-    for _, after in replay_rows(state, history, start):
-        state = after
-    return state
+    name: str
+    """As stored records have it."""
+    presets: Collection[str]
+    revision: int = 1
+    """Of those presets. A spec that names none gets the newest."""
+    options: Collection[str] = ()
+    """The fields of a `ModelSpec` that its presets take, where `OPTIONS` does not list them."""
+    learn: Callable[[History, ModelSpec], Model]
+    load: Callable[[Mapping[str, Any]], Model]
+    """From what `Model.record` gave."""
+    describe: Callable[[ModelSpec], Description]
+    defaults: Callable[[History, ModelSpec], Mapping[str, object]] = lambda history, spec: {}
+    check: Callable[[History, ModelSpec], None] = lambda history, spec: None
+    """Raises InputError for what cannot be fitted."""
+    least_rows: Callable[[ModelSpec], int] = lambda spec: LEAST_ROWS
+    floors_zeros: bool = False
+    """Whether a zero gets a density at some floor, where other families give it a probability."""
+    candidates: Callable[[ModelSpec], Mapping[str, ModelSpec]] = lambda spec: {}
+    """For a family that only chooses among others: their specs, by preset, simplest first."""
+    judged_steps: Callable[[History], int] = lambda history: 1
+    """How far ahead such a family compares them."""

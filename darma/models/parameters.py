@@ -1,7 +1,7 @@
 """Arrays with one entry per draw along their last axis."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -23,6 +23,18 @@ def parameter_names(shapes: Shapes) -> tuple[str, ...]:
         for name, shape in shapes.items()
         for index in np.ndindex(shape)
     )
+
+
+def labelled_by_part(
+    shapes: Shapes, parts: Sequence[str], by_part: Sequence[str]
+) -> tuple[str, ...]:
+    """The names, with the part of those whose first index is one: `drift[3] of 'loans'`."""
+    owners = (
+        f" of {parts[index[0]]!r}" if name in by_part else ""
+        for name, shape in shapes.items()
+        for index in np.ndindex(shape)
+    )
+    return tuple(map(str.__add__, parameter_names(shapes), owners))
 
 
 def unpack(theta: Floats, shapes: Shapes) -> dict[str, Floats]:

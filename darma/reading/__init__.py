@@ -1,7 +1,16 @@
 """Read a history from files as people save them."""
 
-from darma.reading.options import ColumnsError, Decision, Reading, ReadLimits, ReadOptions, Upload
-from darma.reading.pipeline import read, read_frame
+from darma.reading.options import (
+    ColumnsError,
+    Decision,
+    Reading,
+    ReadLimits,
+    ReadOptions,
+    Refusal,
+    Suggestion,
+    Upload,
+)
+from darma.reading.pipeline import read, read_covariates, read_frame, read_panel
 from darma.reading.preview import Preview
 
 __all__ = [
@@ -11,7 +20,11 @@ __all__ = [
     "ReadLimits",
     "ReadOptions",
     "Reading",
+    "Refusal",
+    "Suggestion",
     "Upload",
     "read",
+    "read_covariates",
     "read_frame",
+    "read_panel",
 ]

@@ -31,6 +31,8 @@ class Grid:
     widths: Indices | None = None
     """In delimited text with uneven lines, the count of fields in each."""
     turned: bool = False
+    rows_above: int = 0
+    """How many of the sheet's rows stand above this grid, if it is one block of them."""
 
     @property
     def height(self) -> int:
@@ -55,10 +57,10 @@ class Grid:
         return str(self.text[int(self.positions[row, column])].as_py())
 
     def row_name(self, row: int) -> str:
-        return f"{'column' if self.turned else 'row'} {row + 1}"
+        return f"column {row + 1}" if self.turned else f"row {self.rows_above + row + 1}"
 
     def column_name(self, column: int) -> str:
-        return f"{'row' if self.turned else 'column'} {column + 1}"
+        return f"row {self.rows_above + column + 1}" if self.turned else f"column {column + 1}"
 
 
 def grid_from_rows(rows: Sequence[Sequence[object]], limits: ReadLimits) -> Grid:
@@ -96,6 +98,8 @@ def cell_text(cell: object) -> str:
 
 def matches(cells: pa.StringArray, pattern: str) -> Mask:
     """Which cells hold a match of an RE2 pattern."""
+    if len(cells) == 0:  # Compiling a pattern takes longer than matching a small table.
+        return np.zeros(0, dtype=bool)
     return to_mask(pc.match_substring_regex(cells, pattern))
 
 

@@ -12,6 +12,9 @@ class Log:
     warnings: list[Notice] = field(default_factory=list)
     settled: dict[str, object] = field(default_factory=dict)
     """Options that repeat the decisions on a file too short to infer them from."""
+    sheet: str | None = None
+    """The sheet that is read, if it was chosen from several."""
+    other_sheets: list[str] = field(default_factory=list)
 
     def decide(self, topic: str, message: str, **options: object) -> None:
         self.decisions.append(Decision(topic=topic, message=message))
@@ -21,8 +24,11 @@ class Log:
         self.warnings.append(Notice(code=code, message=message))
 
     def absorb(self, other: "Log", prefix: str = "") -> None:
-        """Take over the decisions and warnings of one file or sheet."""
+        """Take over the decisions and warnings of one file, sheet or block."""
+        said = {each.message for each in self.decisions} | {each.message for each in self.warnings}
         for decision in other.decisions:
-            self.decide(decision.topic, prefix + decision.message)
+            if prefix + decision.message not in said:
+                self.decide(decision.topic, prefix + decision.message)
         for warning in other.warnings:
-            self.warn(warning.code, prefix + warning.message)
+            if prefix + warning.message not in said:
+                self.warn(warning.code, prefix + warning.message)

@@ -1,6 +1,7 @@
 """What a caller tells the reader, and what the reader hands back."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
@@ -11,6 +12,8 @@ from darma.history import History
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
+Proposal = dict[str, str | list[str]]
+"""Options that might settle a refusal, by name."""
 
 
 class Upload(NamedTuple):
@@ -41,7 +44,8 @@ class ReadOptions(BaseModel):
     name: str | None = Field(None, description="In a long table, the column of part names.")
     value: str | None = Field(None, description="In a long table, the column of values.")
     where: list[str] | None = Field(
-        None, description="Keep only the rows whose label matches, each as COLUMN=LABEL."
+        None,
+        description="Keep only the series with a label: COLUMN=LABEL or section=HEADING.",
     )
     frequency: (
         Literal["daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly"] | None
@@ -85,7 +89,37 @@ class Reading:
     """The table's series, used or not, by names that `parts` and `total` take."""
 
 
-class ColumnsError(InputError):
+class Suggestion(BaseModel):
+    """Options with which a refused file has been read."""
+
+    model_config = ConfigDict(frozen=True)
+
+    label: str = Field(description="A few words for a button.", examples=["Total: Assets"])
+    options: Proposal = Field(
+        description="Reading options. Send the file again with these in place of their namesakes.",
+        examples=[{"total": "Assets"}],
+    )
+
+
+class Refusal(InputError):
+    """A file cannot be read as it is. Each of `suggestions` is known to read it."""
+
+    suggestions: tuple[Suggestion, ...] = ()
+
+    def __init__(self, code: str, detail: str, proposals: Iterable[Proposal] = ()) -> None:
+        super().__init__(code, detail)
+        self.proposals = list(proposals)
+        """Untried, and so never shown: see advice.py."""
+
+
+class ColumnsError(Refusal):
     """The table was read, but its series make no history. `columns` has those to choose from."""
 
     columns: tuple[str, ...] = ()
+
+
+def located(error: InputError, place: str) -> InputError:
+    """The same error, saying which file or sheet it is about."""
+    error.detail = f"{place}: {error.detail}"
+    error.args = error.code, error.detail
+    return error

@@ -1,44 +1,124 @@
 """The reader's stages, in order.
 
-uploads -> files -> grids of cells      formats/
-grid -> dates, body, layout -> table    axis, body, layouts, pivoting
-tables -> one table                     table
-table -> parts and total -> history     composition, completion
+uploads -> files -> grids of cells                formats/, sheets
+grid -> blocks -> dates, body, layout -> table    grids, dates/, layout/
+tables -> one table at one frequency              table, dates/frequencies
+table -> parts and total -> history               parts/
+a refusal -> the options that settle it           advice
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache, partial
 from pathlib import PurePosixPath
 
 import numpy as np
-import pandas as pd
 
-from darma.errors import InputError, LimitError
+from darma.errors import InputError, LimitError, quote
 from darma.history import History
-from darma.reading.completion import complete_history
-from darma.reading.composition import choose_composition
-from darma.reading.formats.frames import grid_from_frame
+from darma.history.panel import Panel
+from darma.reading.advice import read_with_advice
+from darma.reading.dates.frequencies import one_pace
+from darma.reading.formats.frames import Frame, grid_from_frame
 from darma.reading.formats.unpacking import unpack
+from darma.reading.formats.workbooks import WORKBOOK_MARKS, read_sheets
 from darma.reading.grid import cell_text
-from darma.reading.headers import with_file_name
+from darma.reading.grids import read_grid
+from darma.reading.layout.headers import with_file_name
 from darma.reading.limits import check_parts, check_unpacked
 from darma.reading.log import Log
-from darma.reading.options import ColumnsError, Reading, ReadLimits, ReadOptions, Upload
-from darma.reading.sources import as_table, read_file, read_grid
+from darma.reading.options import (
+    ColumnsError,
+    Reading,
+    ReadLimits,
+    ReadOptions,
+    Refusal,
+    Upload,
+    located,
+)
+from darma.reading.parts.completion import complete_history
+from darma.reading.parts.composition import choose_composition
+from darma.reading.parts.slow_covariates import DatedValues, dated_values, is_slower
+from darma.reading.parts.units import panel_of
+from darma.reading.sources import Opener, as_table, read_file
 from darma.reading.table import Table, join_tables
 
 _MOST_COLUMNS_LISTED = 1000
+_WORKBOOK_PACKING = 5  # About how much more a workbook holds than a CSV file of its size.
 
 
 def read(
     files: Sequence[Upload], options: ReadOptions | None = None, limits: ReadLimits | None = None
 ) -> Reading:
     """Read one history from one file, or from several joined on their dates."""
-    options, limits, log = options or ReadOptions(), limits or ReadLimits(), Log()
-    files = unpack(files, limits, log)
+    limits = limits or ReadLimits()
+    files = unpack(files, limits, unpacking := Log())
+    size = sum(
+        len(content) * (_WORKBOOK_PACKING if content.startswith(WORKBOOK_MARKS) else 1)
+        for _, content in files
+    )
+    # Opening a workbook starts a process, which trials of other options need not repeat.
+    attempt = partial(_read_files, files, limits, unpacking, lru_cache(2)(read_sheets))
+    return read_with_advice(attempt, options or ReadOptions(), size)
+
+
+def read_covariates(files: Sequence[Upload], names: Sequence[str] | None = None) -> DatedValues:
+    """Series by the last day of each period, as scenarios and `History.with_covariates` take."""
+    limits, log = ReadLimits(), Log()
+    tables = _read_each(unpack(files, limits, log), ReadOptions(), limits, log, read_sheets)
+    found = dated_values(tables, names)
+    if missing := [name for name in names or () if name not in found]:
+        there = ", ".join(map(quote, dated_values(tables[:1], None)))
+        raise InputError(
+            "unknown_column", f"No series is called {quote(missing[0])}. There are {there}."
+        )
+    return found
+
+
+def read_frame(
+    frame: Frame, options: ReadOptions | None = None, limits: ReadLimits | None = None
+) -> Reading:
+    """Read a history from a pandas or polars frame or an Arrow table, as from a file."""
+    limits = limits or ReadLimits()
+    grid = grid_from_frame(frame, limits)
+
+    def attempt(options: ReadOptions) -> Reading:
+        return _compose(read_grid(grid, options, limits, log := Log()), options, limits, log)
+
+    return read_with_advice(attempt, options or ReadOptions(), grid.text.nbytes)
+
+
+def read_panel(
+    source: Upload | Frame,
+    unit: str,
+    options: ReadOptions | None = None,
+    limits: ReadLimits | None = None,
+) -> Panel:
+    """Read a long file or frame, whose column `unit` says whose each row is."""
+    limits, log = limits or ReadLimits(), Log()
+    options = (options or ReadOptions()).model_copy(update={"name": unit})
+    if not isinstance(source, Upload):
+        return panel_of(
+            read_grid(grid_from_frame(source, limits), options, limits, log), unit, options
+        )
+    files = unpack([source], limits, log)
+    table = (
+        read_file(files[0].content, options, limits, log, read_sheets) if len(files) == 1 else None
+    )
+    if not isinstance(table, Table):
+        raise InputError(
+            "bad_panel", "A panel comes as one table, with a row for each unit and date."
+        )
+    return panel_of(table, unit, options)
+
+
+def _read_files(
+    files: list[Upload], limits: ReadLimits, unpacking: Log, opener: Opener, options: ReadOptions
+) -> Reading:
+    log = Log(list(unpacking.decisions), list(unpacking.warnings))
     if len(files) > 1:
-        return _compose(_read_many(files, options, limits, log), options, limits, log)
-    found = read_file(files[0].content, options, limits, log)
+        return _compose_many(_read_each(files, options, limits, log, opener), options, limits, log)
+    found = read_file(files[0].content, options, limits, log, opener)
     if isinstance(found, Table):
         return _compose(found, options, limits, log)
     if not (options.parts or options.total or options.start or options.end):
@@ -54,24 +134,17 @@ def read(
     return _compose(table, options.model_copy(update={"parts": parts}), limits, log)
 
 
-def read_frame(
-    frame: pd.DataFrame, options: ReadOptions | None = None, limits: ReadLimits | None = None
-) -> Reading:
-    """Read a history from a DataFrame, whose dates are its index or one of its columns."""
-    options, limits, log = options or ReadOptions(), limits or ReadLimits(), Log()
-    table = read_grid(grid_from_frame(frame, limits), options, limits, log)
-    return _compose(table, options, limits, log)
-
-
-def _read_many(files: list[Upload], options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+def _read_each(
+    files: list[Upload], options: ReadOptions, limits: ReadLimits, log: Log, opener: Opener
+) -> list[tuple[str, Table]]:
     tables, settled = [], []
     for number, file in enumerate(files, 1):
         name, file_log = cell_text(file.name) or f"file {number}", Log()
         try:
-            found = read_file(file.content, options, limits, file_log)
+            found = read_file(file.content, options, limits, file_log, opener)
             table = as_table(found, options) if isinstance(found, History) else found
         except InputError as error:
-            raise type(error)(error.code, f"{name}: {error.detail}") from error
+            raise located(error, name) from None
         if len(table.series) == 1:
             stem = PurePosixPath(name).stem
             table = replace(table, series=[with_file_name(table.series[0], stem)])
@@ -81,11 +154,35 @@ def _read_many(files: list[Upload], options: ReadOptions, limits: ReadLimits, lo
         check_unpacked(sum(each.values.nbytes for _, each in tables), limits)
     # Options apply to every file, so only what all of them settled alike is kept.
     log.settled |= {k: v for k, v in settled[0].items() if all(s.get(k) == v for s in settled)}
-    return join_tables(tables, limits, log)
+    return tables
+
+
+def _compose_many(
+    tables: list[tuple[str, Table]], options: ReadOptions, limits: ReadLimits, log: Log
+) -> Reading:
+    """A file on a slower calendar can only give covariates."""
+    every = [table for _, table in tables]
+    slow = [each for each in tables if options.covariates and is_slower(each[1], every)]
+    by_date = dated_values(slow, options.covariates)
+    joined = [each for each in tables if not by_date or not is_slower(each[1], every)]
+    log.decide("files", f"{len(joined)} files are joined on their dates.")
+    if not by_date:
+        return _compose(join_tables(joined, limits), options, limits, log)
+    others = [name for name in options.covariates or () if name not in by_date]
+    own = options.model_copy(update={"covariates": others or None})
+    reading = _compose(join_tables(joined, limits), own, limits, log)
+    names = [*(reading.options.covariates or ()), *by_date]
+    return replace(
+        reading,
+        history=reading.history.with_covariates(by_date),
+        options=reading.options.model_copy(update={"covariates": names}),
+    )
 
 
 def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> Reading:
     columns = tuple(dict.fromkeys(series.name for series in table.series[:_MOST_COLUMNS_LISTED]))
+    rows = one_pace(table.days, options, log)
+    table = replace(table, days=table.days[rows], values=table.values[rows])
     try:
         # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
         with np.errstate(over="ignore", invalid="ignore"):
@@ -94,9 +191,11 @@ def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -
     except LimitError:
         raise
     except InputError as error:
-        refusal = ColumnsError(error.code, error.detail)
+        proposals = error.proposals if isinstance(error, Refusal) else []
+        proposals += [{"sheet": name} for name in log.other_sheets]
+        refusal = ColumnsError(error.code, error.detail, proposals)
         refusal.columns = columns
-        raise refusal from None
+        raise located(refusal, f"Sheet {quote(log.sheet)}") if log.sheet else refusal from None
     check_parts(len(history.parts), limits)
     has_remainder = len(history.parts) > len(composition.parts)
     settled = log.settled | {

@@ -1,21 +1,24 @@
 """Series by date: what every layout is reduced to."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import InputError, quote
-from darma.reading.dates import Days
+from darma.reading.dates.days import Days
 from darma.reading.limits import check_rows, check_shape
-from darma.reading.log import Log
-from darma.reading.options import ReadLimits
+from darma.reading.options import Proposal, ReadLimits, Refusal
 from darma.reading.words import fold
+
+SECTION = "section"
+"""What `where` calls the headings that divide a table."""
+Section = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Series:
+class TableSeries:
     name: str
     """What the series is called unless the caller picks it by another label."""
     labels: tuple[tuple[str, str], ...] = ()
@@ -26,6 +29,8 @@ class Series:
     unnamed: bool = False
     fault: InputError | None = None
     """Why it cannot be read. Raised only if the series is used."""
+    section: Section = ()
+    """The headings above it, outermost first."""
 
     @property
     def names(self) -> list[str]:
@@ -36,28 +41,53 @@ class Series:
 class Table:
     days: Days
     """Distinct and ascending."""
-    series: Sequence[Series]
+    series: Sequence[TableSeries]
     values: Floats
     """Days by series. NaN is missing."""
     dimensions: Sequence[str] = ()
     """What the series of a long table differ by, in words."""
+    measures: Sequence[str] = ()
+    """A long table's columns of values, if it has several."""
+    titles: str = ""
+    """What stands above the table."""
+
+    def only(self, series: Sequence[int]) -> "Table":
+        kept = [self.series[index] for index in series]
+        return replace(self, series=kept, values=self.values[:, series])
 
 
-def join_tables(tables: Sequence[tuple[str, Table]], limits: ReadLimits, log: Log) -> Table:
-    """Join files on their dates. Files that continue one series are joined end to end."""
+def section_choices(series: Sequence[TableSeries]) -> list[Proposal]:
+    """A `where` for each heading, at the outermost level at which the series have several."""
+    for depth in range(1, max((len(each.section) for each in series), default=0) + 1):
+        paths = dict.fromkeys(" / ".join(each.section[:depth]) for each in series)
+        if len(paths) > 1:
+            return [{"where": [f"{SECTION}={path}"]} for path in paths if path]
+    return []
+
+
+def _identity(series: TableSeries) -> Hashable:
+    labels = (fold(text) for name, text in series.labels if name != "file")
+    return fold(series.name), *labels
+
+
+def join_tables(
+    tables: Sequence[tuple[str, Table]],
+    limits: ReadLimits,
+    identity: Callable[[TableSeries], Hashable] = _identity,
+) -> Table:
+    """Join tables on their dates. Series of one identity are joined end to end."""
     _check_alike(tables)
     days = np.unique(np.concatenate([table.days for _, table in tables]))
     check_rows(len(days), limits)
-    check_shape(len(days), sum(len(table.series) for _, table in tables), limits)
-    joined: list[tuple[Series, Floats]] = []
-    seen: dict[tuple[str, ...], tuple[int, str]] = {}
+    check_shape(len(days), len({identity(s) for _, table in tables for s in table.series}), limits)
+    joined: list[tuple[TableSeries, Floats]] = []
+    seen: dict[Hashable, tuple[int, str]] = {}
     for file, table in tables:
         at = np.searchsorted(days, table.days)
         for series, values in zip(table.series, table.values.T, strict=True):
             column = np.full(len(days), np.nan)
             column[at] = values
-            key = tuple(fold(text) for name, text in series.labels if name != "file")
-            key = (fold(series.name), *key)
+            key = identity(series)
             if key not in seen:
                 seen[key] = len(joined), file
                 joined.append((series, column))
@@ -65,17 +95,19 @@ def join_tables(tables: Sequence[tuple[str, Table]], limits: ReadLimits, log: Lo
             index, earlier_file = seen[key]
             earlier, known = joined[index]
             if (clash := np.abs(known - column) > 0).any():
-                raise InputError(
+                raise Refusal(
                     "conflicting_files",
                     f"{quote(earlier_file)} and {quote(file)} both have {quote(series.name)}, and "
                     f"differ on {days[clash.argmax()]}. Rename one column, or send one file.",
+                    section_choices(table.series),
                 )
             merged = replace(earlier, fault=earlier.fault or series.fault)
             joined[index] = merged, np.fmax(known, column)
-    log.decide("files", f"{len(tables)} files are joined on their dates.")
-    dimensions = max((table.dimensions for _, table in tables), key=len)
+    widest = max((table for _, table in tables), key=lambda table: len(table.dimensions))
+    titles = " ".join(dict.fromkeys(table.titles for _, table in tables))
     values = np.column_stack([column for _, column in joined])
-    return Table(days, [series for series, _ in joined], values, dimensions)
+    found = [series for series, _ in joined]
+    return Table(days, found, values, widest.dimensions, widest.measures, titles)
 
 
 def _check_alike(tables: Sequence[tuple[str, Table]]) -> None:
@@ -86,7 +118,7 @@ def _check_alike(tables: Sequence[tuple[str, Table]]) -> None:
         ours, theirs = (t.days[(t.days >= first) & (t.days <= last)] for t in (longest, other))
         shared = len(np.intersect1d(ours, theirs))
         if shared < 0.6 * max(len(ours), len(theirs)):
-            raise InputError(
+            raise Refusal(
                 "dates_differ",
                 f"From {first} to {last}, {quote(file)} has {len(ours)} dates and "
                 f"{quote(other_file)} has {len(theirs)}, of which they share {shared}. "

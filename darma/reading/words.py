@@ -21,10 +21,13 @@ def is_multiplier(name: str) -> bool:
     return any(field.fullmatch(plain(name)) for field in (_MULTIPLIER_FIELD, POWER_FIELD))
 
 
-YEAR = re.compile(r"(fiscal |calendar )?(year|yr|fy|jahr|annee|an|ano|anno|jaar|ar|rok|vuosi)")
+YEAR = re.compile(
+    r"(fiscal |calendar )?(year|yr|fy|jahr|annee|an|ano|anno|jaar|ar|rok|vuosi)"
+    + plain("|年[度份次]?|西暦(年|\\(年\\))?|暦年|調査年|연도|년도?")
+)
 PERIODS = {
-    "month": re.compile(r"month|mon|mm|monat|monate|mois|mes|mese|maand|manad|miesiac"),
-    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre|kwartaal|kvartal|kwartal"),
+    "month": re.compile(r"month|mon|mm|monat|monate|mois|mes|mese|maand|manad|miesiac|月份?"),
+    "quarter": re.compile(r"quarter|qtr|q|quartal|trimestre|kwartaal|kvartal|kwartal|季度|四半期"),
     "week": re.compile(r"(iso ?)?week|wk|kw|(kalender)?woche|semaine|semana|settimana|vecka"),
     "day": re.compile(r"day|dd|tag|jour|dia|giorno|dag"),
 }
@@ -32,6 +35,7 @@ DATE = re.compile(
     r"((observation|obs|ref|reference|report|reporting|as of|trade|calendar) ?)?"
     r"(date|dates|datum|data|fecha|dato|datetime|timestamp|time ?period|time|period[eo]?|perioden"
     r"|zeit|zeitraum|stichtag|tid|ds|dt|year ?month|yyyymm(dd)?|(week|month) end(ing)?|"
+    + plain("日期|日付|年月日?|時[間点期]|时[间期]|期間|期间|時間軸.*|날짜|시점|")
     + "|".join(pattern.pattern for pattern in (YEAR, *PERIODS.values()))
     + ")"
 )
@@ -41,26 +45,46 @@ PUBLICATION = re.compile(r"update|release|vintage|realtime|publi|revis|extract|e
 _TOTAL = (
     r"totals?|totale|totaux|totaal|totalt|summe|summa|somme|suma|gesamt(summe)?|insgesamt"
     r"|zusammen|ogolem|razem|celkem|yhteensa|i alt"
+    r"|[合総總总][计計]|[総總总][数數額额]|計|" + plain("합계|총계")
 )
 TOTAL = re.compile(rf"(grand |row )?({_TOTAL}|sum|all|overall|ensemble)( general)?( ?[(\[].*)?:?")
 MENTIONS_TOTAL = re.compile(
     # FRED's files carry only a code, and TLA... is its code for the total assets of banks.
     rf"(?<!sub )(?<!sub-)\b({_TOTAL})\b|^tla[a-z]{{3}}[wm]027[sn]bog$"
 )
-SUBTOTAL = re.compile(r"\b(sub[ -]?total|sous[ -]total|zwischensumme)\b")
+SUBTOTAL = re.compile(r"\b(sub[ -]?total|sous[ -]total|zwischensumme|小[计計])\b")
+# A series that is counted within the one above it.
+OF_WHICH = re.compile(
+    r"\W*((of which|o/w|darunter|dont|waarvan|di cui|varav|de los cuales)\b|其中|うち)"
+)
 SUMMARY_ROW = re.compile(
     rf"\b({_TOTAL}|sum|subtotal|ergebnis|average|avg|mean|median|min|max|annual|year|jahr|ytd"
     r"|durchschnitt|jahresdurchschnitt|moyenne|m13|q05)\b"
 )
-OTHER = re.compile(r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|altri|overige)\b")
+OTHER = re.compile(
+    r"\b(others?|rest|remainder|sonstige|andere|autres?|otros|altri|overige"
+    r"|其他|其它|その他)\b"
+)
 
 VALUE = re.compile(
     r"(obs |observation |data)?value|values|val|amount|wert|valeur|valor|valore|waarde"
 )
+MEASURED = re.compile(r"\b(count|number|rate|value|amount|quantity|volume|price|share|percent)\b|%")
 ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+")
-CODE = re.compile(r"(\w+ )?(id|code)")
+CODE = re.compile(r"(\w+ )?(id|code)" + plain("|.*(コード|代码|代碼|编码|코드)|和暦.*"))
 # Remarks on one observation, which tell no series from another.
 REMARK = re.compile(r"\b(flags?|status|footnotes?|notes?|comments?|remarks?|symbol|conf)\b|value q")
+CURRENCY_FIELD = re.compile(r"currency:?")
+CURRENCY = re.compile(
+    r"[$€£¥]|\b(usd|eur|euros?|gbp|chf|jpy|cad|aud|cny|sdrs?|dollars?|yen|pounds?|francs?|yuan)\b"
+)
+# Series that are on a scale of their own, such as 2015=100, or Eurostat's I15.
+INDEX_BASE = re.compile(r"(\d\d|年|year|month|period)[^=,;|]{0,12}= ?1000?(?![\d%]|[.,]0*[1-9])")
+INDEX_UNIT = re.compile(r"\b(index|indice|indices|i\d\d)\b")
+ADJUSTED = re.compile(r"(?<!not )seasonally adj|saisonbereinigt|^(trend|sa|sca|cvs)$")
+CONTENTS = re.compile(
+    r"^(index|toc|cover|notes?|read ?me|about|info)$|contents|inhalt|sommaire|meta.?data|目[次录]"
+)
 UNIT_FIELD = re.compile(
     r"(pre|value )?units?( of measure| measure)?:?|uom|scale:?|currency:?"
     r"|(mass)?einheit|unite|unidad"

@@ -8,12 +8,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from darma.backtesting.results import BacktestResult, ModelScores
 from darma.history import History
 from darma.reproduction.measures import centered_less_raw
 from darma.reproduction.published import MAIN_REFERENCE, REFERENCES, SENSITIVITY, published_lpd
 from darma.reproduction.study import CENTERED, RAW
 from darma.reproduction.tables import Results
+from darma.schemas.backtest_results import BacktestResult, ModelScores
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7")

@@ -7,11 +7,11 @@ from statistics import fmean
 
 import numpy as np
 
-from darma.backtesting.results import BacktestResult, Comparison, ModelScores
-from darma.backtesting.significance import paired_test
-from darma.backtesting.totals import HEADLINE_LEVEL, is_covered
 from darma.reproduction.published import ROLLING, published_lpd
 from darma.reproduction.study import CENTERED, RAW
+from darma.schemas.backtest_results import BacktestResult, Comparison, ModelScores
+from darma.scoring.significance import paired_test
+from darma.scoring.totals import HEADLINE_LEVEL, is_covered
 
 # How far a run with other random numbers may lie from the paper. For errors, three digits.
 _TOLERANCES = {"elpd": 0.6, "rmse": 0.005e-3, "mae": 0.005e-4, "coverage": 0.015}

@@ -11,13 +11,14 @@ from pydantic import ValidationError
 from darma.backtesting import BacktestRequest, BacktestResult
 from darma.backtesting.assembly import assemble
 from darma.backtesting.pieces import Piece, PieceResult, plan, run_piece
-from darma.backtesting.request import Refit
 from darma.datasets import PAPER_ROWS, h8
 from darma.errors import InputError
+from darma.fitting import fit_model
 from darma.history import History
 from darma.progress import Progress, portion
 from darma.reproduction.published import REFERENCES
-from darma.spec import PAPER_SAMPLER, ModelSpec
+from darma.schemas.backtest_request import Refit
+from darma.schemas.spec import PAPER_SAMPLER, ModelSpec
 
 CENTERED, RAW = "centered", "raw"
 
@@ -66,7 +67,7 @@ def run_missing(
         saved = _load(path)
         # An origin that failed, say on a full disk, is tried again.
         if saved is None or any(origin.error for origin in saved.origins):
-            _save(path, run_piece(history, request, piece, report))
+            _save(path, run_piece(history, request, piece, fit_model, report))
         report(1.0)
 
 

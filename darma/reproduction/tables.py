@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 from darma.backtesting.pieces import RANDOM_WALK
-from darma.backtesting.results import BacktestResult
 from darma.reproduction.measures import (
     agreements,
     paired_p_values,
@@ -13,6 +12,7 @@ from darma.reproduction.measures import (
 )
 from darma.reproduction.published import MAIN_REFERENCE, REFERENCES, ROLLING, SENSITIVITY
 from darma.reproduction.study import CENTERED, RAW
+from darma.schemas.backtest_results import BacktestResult
 
 Results = Mapping[str, BacktestResult]
 """By reference part."""

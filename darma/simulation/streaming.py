@@ -11,12 +11,11 @@ import pyarrow.csv
 import pyarrow.parquet
 
 from darma.errors import InputError
-from darma.export import spreadsheet_text
 from darma.fitting import Fit
-from darma.simulation.checking import checked_futures
-from darma.simulation.future import FutureStep
-from darma.simulation.paths import simulate_chunks
-from darma.simulation.request import PathFormat, SimulationRequest
+from darma.history import History
+from darma.schemas.simulation_request import PathFormat, SimulationRequest
+from darma.simulation.futures import Future, baseline_of, scenario_of
+from darma.spreadsheets import spreadsheet_text
 
 _KEYS = ("path", "step", "date")
 # Text takes several times the room of the numbers it spells, so it is made in slices.
@@ -27,18 +26,32 @@ _Chunk = tuple[list[pa.Array], list[int]]
 
 
 def stream_paths(
-    fit: Fit, request: SimulationRequest, format: PathFormat = "parquet"
+    fit: Fit,
+    request: SimulationRequest,
+    format: PathFormat = "parquet",
+    history: History | None = None,
 ) -> Iterator[bytes]:
     """The scenario's paths, or the baseline's if there is none. Checks before the first byte."""
     if format not in _WRITERS:
         raise InputError("unknown_format", f"The format {format!r} is not {' or '.join(_WRITERS)}.")
-    baseline, scenario = checked_futures(fit, request)
-    names = list(fit.history.parts)
-    if request.totals:
-        names += [f"amount[{part}]" for part in fit.history.parts]
+    return stream_future(future_of(fit, request, history), format)
+
+
+def future_of(fit: Fit, request: SimulationRequest, history: History | None = None) -> Future:
+    future = baseline_of(fit, request, history)
+    if request.scenario:
+        future = scenario_of(fit, future, request.scenario)
+    _ = future.plausibility  # Conditions that cannot be met are refused here.
+    return future
+
+
+def stream_future(future: Future, format: PathFormat) -> Iterator[bytes]:
+    names = list(future.history.parts)
+    if future.has_total:
+        names += [f"amount[{part}]" for part in future.history.parts]
     if format == "csv":
         names = [spreadsheet_text(name) for name in names]
-    return _WRITERS[format](_column_names(names), _chunks(fit, request, scenario or baseline))
+    return _WRITERS[format](_column_names(names), _chunks(future))
 
 
 def _column_names(names: Sequence[str]) -> list[str]:
@@ -52,24 +65,24 @@ def _column_names(names: Sequence[str]) -> list[str]:
     return columns
 
 
-def _chunks(fit: Fit, request: SimulationRequest, future: Sequence[FutureStep]) -> Iterator[_Chunk]:
-    parts, horizon = len(fit.history.parts), request.horizon
+def _chunks(future: Future) -> Iterator[_Chunk]:
+    parts, horizon = len(future.history.parts), len(future.steps)
     steps = np.arange(1, horizon + 1, dtype=np.int32)
-    dates = np.array([step.date for step in future], dtype="datetime64[D]")
+    dates = np.array([step.date for step in future.steps], dtype="datetime64[D]")
     first = 1
-    for chunk in simulate_chunks(
-        fit.filter, future, parts=parts, paths=request.paths, seed=request.seed
-    ):
+    for chunk in future.chunks():
+        totals = []
         for index, row in enumerate(chunk):
             if index == 0:
                 shares = np.empty((horizon, *row.shares.shape))
             shares[index] = row.shares
+            totals.append(row.totals)
         paths = np.arange(first, first + shares.shape[2], dtype=np.int32)
         first += len(paths)
         values = [shares[:, part].T.ravel() for part in range(parts)]
-        if request.totals:
-            totals = np.tile(request.totals, len(paths))
-            values += [column * totals for column in values]
+        if future.has_total:
+            by_path = np.array(totals).T.ravel()
+            values += [column * by_path for column in values]
         keys = [np.repeat(paths, horizon), np.tile(steps, len(paths)), np.tile(dates, len(paths))]
         yield [pa.array(column) for column in (*keys, *values)], paths[row.explosive].tolist()
 

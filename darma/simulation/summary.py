@@ -1,133 +1,146 @@
-"""A stress test in figures. All paths move a step at a time, so no step is kept once summed up."""
+"""Scenarios beside their baseline, in figures. No more than a batch of paths is held at once."""
 
-import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 
-from darma.arrays import Flags, Floats
 from darma.errors import Notice
 from darma.fitting import Fit
-from darma.results import by_part
-from darma.simulation.checking import checked_futures
-from darma.simulation.future import FutureStep
-from darma.simulation.paths import explosion_warnings, simulate_chunks
-from darma.simulation.quantiles import by_probability, probabilities_of, sorted_quantiles
-from darma.simulation.request import Limit, SimulationRequest
-from darma.simulation.results import (
-    Crossing,
-    Distribution,
-    Outlook,
-    Shortfall,
-    SimulationSummary,
-    StepSummary,
+from darma.forecasting.ranges import horizon_warnings, range_warnings
+from darma.forecasting.soundness import check_steps
+from darma.history import History
+from darma.paths.rollout import Row, chunk_size, explosion_warnings
+from darma.progress import Progress, no_progress, portion
+from darma.schemas.simulation_request import (
+    PathOptions,
+    Scenario,
+    SimulationRequest,
+    StressTestRequest,
 )
+from darma.schemas.simulation_results import (
+    Outlook,
+    PathFacts,
+    SimulationSummary,
+    StressTestResult,
+)
+from darma.simulation.futures import Future, baseline_of, scenario_of
+from darma.simulation.notices import cap_warnings, covariate_notices, plausibility_warnings
+from darma.simulation.tallies import Crossings, Spreads, reported_steps, slices
+
+BATCH = 12_000
 
 
-def summarize(fit: Fit, request: SimulationRequest) -> SimulationSummary:
+def summarize(
+    fit: Fit, request: SimulationRequest, history: History | None = None
+) -> SimulationSummary:
     """Sum up the very paths that `stream_paths` gives for the baseline and for the scenario."""
-    baseline_steps, scenario_steps = checked_futures(fit, request)
-    baseline = _Tally(fit, request, baseline_steps)
-    scenario = _Tally(fit, request, scenario_steps) if scenario_steps else None
-    difference = []
-    for index, step in enumerate(baseline_steps):
-        shares = baseline.advance()
-        if scenario:
-            gap = scenario.advance() - shares
-            difference.append(_step_summary(fit.history.parts, request, index, step.date, gap))
-    explosive = baseline.explosive | scenario.explosive if scenario else baseline.explosive
-    return SimulationSummary(
+    scenarios = {"": request.scenario} if request.scenario else {}
+    result = _compared(fit, request, scenarios, history, no_progress)
+    summary = SimulationSummary(
+        **{name: getattr(result, name) for name in PathFacts.model_fields},
+        scenario=result.scenarios.get(""),
+        difference=result.differences.get(""),
+    )
+    summary._backdrop = result._backdrop
+    return summary
+
+
+def stress_test(
+    fit: Fit,
+    request: StressTestRequest,
+    history: History | None = None,
+    progress: Progress = no_progress,
+) -> StressTestResult:
+    """Each scenario comes out as `summarize` gives it."""
+    return _compared(fit, request, request.scenarios, history, progress)
+
+
+def _compared(
+    fit: Fit,
+    options: PathOptions,
+    scenarios: Mapping[str, Scenario],
+    history: History | None,
+    progress: Progress,
+) -> StressTestResult:
+    start = baseline_of(fit, options, history)
+    futures = {label: scenario_of(fit, start, each) for label, each in scenarios.items()}
+    unseen = range_warnings(fit, [each.steps for each in (start, *futures.values())], start.history)
+    baseline, tallies = _Tally(start), {label: _Tally(each) for label, each in futures.items()}
+    differences = {label: Spreads(start) for label in futures}
+    size = chunk_size(len(fit.history.parts))
+    chunks = -(-options.paths // size)
+    batches = np.array_split(np.arange(chunks), -(-chunks // -(-BATCH // size)))
+    explosive, everyone = 0, [baseline, *tallies.values()]
+    for number, batch in enumerate(batches):
+        report = portion(progress, number / len(batches), (number + 1) / len(batches))
+        explosive += _run_batch(everyone, list(differences.values()), len(batch), report)
+    outlooks = {label: tally.outlook(unseen) for label, tally in tallies.items()}
+    result = StressTestResult(
         fit_id=fit.id,
-        origin=fit.history.dates[-1],
+        origin=start.history.dates[-1],
         parts=list(fit.history.parts),
-        horizon=request.horizon,
-        paths=request.paths,
-        seed=request.seed,
-        shortfall_level=request.shortfall_level,
+        horizon=options.horizon,
+        paths=options.paths,
+        seed=options.seed,
+        shortfall_level=options.shortfall_level,
         explosive_draws=int((np.maximum(*fit.filter.radii()) > 1).sum()),
         draws=fit.filter.size,
-        baseline=baseline.outlook(),
-        scenario=scenario.outlook() if scenario else None,
-        difference=difference or None,
+        baseline=baseline.outlook(unseen),
+        scenarios=outlooks,
+        differences={label: spreads.steps() for label, spreads in differences.items()},
         warnings=[
             *(fit.diagnostics.problems if fit.diagnostics.status == "failed" else ()),
-            *explosion_warnings(fit.filter, int(explosive.sum()), request.paths),
-            *_cap_warnings(scenario.capped if scenario else 0, request.paths),
+            *unseen,
+            *covariate_notices(fit, start, list(futures.values()), list(scenarios.values())),
+            *horizon_warnings(start.history, options.horizon),
+            *explosion_warnings(fit.filter, explosive, options.paths),
+            *cap_warnings(max(tally.capped for tally in everyone), options.paths),
+            *plausibility_warnings(outlooks, options.paths),
         ],
     )
+    result._backdrop = start.history.backdrop(options.horizon)
+    return result
 
 
 class _Tally:
-    """The paths of one future, and what has been learned from their steps so far."""
+    def __init__(self, future: Future) -> None:
+        self.future, self.spreads, self.crossings = future, Spreads(future), Crossings(future)
+        self.explosive = self.capped = 0
+        self.chunks = future.chunks()
+        self.chunks_again: Iterator[Iterator[Row]] = future.chunks()
 
-    def __init__(self, fit: Fit, request: SimulationRequest, future: Sequence[FutureStep]) -> None:
-        self._parts, self._request, self._future = fit.history.parts, request, future
-        self._chunks = list(
-            simulate_chunks(
-                fit.filter, future, parts=len(self._parts), paths=request.paths, seed=request.seed
-            )
-        )
-        self._steps: list[StepSummary] = []
-        self._crossings = [Crossing(limit=each, at_step=[], by_step=[]) for each in request.limits]
-        self._crossed = np.zeros((len(request.limits), request.paths), dtype=bool)
-        self.explosive = np.zeros(request.paths, dtype=bool)
-        self.capped = 0
-
-    def advance(self) -> Floats:
-        """Take in the next step, and return its shares."""
-        index, request = len(self._steps), self._request
-        rows = [next(chunk) for chunk in self._chunks]
-        shares = np.concatenate([row.shares for row in rows], axis=1)
-        self.explosive = np.concatenate([row.explosive for row in rows])
-        self.capped = sum(int(row.capped.sum()) for row in rows)
-        date = self._future[index].date
-        self._steps.append(_step_summary(self._parts, request, index, date, shares))
-        for crossing, crossed in zip(self._crossings, self._crossed, strict=True):
-            limit = crossing.limit
-            total = request.totals[index] if request.totals and limit.unit == "amount" else 1
-            beyond = _is_beyond(limit, shares[self._parts.index(limit.part)] * total)
-            crossed |= beyond
-            crossing.at_step.append(float(beyond.mean()))
-            crossing.by_step.append(float(crossed.mean()))
-        return shares
-
-    def outlook(self) -> Outlook:
-        explosive = int(self.explosive.sum())
-        return Outlook(steps=self._steps, crossings=self._crossings, explosive_paths=explosive)
-
-
-def _is_beyond(limit: Limit, values: Floats) -> Flags:
-    floor = -np.inf if limit.below is None else limit.below
-    ceiling = np.inf if limit.above is None else limit.above
-    return (values < floor) | (values > ceiling)
-
-
-def _step_summary(
-    parts: Sequence[str], request: SimulationRequest, index: int, date: dt.date, shares: Floats
-) -> StepSummary:
-    ordered = np.sort(shares)
-    probabilities = probabilities_of(request.levels)
-    tail = max(1, round(request.paths * (1 - request.shortfall_level)))
-    mean, quantiles = ordered.mean(axis=1), sorted_quantiles(ordered, probabilities)
-    lower, upper = ordered[:, :tail].mean(axis=1), ordered[:, -tail:].mean(axis=1)
-
-    def scaled(total: float) -> Distribution:
-        return Distribution(
-            mean=by_part(parts, mean * total),
-            quantiles=by_probability(parts, probabilities, quantiles * total),
-            expected_shortfall=Shortfall(
-                lower=by_part(parts, lower * total), upper=by_part(parts, upper * total)
-            ),
+    def outlook(self, suspects: Sequence[Notice]) -> Outlook:
+        steps = self.spreads.steps()
+        check_steps(steps, suspects)
+        return Outlook(
+            steps=steps,
+            crossings=self.crossings.results(),
+            explosive_paths=self.explosive,
+            plausibility=self.future.plausibility,
         )
 
-    amounts = scaled(request.totals[index]) if request.totals else None
-    return StepSummary(**dict(scaled(1)), step=index + 1, date=date, amounts=amounts)
 
-
-def _cap_warnings(capped: int, paths: int) -> Iterator[Notice]:
-    if capped:
-        yield Notice(
-            code="shock_capped",
-            message=f"On {capped} of {paths} paths a shock would have taken the shares past one, "
-            "and was cut back to just under it.",
-        )
+def _run_batch(
+    tallies: Sequence[_Tally], differences: Sequence[Spreads], chunks: int, progress: Progress
+) -> int:
+    """The first tally is the baseline's. Returns how many paths ran away in any of them."""
+    shown, horizon = reported_steps(tallies[0].future), len(tallies[0].future.steps)
+    batches = [slices(islice(tally.chunks, chunks)) for tally in tallies]
+    for index, steps in enumerate(zip(*batches, strict=True)):
+        progress(index / horizon)
+        for tally, step in zip(tallies, steps, strict=True):
+            tally.crossings.add(index, step)
+        if index in shown:
+            tables = [step.table() for step in steps]
+            for tally, table in zip(tallies, tables, strict=True):
+                tally.spreads.add(index, table)
+            for spreads, table in zip(differences, tables[1:], strict=True):
+                spreads.add(index, table[: len(tables[0])] - tables[0])
+    for tally, step in zip(tallies, steps, strict=True):
+        tally.explosive += int(step.explosive.sum())
+        tally.capped += int(step.capped.sum())
+        again = list(islice(tally.chunks_again, chunks)) if tally.future.limits else []
+        if tally.crossings.crossed.any():
+            tally.crossings.add_breaching(slices(again))
+    return int(np.any([step.explosive for step in steps], axis=0).sum())

@@ -14,6 +14,12 @@ class Caller(NamedTuple):
     scope: Scope
     action: str  # the method and path
     request_id: str
+    team: str | None = None  # The prefix that its key is limited to.
 
 
 current_caller: ContextVar[Caller | None] = ContextVar("caller", default=None)
+
+
+def current_team() -> str | None:
+    caller = current_caller.get()
+    return caller.team if caller else None

@@ -4,6 +4,7 @@ import asyncio
 import hashlib
 import secrets
 import time
+from datetime import datetime
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
@@ -18,11 +19,27 @@ from service.database import now
 REFRESH_SECONDS = 1.0
 
 
-def create_key(session: Session, name: str, scope: Scope) -> str:
+def create_key(
+    session: Session,
+    name: str,
+    scope: Scope,
+    *,
+    prefix: str | None = None,
+    expires_at: datetime | None = None,
+) -> str:
     """Store a new key and return it. It cannot be shown again."""
     key_id = secrets.token_hex(4)
     key = f"darma_{key_id}_{secrets.token_urlsafe(32)}"
-    session.add(ApiKey(id=key_id, name=name, digest=_digest(key), scope=scope))
+    session.add(
+        ApiKey(
+            id=key_id,
+            name=name,
+            digest=_digest(key),
+            scope=scope,
+            prefix=prefix,
+            expires_at=expires_at,
+        )
+    )
     session.add(Change(action=f"darma keys create {key_id}"))
     return key
 

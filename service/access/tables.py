@@ -18,6 +18,17 @@ class ApiKey(Base):
     scope: Mapped[Scope] = mapped_column(sa.String)
     created_at: Mapped[datetime] = mapped_column(default=now)
     revoked_at: Mapped[datetime | None]
+    expires_at: Mapped[datetime | None]
+    prefix: Mapped[str | None]  # It reaches only the series and panels whose names start so.
+
+
+class TeamFit(Base):
+    """Says that a key with this prefix asked for this fit, outside any series."""
+
+    __tablename__ = "team_fits"
+
+    fit_id: Mapped[str] = mapped_column(primary_key=True)
+    team: Mapped[str] = mapped_column(primary_key=True)
 
 
 class Change(Base):

@@ -7,6 +7,7 @@ from darma.backtesting import BacktestRequest
 from darma.backtesting.pieces import Piece, plan
 from darma.errors import InputError
 from darma.history import History
+from darma.models.registry import pinned
 from service.backtests.schemas import Backtest, BacktestOrigin
 from service.backtests.tables import StoredBacktest
 from service.fits.requests import check_work
@@ -21,10 +22,14 @@ from service.settings import Settings
 def with_series_defaults(request: BacktestRequest, series: Series) -> BacktestRequest:
     """Unless told otherwise, test the series' own model, sampled as its refits are."""
     definition = definition_of(series)
-    own = {"models": {definition.model.preset: definition.model}, "sampler": definition.sampler}
-    return request.model_copy(
+    # A prior from a panel has seen the other units' later rows.
+    model = definition.model.model_copy(update={"pooled": None})
+    own = {"models": {model.preset: model}, "sampler": definition.sampler}
+    request = request.model_copy(
         update={field: own[field] for field in own.keys() - request.model_fields_set}
     )
+    models = {label: pinned(spec) for label, spec in request.models.items()}
+    return request.model_copy(update={"models": models})
 
 
 def plan_within_limits(

@@ -10,6 +10,7 @@ from service.backtests import jobs
 from service.backtests.schemas import Backtest, BacktestState
 from service.backtests.tables import StoredBacktest
 from service.dependencies import READ, WRITE, AppBackend
+from service.downloads import SHEETS, ResultFormat, formatted
 from service.jobs.queue import get_job
 from service.jobs.schemas import describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
@@ -20,8 +21,8 @@ from service.series.versions import get_series, required_history
 
 router = APIRouter(prefix="/v1", tags=["backtests"], route_class=JsonRoute)
 
-_ID = r"^[\w-]{1,64}$"
-BacktestId = Annotated[str, Path(pattern=_ID)]
+ID = r"^[\w-]{1,64}$"
+StoredId = Annotated[str, Path(pattern=ID)]
 _EXAMPLE = {"models": {"centered": {"preset": "paper"}, "tree": {"preset": "tree"}}, "origins": 104}
 
 
@@ -57,7 +58,7 @@ def list_backtests(
     name: SeriesName,
     backend: AppBackend,
     limit: Limit = DEFAULT_LIMIT,
-    cursor: Annotated[str | None, Query(pattern=_ID, description=CURSOR_HELP)] = None,
+    cursor: Annotated[str | None, Query(pattern=ID, description=CURSOR_HELP)] = None,
 ) -> Page[BacktestState]:
     """A series' running and finished backtests, newest first."""
     with backend.read() as session:
@@ -80,9 +81,13 @@ def list_backtests(
 
 
 @router.get(
-    "/backtests/{id}", dependencies=READ, responses={409: {"description": "It is still running."}}
+    "/backtests/{id}",
+    dependencies=READ,
+    response_model=Backtest,
+    responses={**SHEETS, 409: {"description": "It is still running."}},
 )
-def read_backtest(id: BacktestId, backend: AppBackend) -> Backtest:
+def read_backtest(id: StoredId, backend: AppBackend, format: ResultFormat = "json") -> Response:
     """Scores by model and origin, and paired tests between the models."""
     with backend.read() as session:
-        return jobs.load_backtest(session, id)
+        backtest = jobs.load_backtest(session, id)
+    return formatted(backtest, format, f"backtest-{backtest.id}")

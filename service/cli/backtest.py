@@ -9,12 +9,21 @@ from rich.text import Text
 
 from darma import backtesting
 from darma.backtesting import BacktestRequest, BacktestResult
-from darma.backtesting.request import Refit
 from darma.errors import InputError
 from darma.reading import Reading
-from darma.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec
+from darma.schemas.backtest_request import Refit
+from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec
 from service.cli.reading import reads_files
-from service.cli.terminal import json_object, plain_console, plain_table, progress_bar
+from service.cli.terminal import (
+    AsJson,
+    Output,
+    check_output,
+    json_object,
+    plain_console,
+    plain_table,
+    progress_bar,
+    write_output,
+)
 
 
 @reads_files
@@ -39,7 +48,8 @@ def backtest(
     ] = None,
     sampler: Annotated[str, typer.Option(help="Sampler settings, as the API's JSON.")] = "{}",
     seed: int = DEFAULT_SEED,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the API's JSON.")] = False,
+    as_json: AsJson = False,
+    output: Output = None,
 ) -> None:
     """Score models on a history's last rows, against the baselines."""
     labelled = json_object("--models", models)
@@ -60,8 +70,10 @@ def backtest(
             "sampler": json_object("--sampler", sampler),
         }
     )
+    check_output(output)
     with progress_bar("Backtesting") as progress:
         result = backtesting.backtest(reading.history, request, progress)
+    write_output(result, output)
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

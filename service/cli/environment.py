@@ -9,7 +9,7 @@ import typer
 
 from darma.errors import InputError
 from service.access.keys import list_keys
-from service.access.origins import is_loopback
+from service.access.loopback import is_loopback
 from service.backend import Backend
 from service.database import migrate
 from service.settings import Settings

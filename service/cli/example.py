@@ -7,7 +7,7 @@ from pathlib import Path
 import httpx
 
 from darma.datasets import PAPER_ROWS, h8
-from darma.results import Forecast
+from darma.schemas.results import Forecast
 from service.cli.forecast import print_forecast
 
 

@@ -2,20 +2,23 @@
 
 import sys
 from importlib import import_module
-from typing import NoReturn
+from importlib.metadata import version
+from typing import Annotated, NoReturn
 
 import typer
 from pydantic import ValidationError
 
 from darma.engine.build import BuildError
 from darma.errors import InputError, SamplerError
-from darma.validation import invalid
+from darma.schemas.validation import invalid
 
 # Each module has a function, or a Typer group, named as its command.
 COMMANDS = {
     "forecast": "service.cli.forecast",
     "preview": "service.cli.preview",
     "backtest": "service.cli.backtest",
+    "stress": "service.cli.stress",
+    "panel": "service.cli.panel",
     "reproduce": "service.cli.reproduce",
     "replay": "service.cli.replay",
     "report": "service.cli.report",
@@ -55,7 +58,7 @@ def main() -> None:
 def application(asked: str = "") -> typer.Typer:
     """Only the command asked for is imported: all of them together take seconds."""
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback(help="Forecast compositions with Bayesian Dirichlet ARMA models.")(lambda: None)
+    app.callback()(_options)
     for name in [asked] if asked in COMMANDS else COMMANDS:
         command = getattr(import_module(COMMANDS[name]), name)
         if isinstance(command, typer.Typer):
@@ -63,6 +66,23 @@ def application(asked: str = "") -> typer.Typer:
         else:
             app.command(name)(command)
     return app
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"darma {version('darma-service')}")
+        raise typer.Exit
+
+
+def _options(
+    _version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Forecast compositions with Bayesian Dirichlet ARMA models."""
 
 
 def _exit(message: str) -> NoReturn:

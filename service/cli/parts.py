@@ -8,7 +8,7 @@ from typing import NoReturn
 import typer
 
 from darma.engine.build import ensure_built
-from service.access.origins import is_loopback
+from service.access.loopback import is_loopback
 from service.broker import Broker, Role
 from service.cli.environment import Host, Port, check_may_listen, opened
 from service.cli.processes import ONE_THREAD, python_module

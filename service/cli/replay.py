@@ -6,16 +6,27 @@ import numpy as np
 import typer
 
 from darma.fitting import Fit, fit_model
+from service.backend import Backend
 from service.cli.environment import DataDir, opened, settings_for
 from service.fits.storage import load_fit
 from service.series.provenance import provenance_of
+from service.stress_tests import runs
+from service.stress_tests.tables import StoredStressTest
 
 
 def replay(
-    fit_id: Annotated[str, typer.Argument(help="The id of a stored fit.")], data_dir: DataDir = None
+    fit_id: Annotated[str, typer.Argument(help="The id of a stored fit or stress test.")],
+    data_dir: DataDir = None,
 ) -> None:
-    """Refit from a fit's own data, model and seed. Exits with 1 unless every draw is the same."""
+    """Refit from a fit's own data, model and seed. Exits with 1 unless every draw is the same.
+
+    A stress test is first simulated again, and then its fit is replayed.
+    """
     with opened(settings_for(data_dir)) as backend:
+        with backend.read() as session:
+            is_run = session.get(StoredStressTest, fit_id) is not None
+        if is_run:
+            fit_id = _replay_run(backend, fit_id)
         stored = load_fit(backend, fit_id)
         with backend.read() as session:
             uses = provenance_of(session, fit_id).series
@@ -36,6 +47,20 @@ def replay(
             print("The software is the same. Another kind of processor can round differently.")
         raise typer.Exit(1)
     print(f"Confirmed: all {stored.filter.size} draws are the same, to the last bit.")
+
+
+def _replay_run(backend: Backend, run_id: str) -> str:
+    """Returns the id of its fit."""
+    stored = runs.load_run(backend, run_id)
+    print(f"Run       {stored.id}, of {stored.series}, version {stored.version}", flush=True)
+    again = runs.computed(runs.inputs_of(backend, run_id))
+    figures = {"baseline", "scenarios", "differences", "data_digest"}
+    if stored.model_dump(include=figures) != again.model_dump(include=figures):
+        print(f"Not confirmed: the figures differ. It ran with {_listed(stored.versions)}.")
+        print(f"This machine has {_listed(again.versions)}.")
+        raise typer.Exit(1)
+    print("Confirmed: every figure of the stress test is the same.")
+    return stored.fit_id
 
 
 def _how_far(stored: Fit, again: Fit) -> str:

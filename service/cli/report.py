@@ -1,4 +1,4 @@
-"""`darma report`: the validation report of a stored fit or backtest."""
+"""`darma report`: the validation report of a stored fit, backtest or stress test."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,12 +8,20 @@ import typer
 from darma.errors import InputError
 from service.backtests.tables import StoredBacktest
 from service.cli.environment import DataDir, opened, settings_for
+from service.cli.terminal import write_file
 from service.fits.tables import StoredFit
-from service.reports.stored import backtest_report, fit_report
+from service.reports.stored import backtest_report, fit_report, stress_test_report
+from service.stress_tests.tables import StoredStressTest
+
+_WRITERS = (
+    (StoredFit, fit_report),
+    (StoredBacktest, backtest_report),
+    (StoredStressTest, stress_test_report),
+)
 
 
 def report(
-    id: Annotated[str, typer.Argument(help="The id of a stored fit or backtest.")],
+    id: Annotated[str, typer.Argument(help="The id of a stored fit, backtest or stress test.")],
     output: Annotated[
         Path | None,
         typer.Option(
@@ -22,23 +30,20 @@ def report(
     ] = None,
     data_dir: DataDir = None,
 ) -> None:
-    """Write the validation report of a fit or a backtest, as one HTML file."""
+    """Write the validation report of a fit, a backtest or a stress test, as one HTML file."""
     with opened(settings_for(data_dir)) as backend:
         with backend.read() as session:
-            fit, backtest = session.get(StoredFit, id), session.get(StoredBacktest, id)
-        if fit is None and backtest is None:
+            write = next((write for table, write in _WRITERS if session.get(table, id)), None)
+        if write is None:
             raise InputError(
                 "not_found",
-                f"There is no fit or backtest {id!r}. Give a forecast's `fit_id` or a backtest's "
-                "`id`, and the service's --data-dir or DARMA_* settings.",
+                f"There is no fit or backtest {id!r}, nor such a stress test. "
+                "Give a `fit_id` or an `id`, and the service's --data-dir or DARMA_* settings.",
             )
-        content = (fit_report if fit else backtest_report)(backend, id).encode()
+        content = write(backend, id).encode()
     path = output or Path(f"report-{id}.html")
     if str(path) == "-":
         typer.echo(content, nl=False)
         return
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise InputError("unwritable_file", f"Cannot write {path}: {error.strerror}.") from error
+    write_file(path, content)
     print(path)

@@ -3,8 +3,10 @@
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
+import typer
 from rich import box
 from rich.console import Console
 from rich.progress import Progress as Bar
@@ -12,6 +14,7 @@ from rich.table import Table
 
 from darma.errors import InputError
 from darma.progress import Progress
+from darma.tables import Result, as_file
 
 
 def json_object(flag: str, text: str) -> dict[str, Any]:
@@ -43,3 +46,33 @@ def plain_console() -> Console:
 
 def plain_table() -> Table:
     return Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+
+
+Output = Annotated[Path | None, typer.Option(help="A file to write: .csv, .xlsx or .json.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the API's JSON.")]
+
+
+def check_output(path: Path | None, suffixes: tuple[str, ...] = (".csv", ".xlsx", ".json")) -> None:
+    """Before the work, which would be lost."""
+    if path and path.suffix.lower() not in suffixes:
+        raise InputError("invalid_option", f"--output must end in {' or '.join(suffixes)}.")
+    if path and not path.parent.is_dir():
+        raise InputError("unwritable_file", f"Cannot write {path}: there is no such folder.")
+
+
+def write_output(result: Result, path: Path | None) -> None:
+    if path is None:
+        return
+    suffix = path.suffix.lower()
+    if suffix == ".json":
+        content = result.model_dump_json(indent=2).encode()
+    else:
+        content = as_file(result, "csv" if suffix == ".csv" else "xlsx")
+    write_file(path, content)
+
+
+def write_file(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise InputError("unwritable_file", f"Cannot write {path}: {error.strerror}.") from error

@@ -4,7 +4,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import InputError
 from darma.history import History
-from darma.spec import (
+from darma.schemas.spec import (
     DEFAULT_LEVELS,
     DEFAULT_SEED,
     MAX_HORIZON,
@@ -14,6 +14,7 @@ from darma.spec import (
     Probability,
     Sampler,
 )
+from service.downloads import ResultFormat
 from service.settings import Settings
 
 
@@ -25,7 +26,7 @@ class FitOptions(BaseModel):
     sampler: Sampler = Field(default_factory=Sampler)
 
 
-class Outlook(BaseModel):
+class ForecastRange(BaseModel):
     """How far ahead to forecast, and with which intervals."""
 
     model_config = ConfigDict(extra="forbid")
@@ -37,6 +38,8 @@ class Outlook(BaseModel):
         max_length=MAX_LEVELS,
         description="The probabilities of the central intervals.",
     )
+    amounts: bool = Field(default=False, description="Forecast the total too, and give amounts.")
+    format: ResultFormat = "json"
 
 
 def check_work(settings: Settings, history: History, sampler: Sampler) -> None:

@@ -7,10 +7,10 @@ from fastapi import APIRouter, Query, Response
 
 from darma.export import DrawsFormat, export_draws
 from darma.forecasting import forecast_from
-from darma.results import FitSummary, Forecast
+from darma.schemas.results import FitSummary, Forecast
 from service.dependencies import READ, AppBackend
-from service.downloads import file_responses, media_type, saved_as
-from service.fits.requests import Outlook
+from service.downloads import SHEETS, file_responses, formatted, media_type, saved_as
+from service.fits.requests import ForecastRange
 from service.fits.storage import get_stored, load_fit
 from service.series.provenance import FitUses, provenance_of
 
@@ -31,12 +31,14 @@ def read_fit(id: str, backend: AppBackend) -> FitState:
         return FitState(**row.summary, **dict(uses), created_at=row.created_at)
 
 
-@router.get("/v1/fits/{id}/forecast", dependencies=READ)
+@router.get("/v1/fits/{id}/forecast", dependencies=READ, response_model=Forecast, responses=SHEETS)
 def read_fit_forecast(
-    id: str, outlook: Annotated[Outlook, Query()], backend: AppBackend
-) -> Forecast:
+    id: str, asked: Annotated[ForecastRange, Query()], backend: AppBackend
+) -> Response:
     """The forecast from this fit, the same for ever."""
-    return forecast_from(load_fit(backend, id), horizon=outlook.horizon, levels=outlook.levels)
+    fit = load_fit(backend, id)
+    forecast = forecast_from(fit, horizon=asked.horizon, levels=asked.levels, amounts=asked.amounts)
+    return formatted(forecast, asked.format, f"forecast-{fit.id}")
 
 
 @router.get(

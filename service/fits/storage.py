@@ -9,8 +9,10 @@ from sqlalchemy.orm import Session
 from darma import archive
 from darma.fitting import Fit
 from service.backend import Backend
+from service.database import now
 from service.fits.tables import LooseFile, StoredFit
 from service.problems import Problem, not_found
+from service.series.tables import Series
 from service.store import Store
 
 # A loaded fit holds its draws, its filter and what has been computed from them.
@@ -116,3 +118,6 @@ def _mark(backend: Backend, row: StoredFit, *, damaged: bool) -> None:
             .where(StoredFit.id == row.id, StoredFit.path == row.path)
             .values(damaged=damaged)
         )
+    with backend.write(recorded=False) as session:
+        # The scheduler then tells the owners of the series that it serves.
+        session.execute(sa.update(Series).where(Series.fit_id == row.id).values(review_at=now()))

@@ -10,13 +10,15 @@ from sqlalchemy.orm import Session
 from darma.fitting import fit_id, history_warnings
 from darma.forecasting import check_forecast, forecast_from
 from darma.history import History
-from darma.presets import check
+from darma.models.registry import check
 from darma.reading import Preview
-from darma.results import Forecast
+from darma.schemas.results import Forecast
+from service.access.teams import note_team_fit
 from service.backend import Backend
 from service.bodies import HistoryBody, RawBody
 from service.database import OUTAGES
 from service.dependencies import READ, WRITE, AppBackend
+from service.downloads import SHEETS, formatted
 from service.fits.requests import check_work
 from service.fits.storage import find_fit, load_fit
 from service.forecasts.schemas import FORECAST_JOB, ForecastOptions, ForecastPayload
@@ -26,6 +28,7 @@ from service.jobs.starting import ACCEPTED, Idempotency, Repeatable, accepted, s
 from service.jobs.tables import UNFINISHED, Job, Priority
 from service.jobs.waiting import Waiter, preferred_wait
 from service.openapi import EXAMPLE_HISTORY, history_body
+from service.prefix import public_path
 from service.problems import Problem
 
 router = APIRouter(tags=["forecasts"])
@@ -45,7 +48,11 @@ class _Order(NamedTuple):
     "/v1/forecasts",
     dependencies=WRITE,
     response_model=Forecast,
-    responses={**ACCEPTED, 409: {"description": "The job was cancelled during the wait."}},
+    responses={
+        **SHEETS,
+        **ACCEPTED,
+        409: {"description": "The job was cancelled during the wait."},
+    },
     openapi_extra=history_body(ForecastOptions, "ForecastRequest", example=_EXAMPLE),
 )
 async def create_forecast(
@@ -94,7 +101,7 @@ def _checked(backend: Backend, body: RawBody) -> _Order:
     options, history = submission.options, submission.history
     check_work(backend.settings, history, options.sampler)
     check(history, options.model)
-    check_forecast(history, options.model, options.horizon, options.levels)
+    check_forecast(history, options.model, options.horizon, options.levels, amounts=options.amounts)
     return _Order(options, history, fit_id(history, options.model, options.seed, options.sampler))
 
 
@@ -108,8 +115,9 @@ def _start(
     def create(session: Session) -> Job:
         priority = Priority.WAITING if waiting else Priority.PROMPT
         job = queue.enqueue(session, FORECAST_JOB, payload, priority=priority)
+        note_team_fit(session, order.fit_id)
         if stored:
-            queue.succeed(session, job, options.result_path(stored.id))
+            queue.succeed(session, job, options.result_path(stored.id), stored.diagnostics.status)
         return job
 
     return start_job(backend, idempotency, create)
@@ -128,6 +136,9 @@ def _forecast(backend: Backend, order: _Order) -> Response:
     # The same rows may have come in another file, and the caller is told of their own.
     fit, options = load_fit(backend, order.fit_id), order.options
     fit = replace(fit, warnings=tuple(history_warnings(fit.model, order.history)))
-    forecast = forecast_from(fit, horizon=options.horizon, levels=options.levels)
-    location = {"Content-Location": options.result_path(fit.id)}
-    return Response(forecast.model_dump_json(), headers=location, media_type="application/json")
+    forecast = forecast_from(
+        fit, horizon=options.horizon, levels=options.levels, amounts=options.amounts
+    )
+    response = formatted(forecast, options.format, f"forecast-{fit.id}")
+    response.headers["Content-Location"] = public_path(options.result_path(fit.id))
+    return response

@@ -7,17 +7,17 @@ from pydantic import BaseModel
 
 from darma.errors import Notice
 from darma.history import History, HistoryJson
-from service.fits.requests import FitOptions, Outlook
+from service.fits.requests import FitOptions, ForecastRange
 
 FORECAST_JOB = "forecast"
 
 
-class ForecastOptions(Outlook, FitOptions):
+class ForecastOptions(ForecastRange, FitOptions):
     """A history to fit and forecast. Only `history` is required."""
 
     def result_path(self, fit_id: str) -> str:
-        outlook = self.model_dump(include=set(Outlook.model_fields), exclude_defaults=True)
-        return f"/v1/fits/{fit_id}/forecast?{urlencode(outlook, doseq=True)}".removesuffix("?")
+        asked = self.model_dump(include=set(ForecastRange.model_fields), exclude_defaults=True)
+        return f"/v1/fits/{fit_id}/forecast?{urlencode(asked, doseq=True)}".removesuffix("?")
 
 
 class ForecastPayload(BaseModel):

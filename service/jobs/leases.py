@@ -10,7 +10,7 @@ from service.backend import Backend, after_commit
 from service.broker import Broker
 from service.database import now
 from service.jobs.queue import fail
-from service.jobs.tables import UNFINISHED, Job
+from service.jobs.tables import UNFINISHED, Job, Priority
 from service.problems import Problem
 from service.settings import Settings
 
@@ -27,13 +27,20 @@ def runnable() -> sa.ColumnElement[bool]:
     return sa.and_(Job.status == "queued", Job.run_after <= now(), ~awaits_children)
 
 
-def claim(backend: Backend) -> Job | None:
+def is_awaited(backend: Backend) -> bool:
+    """Whether a caller is waiting for a worker."""
+    awaited = sa.select(Job.id).where(Job.priority == Priority.WAITING, runnable()).limit(1)
+    with backend.read() as session:
+        return session.scalar(awaited) is not None
+
+
+def claim(backend: Backend, least_urgent: Priority = Priority.BULK) -> Job | None:
     """Take the lease on the most urgent job that can run."""
     with backend.write() as session:
         job = session.scalar(
             sa.select(Job)
             .options(undefer(Job.payload))
-            .where(runnable())
+            .where(runnable(), Job.priority <= least_urgent)
             .order_by(Job.priority, Job.created_at)
             .limit(1)
             .with_for_update(skip_locked=True)
@@ -49,13 +56,13 @@ def renew(backend: Backend, job: Job, progress: float) -> bool:
     """Extend the lease and record progress; False if the lease is no longer ours."""
     until = now() + timedelta(seconds=backend.settings.lease_seconds)
     with backend.write() as session:
-        renewed = session.scalar(
+        # No RETURNING, which SQLite lacks before 3.35.
+        renewed = session.connection().execute(
             sa.update(Job)
             .where(Job.id == job.id, Job.lease == job.lease)
             .values(lease_until=until, progress=progress)
-            .returning(Job.id)
         )
-    return renewed is not None
+        return renewed.rowcount == 1
 
 
 def hold(session: Session, job: Job) -> Job:

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
+from service.access.caller import current_team
 from service.backend import after_commit
 from service.broker import Broker
 from service.database import now
@@ -47,6 +48,7 @@ def enqueue(
         subject=subject,
         parent_id=parent.id if parent else None,
         max_attempts=max_attempts,
+        team=parent.team if parent else current_team(),
         request_id=structlog.contextvars.get_contextvars().get("request_id") or uuid.uuid4().hex,
     )
     session.add(job)
@@ -70,7 +72,8 @@ def unfinished(session: Session, subject: str, kind: str | None = None) -> list[
     return list(session.scalars(query.order_by(Job.created_at)))
 
 
-def succeed(session: Session, job: Job, result: str | None) -> None:
+def succeed(session: Session, job: Job, result: str | None, fit_status: str | None = None) -> None:
+    job.fit_status = fit_status
     job.result, job.progress, job.error = result, 1.0, None
     _end(session, job, "succeeded")
 

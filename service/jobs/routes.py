@@ -1,12 +1,54 @@
-"""Reading and cancelling jobs."""
+"""Listing, reading and cancelling jobs."""
 
-from fastapi import APIRouter
+from datetime import UTC, datetime, timedelta
+from typing import Annotated
 
+import sqlalchemy as sa
+from fastapi import APIRouter, Query
+
+from service.access.teams import reachable, reachable_jobs
 from service.dependencies import READ, WRITE, AppBackend
 from service.jobs import queue
 from service.jobs.schemas import JobState, describe
+from service.jobs.tables import Job, Status
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.series.tables import Series
 
 router = APIRouter(tags=["jobs"])
+
+_WORD = r"^[\w.-]{1,100}$"
+_CURSOR = r"^[0-9]{1,17}\.[A-Za-z0-9_-]{1,64}$"
+_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
+
+
+def _cursor_after(job: Job) -> str:
+    """It holds its own place, since its job may expire before the next page is asked for."""
+    return f"{(job.created_at - _EPOCH) // _TICK}.{job.id}"
+
+
+@router.get("/v1/jobs", dependencies=READ)
+def list_jobs(
+    backend: AppBackend,
+    status: Status | None = None,
+    kind: Annotated[str | None, Query(pattern=_WORD, description="Such as `refit`.")] = None,
+    series: Annotated[str | None, Query(pattern=_WORD, description="A series' name.")] = None,
+    limit: Limit = DEFAULT_LIMIT,
+    cursor: Annotated[str | None, Query(pattern=_CURSOR, description=CURSOR_HELP)] = None,
+) -> Page[JobState]:
+    """Jobs, newest first. One that waits for its pieces is filed as `queued`."""
+    query = sa.select(Job).where(reachable_jobs())
+    query = query.filter_by(**{k: v for k, v in {"status": status, "kind": kind}.items() if v})
+    if series:
+        named = sa.select(Series.id).where(Series.name == series, reachable(Series.name))
+        query = query.where(Job.subject.in_(named))
+    with backend.read() as session:
+        if cursor:
+            ticks, last = cursor.split(".")
+            at = _EPOCH + int(ticks) * _TICK
+            query = query.where((Job.created_at < at) | (Job.created_at == at) & (Job.id < last))
+        query = query.order_by(Job.created_at.desc(), Job.id.desc()).limit(limit + 1)
+        jobs, next_cursor = cut(session.scalars(query).all(), limit, _cursor_after)
+        return Page(items=[describe(session, job) for job in jobs], next_cursor=next_cursor)
 
 
 @router.get("/v1/jobs/{id}", dependencies=READ)

@@ -3,10 +3,12 @@
 from datetime import datetime
 
 import sqlalchemy as sa
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, field_serializer
 from sqlalchemy.orm import Session
 
+from darma.schemas import results
 from service.jobs.tables import UNFINISHED, Job, Status
+from service.prefix import public_path
 from service.problems import ProblemDetails
 
 
@@ -20,6 +22,11 @@ class JobState(BaseModel):
     status: Status
     progress: float = Field(ge=0, le=1, examples=[0.4])
     result: str | None = Field(description="The path of its forecast, fit or backtest.")
+    fit_status: results.Status | None = Field(
+        default=None,
+        description="How its fit did in the checks. A job succeeds even if they `failed`, and a "
+        "series then goes on serving its last good fit.",
+    )
     error: ProblemDetails | None = Field(
         description="Why it failed or, while it is unfinished, why it had to start again."
     )
@@ -27,6 +34,10 @@ class JobState(BaseModel):
     created_at: datetime
     started_at: datetime | None
     finished_at: datetime | None
+
+    @field_serializer("result", when_used="json-unless-none")
+    def _as_the_caller_reaches_it(self, result: str) -> str:
+        return public_path(result)
 
 
 def describe(session: Session, job: Job) -> JobState:

@@ -12,6 +12,7 @@ from service.access.caller import current_caller
 from service.backend import Backend
 from service.jobs.schemas import JobState, describe
 from service.jobs.tables import Job, Priority
+from service.prefix import public_path
 from service.problems import Problem
 
 # For a route's `responses`.
@@ -78,7 +79,7 @@ def start_job(
 
 
 def accepted(job: JobState) -> Response:
-    location = {"Location": f"/v1/jobs/{job.id}"}
+    location = {"Location": public_path(f"/v1/jobs/{job.id}")}
     return Response(job.model_dump_json(), 202, location, "application/json")
 
 

@@ -41,6 +41,7 @@ class Job(Base):
     status: Mapped[Status] = mapped_column(sa.String, default="queued")
     progress: Mapped[float] = mapped_column(sa.Double, default=0.0)
     result: Mapped[str | None]
+    fit_status: Mapped[str | None]
     error: Mapped[dict[str, Any] | None]
 
     attempts: Mapped[int] = mapped_column(default=0)
@@ -50,10 +51,12 @@ class Job(Base):
     lease_until: Mapped[datetime | None]
 
     run_after: Mapped[datetime] = mapped_column(default=now)
-    created_at: Mapped[datetime] = mapped_column(default=now)
+    created_at: Mapped[datetime] = mapped_column(default=now, index=True)
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
     request_id: Mapped[str]
+    # The prefix of the key that asked for it, if that key has one.
+    team: Mapped[str | None]
     idempotency_key: Mapped[str | None] = mapped_column(unique=True)
     request_digest: Mapped[str | None]

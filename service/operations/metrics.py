@@ -11,14 +11,16 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy.orm import Session
 
-from darma.results import Status
+from darma.schemas.results import Status
 from service.backend import Backend
 from service.broker import Role
 from service.database import now
 from service.fits.tables import StoredFit
 from service.jobs.leases import runnable
 from service.jobs.tables import Job
-from service.series.health import count_stale
+from service.series.health import Census, take_census
+from service.series.reviewing import ANNOUNCED
+from service.series.schemas import Health
 
 _RECENT = timedelta(days=1)
 
@@ -42,8 +44,7 @@ def exposition(backend: Backend, latency: Histogram) -> bytes:
             with backend.read() as session:
                 yield from _queue(session)
                 yield from _fits(session)
-                stale = count_stale(session, backend.settings)
-                yield GaugeMetricFamily("darma_stale_series", "Series that are stale.", stale)
+                yield from _series(take_census(session, backend.settings))
 
     return generate_latest(Snapshot())
 
@@ -76,6 +77,19 @@ def _fits(session: Session) -> Iterator[Metric]:
     yield _by("quantile", "darma_fit_seconds", "Time per fit over the last day.", quantiles)
     yield GaugeMetricFamily("darma_fit_divergences", "Divergences in the last day.", divergences)
     yield GaugeMetricFamily("darma_damaged_fits", "Fits whose file was found damaged.", damaged)
+
+
+def _series(census: Census) -> Iterator[Metric]:
+    by_health = {health: float(census.by_health[health]) for health in get_args(Health)}
+    # Zeros too, so that an alert on one of them has something to return to.
+    by_code = {
+        code: float(census.by_warning[code]) for code in sorted({*ANNOUNCED, *census.by_warning})
+    }
+    yield GaugeMetricFamily("darma_stale_series", "Series that are stale.", census.stale)
+    unhealthy = census.by_health.total() - census.by_health["ok"]
+    yield GaugeMetricFamily("darma_unhealthy_series", "Series whose health is not ok.", unhealthy)
+    yield _by("health", "darma_series", "Series by their health.", by_health)
+    yield _by("code", "darma_series_warnings", "Series that have this warning.", by_code)
 
 
 def _by(label: str, name: str, description: str, values: dict[str, float]) -> Metric:

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from service.problems import as_problem
 
 _USABLE_ID = re.compile(rb"[\w.:-]{1,128}")
-_METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "DELETE"})
+_METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"})
 _PROBES = frozenset({"/healthz", "/readyz"})  # Polled so often that they would bury the rest.
 _CLIENT_LEFT = 499  # nginx's convention
 

@@ -1,4 +1,4 @@
-"""Removing old fits and backtests. Versions and scores stay as long as their series."""
+"""Removing old fits and backtests. Versions, scores and stress tests stay with their series."""
 
 import datetime as dt
 
@@ -10,6 +10,7 @@ from service.database import now
 from service.fits.storage import delete_fit
 from service.fits.tables import StoredFit
 from service.series.tables import Pin, Series, SeriesFit, Version
+from service.stress_tests.tables import StoredStressTest
 
 _BATCH = 200
 
@@ -21,8 +22,9 @@ def apply_retention(backend: Backend) -> None:
     cutoff = now() - dt.timedelta(days=backend.settings.retention_days)
     expired = sa.select(StoredFit).where(
         StoredFit.created_at < cutoff,
-        # Foreign keys guard these three against whoever takes the fit up meanwhile.
+        # Foreign keys guard these four against whoever takes the fit up meanwhile.
         ~sa.exists().where(Pin.fit_id == StoredFit.id),
+        ~sa.exists().where(StoredStressTest.fit_id == StoredFit.id),
         ~sa.exists().where(Series.fit_id == StoredFit.id),
         ~sa.exists().where(Version.unscored_fit_id == StoredFit.id),
         ~sa.exists().where(SeriesFit.fit_id == StoredFit.id, SeriesFit.created_at >= cutoff),

@@ -12,6 +12,7 @@ from darma.arrays import Floats
 from darma.backtesting import BacktestResult
 from darma.backtesting.pieces import RANDOM_WALK
 from darma.history import History
+from darma.schemas.simulation_results import Outlook
 
 WIDTH, HEIGHT = 640, 170
 # The web page's colours: Okabe and Ito's.
@@ -78,6 +79,15 @@ def error_by_origin(result: BacktestResult) -> Chart | None:
     return _lines(errors)
 
 
+def mean_paths(outlooks: Sequence[tuple[str, Outlook]], part: str) -> Chart | None:
+    """A part's mean share in percent, by scenario."""
+    means = {
+        label: {step.date: 100 * step.mean[part] for step in outlook.steps}
+        for label, outlook in outlooks
+    }
+    return _lines(means, from_zero=False)
+
+
 def round_ticks(least: float, most: float) -> list[float]:
     """A few multiples of 1, 2 or 5 times a power of ten that span the range."""
     rough = (most - least or 1) / 5
@@ -87,7 +97,7 @@ def round_ticks(least: float, most: float) -> list[float]:
     return [n * step for n in range(first, max(math.ceil(most / step), first + 1) + 1)]
 
 
-def _lines(series: Mapping[str, _Points]) -> Chart | None:
+def _lines(series: Mapping[str, _Points], *, from_zero: bool = True) -> Chart | None:
     known = {
         label: {date: value for date, value in points.items() if value is not None}
         for label, points in series.items()
@@ -95,7 +105,10 @@ def _lines(series: Mapping[str, _Points]) -> Chart | None:
     dates = sorted({date for points in known.values() for date in points})
     if len(dates) < 2:
         return None
-    values = [0.0, *(value for points in known.values() for value in points.values())]
+    values = [
+        *[0.0] * from_zero,
+        *(value for points in known.values() for value in points.values()),
+    ]
     x, ticks = _time_scale(dates), round_ticks(min(values), max(values))
 
     def y(value: float) -> float:

@@ -7,9 +7,9 @@ from darma.backtesting.assembly import assemble
 from darma.backtesting.pieces import PieceResult, plan, run_piece
 from darma.backtesting.rolling import ENSEMBLE_SIZE, Trained, roll
 from darma.errors import InputError
-from darma.fitting import Fit
+from darma.fitting import Fit, fit_model
 from darma.history import History
-from darma.presets import least_rows
+from darma.models.registry import least_rows
 from darma.progress import Progress
 
 _MOST_ROWS = 104
@@ -55,5 +55,5 @@ def score_in_sample(fit: Fit) -> InSample:
             scores = roll(history, request, origins, already_fitted)
             results.append(PieceResult(piece=piece, origins=list(scores)))
         else:
-            results.append(run_piece(history, request, piece))
+            results.append(run_piece(history, request, piece, fit_model))
     return InSample(assemble(history, request, results))

@@ -7,8 +7,7 @@ from functools import cache
 import jinja2
 from markupsafe import Markup
 
-from darma import diagnostics
-from darma.fitting import VERSION
+from darma.fitting import VERSION, diagnostics
 from service.reports import charts, tables
 
 # The file carries this too, so that it holds wherever the file is opened.
@@ -58,7 +57,12 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     environment.filters.update(
-        number=_number, percent=_percent, points=_points, p_value=_p_value, prose=prose
+        number=_number,
+        percent=_percent,
+        points=_points,
+        p_value=_p_value,
+        prose=prose,
+        share_of=lambda shares, part: _percent(shares[part]),
     )
     environment.globals.update(
         charts=charts, tables=tables, limits=diagnostics, policy=POLICY, version=VERSION

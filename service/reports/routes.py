@@ -7,10 +7,10 @@ from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
 from service.backend import Backend
-from service.backtests.routes import BacktestId
+from service.backtests.routes import StoredId
 from service.dependencies import READ, AppBackend
 from service.reports.rendering import POLICY
-from service.reports.stored import backtest_report, fit_report
+from service.reports.stored import backtest_report, fit_report, stress_test_report
 
 router = APIRouter(prefix="/v1", tags=["reports"])
 
@@ -30,9 +30,20 @@ async def read_fit_report(id: str, backend: AppBackend) -> HTMLResponse:
     response_class=HTMLResponse,
     responses={409: {"description": "It is still running."}},
 )
-async def read_backtest_report(id: BacktestId, backend: AppBackend) -> HTMLResponse:
+async def read_backtest_report(id: StoredId, backend: AppBackend) -> HTMLResponse:
     """A backtest's validation report, as one HTML file."""
     return await _respond(backtest_report, backend, id)
+
+
+@router.get(
+    "/stress-tests/{id}/report",
+    dependencies=READ,
+    response_class=HTMLResponse,
+    responses={409: {"description": "It is still running."}},
+)
+async def read_stress_test_report(id: StoredId, backend: AppBackend) -> HTMLResponse:
+    """A stress test's report, as one HTML file."""
+    return await _respond(stress_test_report, backend, id)
 
 
 async def _respond(write: Callable[[Backend, str], str], backend: Backend, id: str) -> HTMLResponse:

@@ -2,16 +2,17 @@
 
 from darma.errors import InputError
 from darma.forecasting import forecast_from
-from darma.presets import resolve
-from darma.results import FitSummary
+from darma.models.registry import description_of, resolve
+from darma.schemas.results import FitSummary
 from service.backend import Backend
 from service.backtests.jobs import get_backtest, load_backtest
 from service.fits.storage import get_stored, load_fit
+from service.reports import tables
 from service.reports.in_sample import InSample, score_in_sample
-from service.reports.priors import learned_constants, priors_of
 from service.reports.rendering import render
 from service.series.provenance import provenance_of
 from service.series.versions import load_history
+from service.stress_tests.runs import inputs_of, load_run
 
 
 def fit_report(backend: Backend, fit_id: str) -> str:
@@ -25,20 +26,24 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         in_sample = score_in_sample(fit)
         backend.cache.put(key, in_sample, in_sample.bytes_held)
     fitted = {name.partition("[")[0] for name in fit.draws.names}
+    description = description_of(fit.spec)
+    priors = [prior for prior in description.priors if prior.parameter in fitted]
     try:
-        step, no_forecast = forecast_from(fit).steps[0], None
+        forecast = forecast_from(fit)
+        step, no_forecast, components = forecast.steps[0], None, tables.components(forecast)
     except InputError as error:  # The covariates of the next row may be unknown.
-        step, no_forecast = None, error.detail
+        step, no_forecast, components = None, error.detail, []
     return render(
         "fit.html",
         fit=summary,
         stored=row,
         uses=uses,
         history=fit.history,
-        priors=[prior for prior in priors_of(fit.spec) if prior.parameter in fitted],
-        constants=learned_constants(fit),
+        description=description._replace(priors=priors),
+        learned=fit.model.learned(fit.history.parts),
         in_sample=in_sample,
         step=step,
+        components=components,
         no_forecast=no_forecast,
     )
 
@@ -56,5 +61,17 @@ def backtest_report(backend: Backend, backtest_id: str) -> str:
         history=history,
         training=training,
         specs=specs,
-        priors={label: priors_of(spec) for label, spec in specs.items()},
+        descriptions={label: description_of(spec) for label, spec in specs.items()},
+    )
+
+
+def stress_test_report(backend: Backend, run_id: str) -> str:
+    run, (_, fit, history) = load_run(backend, run_id), inputs_of(backend, run_id)
+    return render(
+        "stress_test.html",
+        run=run,
+        outlooks=run.outlooks(),
+        fit=fit,
+        history=history,
+        description=description_of(fit.spec),
     )

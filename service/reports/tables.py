@@ -6,9 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from darma.backtesting.results import ModelScores
-from darma.backtesting.totals import HEADLINE_LEVEL, at_step
+from darma.errors import InputError
 from darma.history import History
+from darma.schemas.backtest_results import ModelScores
+from darma.schemas.results import Forecast
+from darma.scoring.totals import HEADLINE_LEVEL, at_step
 
 _PIT_BINS = 10
 
@@ -70,3 +72,13 @@ def pit_histogram(scores: ModelScores) -> list[float]:
     pits = [pit for score in at_step(scores.origins, 1) for pit in score.pit.values()]
     counts, _ = np.histogram(np.clip(pits, 0, 1), bins=_PIT_BINS, range=(0, 1))
     return [float(count) * _PIT_BINS / max(len(pits), 1) for count in counts]
+
+
+def components(forecast: Forecast) -> list[tuple[str, float, list[float]]]:
+    """At step 1, where the slope is already in the level. Empty for a model that has none."""
+    try:
+        terms = forecast.components().droplevel("date")
+    except InputError:
+        return []
+    others = terms[["transient", "season", "covariates"]].to_numpy().tolist()
+    return list(zip(forecast.parts, np.exp(terms["level"]), others, strict=True))

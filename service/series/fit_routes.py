@@ -5,37 +5,69 @@ from typing import Annotated
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
+from pydantic import ConfigDict, Field
 
-from darma.presets import check
+from darma.models.registry import check
+from darma.schemas.spec import MAX_HORIZON
 from service.dependencies import READ, WRITE, AppBackend
-from service.fits.requests import Outlook
+from service.downloads import SHEETS, in_format
+from service.fits.requests import ForecastRange
 from service.fits.storage import get_stored
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.series.forecasts import Forecaster
 from service.series.health import describe_fit
+from service.series.past import Moment, changes_since
 from service.series.provenance import FitUses, provenance_of
 from service.series.refits import enqueue_refit
-from service.series.schemas import Score, SeriesFitState, SeriesForecast, SeriesName
+from service.series.schemas import (
+    ForecastChanges,
+    Score,
+    SeriesFitState,
+    SeriesForecast,
+    SeriesName,
+)
 from service.series.tables import Pin, SeriesFit, StoredScore
 from service.series.versions import definition_of, get_series, required_history
 
 router = APIRouter(tags=["series"])
 
 
+class _Asked(Moment, ForecastRange):
+    pass
+
+
+class _Since(Moment):
+    model_config = ConfigDict(extra="forbid")
+
+    horizon: int = Field(default=1, ge=1, le=MAX_HORIZON, description="Steps ahead of today.")
+
+
 @router.get(
     "/v1/series/{name}/forecast",
     dependencies=READ,
     response_model=SeriesForecast,
-    responses={409: {"description": "The series has no good fit yet."}},
+    responses={**SHEETS, 409: {"description": "The series has no good fit yet."}},
 )
 async def read_series_forecast(
-    name: SeriesName, outlook: Annotated[Outlook, Query()], request: Request
+    name: SeriesName, asked: Annotated[_Asked, Query()], request: Request
 ) -> Response:
     """The forecast from the last good fit, rolled through the newest rows. No sampling."""
     forecaster: Forecaster = request.app.state.forecaster
-    body = await forecaster.forecast(name, outlook.horizon, tuple(outlook.levels))
-    return Response(body, media_type="application/json")
+    body = await forecaster.forecast(name, asked, asked)
+    return in_format(body, asked.format, "forecast")
+
+
+@router.get(
+    "/v1/series/{name}/forecast/changes",
+    dependencies=READ,
+    responses={409: {"description": "The series had no good fit then."}},
+)
+def read_forecast_changes(
+    name: SeriesName, since: Annotated[_Since, Query()], backend: AppBackend
+) -> ForecastChanges:
+    """How the means moved since an earlier version: by revised rows, new rows and the refit."""
+    return changes_since(backend, name, since, since.horizon)
 
 
 @router.post("/v1/series/{name}/fits", dependencies=WRITE, status_code=202, responses=ACCEPTED)

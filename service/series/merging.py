@@ -57,9 +57,15 @@ def merge_rows(stored: History, rows: History) -> History:
                 "value for it. Send it under `covariates`.",
             )
         covariates[name] = np.array([known[date] for date in dates])
-        if ahead := [known[date] for date in sorted(known) if date > dates[-1]]:
+        # By the calendar: a row that a holiday moved has used up its period's value.
+        later = [date for date in sorted(known) if date > dates[-1]]
+        if later and stored.calendar.unit != "row":
+            following = stored.calendar.after(dates[-1], 1)[0]
+            later = [date for date in later if date >= following]
+        if ahead := [known[date] for date in later]:
             future.setdefault(name, np.array(ahead))
     merged = History(tuple(dates), stored.parts, amounts, covariates, future, rows.warnings)
+    merged = merged.with_calendar(stored.calendar_revision)
     _check_calendar(stored, merged)
     return merged
 

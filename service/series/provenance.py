@@ -4,6 +4,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
+from service.access.teams import reachable
 from service.series.tables import Pin, Series, SeriesFit
 
 
@@ -25,7 +26,7 @@ def provenance_of(session: Session, fit_id: str) -> FitUses:
     rows = session.execute(
         sa.select(Series.name, SeriesFit.version)
         .join(SeriesFit, SeriesFit.series_id == Series.id)
-        .where(SeriesFit.fit_id == fit_id)
+        .where(SeriesFit.fit_id == fit_id, reachable(Series.name))
         .order_by(SeriesFit.id)
     )
     series = [SeriesVersion(name=name, version=version) for name, version in rows]

@@ -1,5 +1,6 @@
-"""Bringing a series up to date from its source. A download is taken whole or not at all."""
+"""Bringing a series up to date from its source. A download that fails changes nothing."""
 
+from bisect import bisect_left
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -14,9 +15,11 @@ from service.problems import Problem
 from service.series.fred import Fred, SourceError
 from service.series.health import set_alerts
 from service.series.merging import merge_rows
+from service.series.reviewing import review
 from service.series.schemas import SourceStatus
 from service.series.sources import Download, download_history
 from service.series.tables import Series
+from service.series.unit_review import hold_back, note_units
 from service.series.versions import (
     add_version,
     check_storable,
@@ -62,12 +65,22 @@ def refresh(backend: Backend, series_id: str, pause: Callable[[float], None]) ->
 def _take(session: Session, series: Series, download: Download, settings: Settings) -> None:
     before = newest_history(session, series)
     after = merge_rows(before, download.history) if before else download.history
-    if download.unadjusted != (series.source_status or {}).get("unadjusted", False):
+    was_unadjusted = (series.source_status or {}).get("unadjusted", False)
+    if download.unadjusted != was_unadjusted:
         after = _only_downloaded(after, download.history)
+    unadjusted = download.unadjusted
+    if held_from := hold_back(series, before, after):
+        assert before is not None
+        sound = bisect_left(download.history.dates, held_from)
+        same_kind = unadjusted == was_unadjusted
+        after = merge_rows(before, download.history.head(sound)) if sound and same_kind else before
+        unadjusted = was_unadjusted
     check_storable(after, series, settings)
     add_version(session, series, before, after, "source")
-    _note(series, error=None, downloaded_at=now(), ids=download.ids, unadjusted=download.unadjusted)
-    set_alerts(series, "source", [_UNADJUSTED] if download.unadjusted else [])
+    _note(series, error=None, downloaded_at=now(), ids=download.ids, unadjusted=unadjusted)
+    set_alerts(series, "source", download.warnings + ([_UNADJUSTED] if unadjusted else []))
+    note_units(series, before, after)
+    review(session, settings, series, after)
 
 
 def _only_downloaded(merged: History, downloaded: History) -> History:

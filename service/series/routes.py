@@ -1,10 +1,11 @@
 """Routes for a series and its data. Those for its fits and forecasts are in fit_routes.py."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 import structlog
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Body, Path, Query, Response
+from pydantic import Field
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError
@@ -12,11 +13,13 @@ from darma.reading import ReadOptions
 from service.backend import Backend
 from service.bodies import HistoryBody, NoOptions, RawBody
 from service.database import OUTAGES
-from service.dependencies import READ, WRITE, AppBackend
+from service.dependencies import ADMIN, READ, WRITE, AppBackend
 from service.openapi import EXAMPLE_HISTORY, history_body
 from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
+from service.prefix import public_path
 from service.problems import not_found
 from service.series import writing
+from service.series.filters import SeriesFilter
 from service.series.health import describe_series
 from service.series.schemas import (
     NAME_PATTERN,
@@ -30,7 +33,13 @@ from service.series.schemas import (
 )
 from service.series.scoring import score_now_or_soon
 from service.series.tables import Series, Version
-from service.series.versions import find_series, get_series, get_version, history_json
+from service.series.versions import (
+    definition_of,
+    find_series,
+    get_series,
+    get_version,
+    history_json,
+)
 from service.store import StoreError
 
 router = APIRouter(prefix="/v1/series", tags=["series"])
@@ -42,16 +51,18 @@ _EXAMPLE = {
 }
 
 
+class _Listing(SeriesFilter):
+    limit: int = Field(default=DEFAULT_LIMIT, ge=1, le=1000, description="Items to a page.")
+    cursor: str | None = Field(default=None, pattern=NAME_PATTERN, description=CURSOR_HELP)
+
+
 @router.get("", dependencies=READ)
-def list_series(
-    backend: AppBackend,
-    limit: Limit = DEFAULT_LIMIT,
-    cursor: Annotated[str | None, Query(pattern=NAME_PATTERN, description=CURSOR_HELP)] = None,
-) -> Page[SeriesState]:
-    """Every series by name, with its health, last good fit and next refit."""
+def list_series(backend: AppBackend, asked: Annotated[_Listing, Query()]) -> Page[SeriesState]:
+    """Series by name, with their health, last good fit and next refit."""
     with backend.read() as session:
-        later = Series.name > cursor if cursor else sa.true()
-        states = describe_series(session, backend.settings, later, limit + 1)
+        later, limit = Series.name > asked.cursor if asked.cursor else sa.true(), asked.limit
+        where = later & asked.condition(backend.settings)
+        states = describe_series(session, backend.settings, where, limit + 1)
     items, next_cursor = cut(states, limit, lambda state: state.name)
     return Page(items=items, next_cursor=next_cursor)
 
@@ -86,8 +97,22 @@ def put_series(
         new = writing.put_series(backend, session, series, definition, submission.given_history)
     if created:
         response.status_code = 201
-        response.headers["Location"] = f"/v1/series/{name}"
+        response.headers["Location"] = public_path(f"/v1/series/{name}")
     return _scored(backend, series, new_version=new)
+
+
+@router.patch("/{name}", dependencies=WRITE)
+def patch_series(
+    name: SeriesName,
+    changes: Annotated[dict[str, Any], Body(examples=[{"labels": {"desk": "treasury"}}])],
+    backend: AppBackend,
+) -> SeriesState:
+    """Change only the fields that are sent. Objects are merged, and null resets a field."""
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        definition = writing.patched(definition_of(series), changes)
+        writing.put_series(backend, session, series, definition, None)
+        return _state(backend, session, series)
 
 
 @router.get("/{name}", dependencies=READ)
@@ -102,8 +127,14 @@ def read_series(name: SeriesName, backend: AppBackend) -> SeriesDetail:
 
 @router.delete("/{name}", dependencies=WRITE, status_code=204)
 def delete_series(name: SeriesName, backend: AppBackend) -> None:
-    """Delete a series with its versions, scores and backtests, and stop its jobs. Fits stay."""
+    """Delete a series with its versions, scores, backtests and stress tests. Its fits stay."""
     writing.delete_series(backend, name)
+
+
+@router.post("/{name}/erasure", dependencies=ADMIN, status_code=204)
+def erase_series(name: SeriesName, backend: AppBackend) -> None:
+    """Delete a series for good, with its jobs, its fits and their draws, pinned or not."""
+    writing.erase_series(backend, name)
 
 
 @router.post(
@@ -122,6 +153,19 @@ def add_observations(name: SeriesName, body: HistoryBody, backend: AppBackend) -
         if submission.reading and (remembered is None or _says_how_to_read(body)):
             writing.remember_reading(series, submission.reading.options)
     return _scored(backend, series, new_version=new)
+
+
+@router.post(
+    "/{name}/confirmation",
+    dependencies=WRITE,
+    responses={409: {"description": "The series has no rows yet."}},
+)
+def confirm_rows(name: SeriesName, backend: AppBackend) -> SeriesState:
+    """Vouch for the rows that look like other units. If the source's are held, a refit starts."""
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        writing.confirm(backend, session, series)
+        return _state(backend, session, series)
 
 
 @router.get("/{name}/versions", dependencies=READ)

@@ -9,8 +9,8 @@ from pydantic import BaseModel, ConfigDict, Field
 from darma.errors import Notice
 from darma.history import HistoryJson
 from darma.reading import ReadOptions
-from darma.results import ByPart, Diagnostics, Forecast, Status
-from darma.spec import ModelSpec
+from darma.schemas.results import ByPart, Diagnostics, Forecast, Status
+from darma.schemas.spec import ModelSpec
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
 from service.series.cron import Schedule
@@ -28,6 +28,12 @@ SeriesName = Annotated[
     ),
 ]
 Health = Literal["ok", "warning", "failed", "stale", "unfitted"]
+_LabelKey = Annotated[str, Field(pattern=r"^[^\x00-\x1f=]{1,100}$")]
+_LabelValue = Annotated[str, Field(pattern=r"^[^\x00-\x1f]{0,200}$")]
+Labels = (
+    Annotated[dict[_LabelKey, _LabelValue], Field(max_length=50)]
+    | Annotated[list[_LabelValue], Field(max_length=50)]
+)
 
 
 class Webhook(BaseModel):
@@ -41,9 +47,17 @@ class Webhook(BaseModel):
 class Definition(FitOptions):
     """What a series' owner chooses: its model, when it is refitted, and from what."""
 
+    labels: Labels = Field(default={}, description="For lists to filter by: pairs, or plain words.")
     schedule: Schedule | None = None
     source: Source | None = None
     webhook: Webhook | None = None
+    max_data_age_days: int | None = Field(
+        default=None,
+        ge=1,
+        le=100_000,
+        description="How old its newest row may be before the series is stale. By default three "
+        "of its periods and 14 days.",
+    )
 
 
 class VersionState(BaseModel):
@@ -103,8 +117,9 @@ class SeriesState(Definition):
     version: int = Field(description="Of its data, from 1; 0 while it waits for its source.")
     data: VersionState | None
     health: Health = Field(
-        description="`failed`: the last refit or download did. `stale`: it has needed a refit "
-        "for too long, or its schedule is not being run."
+        description="`failed`: the last refit or download did, or the forecast cannot be served. "
+        "`stale`: its rows are old, its source has stalled, it has needed a refit for too long, "
+        "or its schedule is not being run."
     )
     warnings: list[Notice]
     fit: SeriesFitState | None = Field(description="The last good fit.")
@@ -144,6 +159,42 @@ class SeriesForecast(Forecast):
     staleness: Staleness
 
 
+class StepChange(BaseModel):
+    """A date's mean shares then and now. `before` and the three pieces add up to `after`."""
+
+    date: dt.date
+    before: ByPart
+    revised_rows: ByPart
+    new_rows: ByPart
+    refit: ByPart
+    after: ByPart
+
+
+class ForecastChanges(BaseModel):
+    """Why a series' forecast has moved."""
+
+    series: str
+    version: int
+    fit_id: str
+    since_version: int
+    since_fit_id: str
+    steps: list[StepChange]
+
+
+class LongerForecast(BaseModel):
+    """What a series said of a date several steps ahead."""
+
+    step: int
+    origin: dt.date
+    date: dt.date
+    quantiles: dict[str, ByPart]
+
+
+class LongerScore(LongerForecast):
+    loss: float = Field(description="The pinball loss, as a mean over quantiles and parts.")
+    coverage: float = Field(description="The share of the parts inside their 95% intervals.")
+
+
 class Score(BaseModel):
     """A one-step forecast, and the row as it first arrived. Revisions never change it."""
 
@@ -159,3 +210,9 @@ class Score(BaseModel):
     actual: ByPart = Field(description="Empty if a missing cell leaves the shares unknown.")
     lpd: float | None = Field(description="The log score; null if it is not finite.")
     pit: ByPart = Field(description="The forecast's probability of a share below the actual one.")
+    ahead: list[LongerForecast] = Field(
+        default=[], description="If it was issued: the same forecast's steps 4 and 13."
+    )
+    longer: list[LongerScore] = Field(
+        default=[], description="How those of earlier origins fared against this row."
+    )

@@ -10,20 +10,21 @@ import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
-from darma.backtesting.scores import score_row
 from darma.fitting import Fit
 from darma.forecasting import filter_through
 from darma.history import History
-from darma.models.base import replay_rows
-from darma.results import known_by_part
-from darma.simulation.quantiles import probabilities_of
-from darma.spec import DEFAULT_LEVELS
+from darma.models.filter import replay_rows
+from darma.paths.quantiles import probabilities_of
+from darma.schemas.results import known_by_part
+from darma.schemas.spec import DEFAULT_LEVELS
+from darma.scoring.scores import score_row
 from service.backend import Backend
 from service.fits.storage import find_fit
 from service.jobs import queue
 from service.jobs.tables import Priority
 from service.series.alarms import RUN_ROWS, runs_of_misses, surprises
 from service.series.health import set_alerts
+from service.series.longer_scores import STEPS, longer_forecasts, with_longer_scores
 from service.series.schemas import Score
 from service.series.tables import Series, StoredScore, Version
 from service.series.versions import find_series, load_history
@@ -40,7 +41,9 @@ log = structlog.get_logger()
 def score_now_or_soon(backend: Backend, series_id: str) -> None:
     """For a request: score a row or two at once, and leave more to a worker."""
     with backend.read() as session:
-        cells = sum(version.added * len(version.parts) for version in _owed(session, series_id))
+        cells = sum(
+            version.added * len(version.parts) for version in _unscored_versions(session, series_id)
+        )
     if cells <= _MOST_CELLS_AT_ONCE:
         score_new_rows(backend, series_id)
         return
@@ -54,20 +57,21 @@ def score_now_or_soon(backend: Backend, series_id: str) -> None:
 def score_new_rows(backend: Backend, series_id: str, stop: Event | None = None) -> None:
     """Score each version whose new rows wait for it. What is left, the next caller takes up."""
     with backend.read() as session:
-        owed = _owed(session, series_id)
-    for version in owed:
+        unscored = _unscored_versions(session, series_id)
+    for version in unscored:
         number = version.version
         fit = find_fit(backend, str(version.unscored_fit_id))
         if fit is None:
-            continue  # A damaged fit stays owed, for the day it is restored.
+            continue  # A damaged fit stays unscored, for the day it is restored.
         with backend.read() as session:
             before, after = (load_history(session, series_id, n) for n in (number - 1, number))
-        scores = []
+            earlier = _newest_scores(session, series_id, STEPS[-1])
+        scores: list[Score] = []
         try:
             for score in score_rows(fit, before, after, number - 1):
                 if stop and stop.is_set():
                     return
-                scores.append(score)
+                scores.append(with_longer_scores(score, earlier + scores[:1], before.calendar))
         except Exception:
             # A fit that cannot filter these rows must not block the refit that replaces it.
             log.exception("rows_not_scored", fit_id=fit.id, version=number)
@@ -78,7 +82,8 @@ def score_new_rows(backend: Backend, series_id: str, stop: Event | None = None) 
 def score_rows(fit: Fit, before: History, after: History, version: int) -> Iterator[Score]:
     """Score the rows that `after` has beyond `before`, knowing nothing of its revisions."""
     history, start = _as_known(before, after), len(before)
-    replayed = replay_rows(filter_through(fit, before), history, start)
+    state = filter_through(fit, before)
+    replayed = replay_rows(state, history, start)
     for row, (predictive, _) in enumerate(islice(replayed, MAX_ROWS_SCORED), start):
         date = history.dates[row]
         if date <= fit.history.dates[-1]:
@@ -88,11 +93,12 @@ def score_rows(fit: Fit, before: History, after: History, version: int) -> Itera
         mean = np.nanmean(predictive.mean, axis=1)
         # With a cell missing, the others' shares are unknown, though their ratios can be scored.
         complete = not np.isnan(history.amounts[row, mean > 0]).any()
+        issued = row == start and not before.calendar.between(before.dates[-1], date)
         yield Score(
             date=date,
             fit_id=fit.id,
             version=version,
-            issued=row == start and not before.calendar.between(before.dates[-1], date),
+            issued=issued,
             mean=known_by_part(history.parts, mean),
             quantiles={
                 str(probability): known_by_part(history.parts, values)
@@ -101,10 +107,11 @@ def score_rows(fit: Fit, before: History, after: History, version: int) -> Itera
             actual=known_by_part(history.parts, history.shares[row]) if complete else {},
             lpd=score.lpd,
             pit=score.pit,
+            ahead=longer_forecasts(fit, state, before) if issued else [],
         )
 
 
-def _owed(session: Session, series_id: str) -> Sequence[Version]:
+def _unscored_versions(session: Session, series_id: str) -> Sequence[Version]:
     return session.scalars(
         sa.select(Version)
         .where(Version.series_id == series_id, Version.unscored_fit_id.is_not(None))
@@ -139,14 +146,12 @@ def _record(session: Session, series_id: str, number: int, scores: list[Score]) 
         if session.get(StoredScore, (series_id, score.date)) is None:
             body = score.model_dump(mode="json")
             session.add(StoredScore(series_id=series_id, date=score.date, score=body))
-    recent = [
-        Score.model_validate(body)
-        for body in session.scalars(
-            sa.select(StoredScore.score)
-            .where(StoredScore.series_id == series_id)
-            .order_by(StoredScore.date.desc())
-            .limit(RUN_ROWS)
-        )
-    ]
+    recent = _newest_scores(session, series_id, RUN_ROWS)
     last_arrival = [score for score in recent if score.version == recent[0].version]
     set_alerts(series, "scores", surprises(last_arrival) + runs_of_misses(recent))
+
+
+def _newest_scores(session: Session, series_id: str, count: int) -> list[Score]:
+    query = sa.select(StoredScore.score).where(StoredScore.series_id == series_id)
+    newest = session.scalars(query.order_by(StoredScore.date.desc()).limit(count))
+    return [Score.model_validate(body) for body in newest]

@@ -1,14 +1,18 @@
 """A series' source: which FRED series make up its parts, and how they are joined."""
 
 import datetime as dt
+from itertools import pairwise
+from statistics import median_high
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
 
 from darma.datasets import H8_PARTS, H8_TOTAL
-from darma.errors import InputError
+from darma.errors import InputError, Notice
 from darma.history import History, IsoDate, build_history
 from service.series.fred import Fred, SourceError
+
+_LEAST_LEEWAY_DAYS = 6  # Daily ids may be a long weekend apart.
 
 FredId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_]{1,64}$")]
 Candidates = FredId | Annotated[list[FredId], Field(min_length=1, max_length=5)]
@@ -76,6 +80,7 @@ class Download(NamedTuple):
     history: History
     ids: list[str]
     unadjusted: bool
+    warnings: list[Notice]
 
 
 def check_source(source: Source, parts: tuple[str, ...]) -> None:
@@ -120,7 +125,30 @@ def download_history(source: Source, fred: Fred, first_date: dt.date | None) -> 
         )
     except InputError as error:
         raise SourceError(f"{', '.join(used)}: {error.detail}") from None
-    return Download(history, used, unadjusted)
+    ends = dict(zip(used, map(max, columns.values()), strict=True))
+    return Download(history, used, unadjusted, _stalled(history, ends))
+
+
+def _stalled(joined: History, ends: dict[str, dt.date]) -> list[Notice]:
+    """Only dates that all ids share are kept, so one that stops freezes the series."""
+    last, newest = joined.dates[-1], max(ends.values())
+    # One release may come later than another.
+    leeway = max(1.5 * period_days(joined), _LEAST_LEEWAY_DAYS)
+    if (newest - last).days <= leeway:
+        return []
+    stopped = [f"{name} on {end}" for name, end in ends.items() if (newest - end).days > leeway]
+    cause = f"these have stopped: {', '.join(stopped)}" if stopped else "they share no later date"
+    message = (
+        f"The rows end on {last}, though the source's ids go on to {newest}, because {cause}. "
+        "Put other ids in `source`."
+    )
+    return [Notice(code="source_stalled", message=message)]
+
+
+def period_days(history: History) -> int:
+    """The usual distance between rows. A single row is taken for a month's."""
+    gaps = [(later - earlier).days for earlier, later in pairwise(history.dates[-25:])]
+    return median_high(gaps) if gaps else 31
 
 
 def _download_all(

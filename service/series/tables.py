@@ -27,6 +27,14 @@ class Series(Base):
     source_status: Mapped[dict[str, Any] | None]
     # Lists of warnings, each under the topic whose next outcome replaces it.
     alerts: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    # The health that the alerts alone would give, for lists to filter by.
+    alert_health: Mapped[str] = mapped_column(default="ok", server_default="ok")
+
+    unit_review: Mapped[dict[str, Any] | None]
+    late_at: Mapped[dt.datetime | None]  # when its newest row becomes too old
+    # When the scheduler is to look at its health, and the troubles last told to its webhook.
+    review_at: Mapped[dt.datetime | None] = mapped_column(index=True)
+    announced: Mapped[list[Any] | None]
 
     version: Mapped[int] = mapped_column(default=0)  # 0 until it has rows
     # Counts changes to the data or the model, and so orders refits that end out of turn.
@@ -41,6 +49,17 @@ class Series(Base):
     fitted_at: Mapped[dt.datetime | None]
 
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class Label(Base):
+    """What lists filter by: each of a series' labels, as KEY and as KEY=VALUE."""
+
+    __tablename__ = "series_labels"
+
+    label: Mapped[str] = mapped_column(primary_key=True)
+    series_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True, index=True
+    )
 
 
 class Version(Base):
@@ -102,3 +121,7 @@ class StoredScore(Base):
     )
     date: Mapped[dt.date] = mapped_column(primary_key=True)
     score: Mapped[dict[str, Any]]
+
+
+# Joins a series to its newest version.
+NEWEST_VERSION = (Version.series_id == Series.id) & (Version.version == Series.version)

@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session, undefer
 
 from darma.errors import InputError, LimitError, Notice
 from darma.history import History, HistoryJson
-from darma.presets import check
+from darma.models.registry import check
 from service.database import now
 from service.fits.requests import check_work
 from service.problems import Problem, not_found
@@ -90,8 +90,10 @@ def add_version(
     session: Session, series: Series, before: History | None, after: History, origin: Origin
 ) -> bool:
     """Make `after` the newest version of a locked series, unless it already is."""
-    if before is not None and before.digest == after.digest:
-        return False
+    if before is not None:
+        after = after.with_calendar(before.calendar_revision)
+        if before.digest == after.digest:
+            return False
     has_later_rows = before is not None and after.dates[-1] > before.dates[-1]
     series.version += 1
     fall_behind(series)

@@ -1,4 +1,4 @@
-"""Telling a series' owner of each refit, signed as Standard Webhooks prescribes."""
+"""Telling a series' owner of refits and troubles, signed as Standard Webhooks prescribes."""
 
 import base64
 import binascii
@@ -21,7 +21,7 @@ from service.series.tables import Series
 from service.series.versions import definition_of, find_series
 from service.settings import Settings
 
-Event = Literal["refit.succeeded", "refit.unchanged", "refit.failed"]
+Event = Literal["refit.succeeded", "refit.unchanged", "refit.failed", "health.changed"]
 
 # Each pause is four times the last, so from one second the attempts span a day.
 ATTEMPTS = 10

@@ -5,6 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
+from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
 from service.problems import not_found
 
 router = APIRouter(include_in_schema=False)
@@ -32,6 +33,13 @@ async def api_page(request: Request) -> Response:
     return await _serve(request, "docs.html")
 
 
+@router.get("/static/thresholds.js")
+async def thresholds() -> Response:
+    """The diagnostics' own limits, so that the page cannot disagree with them."""
+    module = f"export const GOOD_RHAT = {GOOD_RHAT}, GOOD_ESS = {GOOD_ESS};\n"
+    return _guarded(Response(module, media_type="text/javascript"), _POLICY)
+
+
 @router.get("/static/{path:path}")
 async def static_file(path: str, request: Request) -> Response:
     if path.endswith(".html"):  # A page's links and policy hold only at its own address.
@@ -40,7 +48,10 @@ async def static_file(path: str, request: Request) -> Response:
 
 
 async def _serve(request: Request, path: str, policy: str = _POLICY) -> Response:
-    response = await _files.get_response(path, request.scope)
+    return _guarded(await _files.get_response(path, request.scope), policy)
+
+
+def _guarded(response: Response, policy: str) -> Response:
     response.headers["Content-Security-Policy"] = policy
     response.headers["X-Content-Type-Options"] = "nosniff"
     # Checked by ETag on each use, so that an upgrade never mixes old modules with new.

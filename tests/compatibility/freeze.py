@@ -5,13 +5,14 @@ Run `python -m tests.compatibility.freeze` when releasing, and never for a versi
 
 import gzip
 import json
-import shutil
 import tarfile
 import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.compatibility.names import offered
+from darma import archive
+from tests.compatibility import library
+from tests.compatibility.names import offered, signatures
 from tests.harness.requests import forecast_request, history_json
 from tests.harness.services import Service
 
@@ -19,7 +20,7 @@ RELEASES = Path(__file__).parent / "releases"
 _SAMPLER = {"chains": 2, "warmup": 150, "draws": 40, "retry": False}
 
 
-def freeze(release, scratch):
+def freeze_service(release, scratch):
     with Service(scratch, {}) as service:
         client, paths = service.client, ["/v1/series/h8", "/v1/series/h8/forecast"]
         for preset in ("paper", "standard", "tree", "random-walk"):
@@ -42,15 +43,39 @@ def freeze(release, scratch):
         api = client.get("/openapi.json").content
         service.darma("backup", scratch / "backup").check_returncode()
 
-    shutil.rmtree(release, ignore_errors=True)
-    release.mkdir(parents=True)
     (release / "openapi.json.gz").write_bytes(gzip.compress(api))
-    (release / "answers.json.gz").write_bytes(gzip.compress(json.dumps(answers).encode()))
-    (release / "names.json.gz").write_bytes(gzip.compress(json.dumps(offered()).encode()))
-    with tarfile.open(release / "data.tar.gz", "w:gz") as archive:
-        archive.add(scratch / "backup", ".")
+    _write(release / "answers.json.gz", answers)
+    _write(release / "names.json.gz", offered())
+    with tarfile.open(release / "data.tar.gz", "w:gz") as packed:
+        packed.add(scratch / "backup", ".")
+
+
+def freeze_library(release):
+    (release / "fits").mkdir()
+    for name in library.CASES:
+        fit, history = library.fit_case(name)
+        content = archive.dump(fit)
+        (release / "fits" / f"{name}.parquet").write_bytes(content)
+        kept = {
+            "history": history.to_json().model_dump(mode="json"),
+            "answers": library.answers(archive.load(content), history),
+        }
+        _write(release / "fits" / f"{name}.json.gz", kept)
+    history = library.made_up_history(ragged=True)
+    kept = {
+        "history": history.to_json().model_dump(mode="json"),
+        "answers": library.baseline_backtest(history),
+    }
+    _write(release / "backtest.json.gz", kept)
+    _write(release / "signatures.json.gz", signatures())
+
+
+def _write(file, value):
+    file.write_bytes(gzip.compress(json.dumps(value).encode()))
 
 
 if __name__ == "__main__":
+    (release := RELEASES / version("darma-service")).mkdir()  # Fails for a version already out.
     with tempfile.TemporaryDirectory() as folder:
-        freeze(RELEASES / version("darma-service"), Path(folder))
+        freeze_service(release, Path(folder))
+    freeze_library(release)

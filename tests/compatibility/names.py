@@ -16,16 +16,41 @@ ELSEWHERE = (archive.dump, archive.load, datasets.h8, export.export_draws)
 
 def offered():
     """For each name, what a caller may give it, and whether they must."""
-    things = {f"{each.__module__}.{each.__name__}": each for each in ELSEWHERE}
-    for package in map(import_module, PACKAGES):
-        things |= {f"{package.__name__}.{name}": getattr(package, name) for name in package.__all__}
-    names = {"settings": _arguments(Settings)}
-    for name, thing in things.items():
-        names[name] = _arguments(thing)
-        if inspect.isclass(thing):
-            members = {key: each for key, each in vars(thing).items() if key[0] != "_"}
-            names |= {f"{name}.{key}": _arguments(each) for key, each in members.items()}
+    names = {name: _arguments(thing) for name, thing in [("settings", Settings), *_public()]}
     return names | dict(_commands("darma", typer.main.get_command(application())))
+
+
+def signatures():
+    """For each callable, its positional arguments in order, and the defaults that are plain."""
+    found = {}
+    for name, thing in _public():
+        is_tuple = inspect.isclass(thing) and issubclass(thing, tuple)
+        if is_tuple or _arguments(thing):
+            parameters = inspect.signature(thing).parameters.values()
+            found[name] = {
+                "positional": [p.name for p in parameters if p.kind <= p.POSITIONAL_OR_KEYWORD],
+                "defaults": {
+                    p.name: repr(p.default)
+                    for p in parameters
+                    if isinstance(p.default, str | int | float | tuple)
+                },
+            }
+    return found
+
+
+def changed_signatures(old, new):
+    """New positional arguments may only follow the old ones, and defaults stay."""
+    changed = []
+    for name, before in old.items():
+        after = new.get(name, {"positional": [], "defaults": {}})
+        if after["positional"][: len(before["positional"])] != before["positional"]:
+            changed.append(f"{name}: positional arguments")
+        changed += [
+            f"{name}: default of {each}"
+            for each, default in before["defaults"].items()
+            if after["defaults"].get(each) != default
+        ]
+    return changed
 
 
 def lost_names(old, new):
@@ -40,6 +65,16 @@ def lost_names(old, new):
             f"{name}: {each} now required" for each in after if after[each] and not before.get(each)
         ]
     return lost
+
+
+def _public():
+    things = {f"{each.__module__}.{each.__name__}": each for each in ELSEWHERE}
+    for package in map(import_module, PACKAGES):
+        things |= {f"{package.__name__}.{name}": getattr(package, name) for name in package.__all__}
+    for name, thing in things.items():
+        yield name, thing
+        if inspect.isclass(thing):
+            yield from ((f"{name}.{key}", v) for key, v in vars(thing).items() if key[0] != "_")
 
 
 def _arguments(thing):

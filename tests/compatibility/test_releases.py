@@ -6,32 +6,40 @@ import tarfile
 
 import pytest
 
+from darma import archive
+from darma.history import HistoryJson
 from service.app import create_app
+from tests.compatibility import library
 from tests.compatibility.breaking import breaking_changes
 from tests.compatibility.freeze import RELEASES
-from tests.compatibility.names import lost_names, offered
+from tests.compatibility.names import changed_signatures, lost_names, offered, signatures
 from tests.harness.services import App
 
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda r: r.name)
 
-# These tell how old something is today.
+# These tell how old a series is today.
 CHANGES_WITH_TIME = {"health", "warnings"}
+# Sentences for people may be reworded. Programs go by the codes and figures beside them.
+PROSE = {"message", "verdict", "reason"}
 
 
 def load(file):
     return json.loads(gzip.decompress(file.read_bytes()))
 
 
-def leaves(value, place=()):
-    if not isinstance(value, dict | list):
-        return {place: value}
-    members = value.items() if isinstance(value, dict) else enumerate(value)
-    return {
-        inner: leaf
-        for key, member in members
-        if key not in CHANGES_WITH_TIME
-        for inner, leaf in leaves(member, (*place, key)).items()
-    }
+def assert_holds(then, now, place=()):
+    """A later answer may have more fields and more warnings, and is otherwise the same."""
+    if place[-1:] == ("warnings",):
+        assert {each["code"] for each in then} <= {each["code"] for each in now}, place
+    elif isinstance(then, dict):
+        for key in then.keys() - PROSE:
+            assert_holds(then[key], now[key], (*place, key))
+    elif isinstance(then, list):
+        assert len(now) == len(then), place
+        for index, pair in enumerate(zip(then, now, strict=True)):
+            assert_holds(*pair, (*place, index))
+    else:
+        assert now == (pytest.approx(then, rel=1e-7) if isinstance(then, float) else then), place
 
 
 @each_release
@@ -69,7 +77,41 @@ def test_its_data_folder_gives_the_same_answers(release, tmp_path):
         archive.extractall(tmp_path / "data", filter="data")
     with App(tmp_path, {}) as app:
         for path, answer in load(release / "answers.json.gz").items():
-            then, now = leaves(answer), leaves(app.client.get(path).raise_for_status().json())
-            for place, value in then.items():
-                expected = pytest.approx(value, rel=1e-7) if isinstance(value, float) else value
-                assert now[place] == expected, (path, place)
+            if "health" in answer:
+                answer = {key: answer[key] for key in answer.keys() - CHANGES_WITH_TIME}
+            assert_holds(answer, app.client.get(path).raise_for_status().json(), (path,))
+
+
+@pytest.mark.parametrize(
+    "file", sorted(RELEASES.glob("*/fits/*.parquet")), ids=lambda f: f"{f.parts[-3]}-{f.stem}"
+)
+def test_its_stored_fits_give_the_same_answers(file):
+    kept = load(file.with_suffix(".json.gz"))
+    fit, history = archive.load(file.read_bytes()), HistoryJson(**kept["history"]).build()
+
+    assert_holds(kept["answers"], library.answers(fit, history))
+
+
+@each_release
+def test_its_backtest_gives_the_same_scores(release):
+    kept = load(release / "backtest.json.gz")
+
+    assert_holds(kept["answers"], library.baseline_backtest(HistoryJson(**kept["history"]).build()))
+
+
+@each_release
+def test_positional_arguments_keep_their_order_and_defaults_their_values(release):
+    assert changed_signatures(load(release / "signatures.json.gz"), signatures()) == []
+
+
+def test_a_moved_argument_or_a_changed_default_is_noticed():
+    old = signatures()
+    swapped = {"positional": ["content", "name"], "defaults": {}}
+    reseeded = old["darma.fit"] | {"defaults": old["darma.fit"]["defaults"] | {"seed": "2"}}
+
+    assert changed_signatures(
+        old, old | {"darma.reading.Upload": swapped, "darma.fit": reseeded}
+    ) == [
+        "darma.fit: default of seed",
+        "darma.reading.Upload: positional arguments",
+    ]

@@ -4,7 +4,7 @@ import pytest
 from tests.calibration import RANKS, ranks, uniformity
 
 
-@pytest.mark.parametrize("preset", ["paper", "standard", "tree"])
+@pytest.mark.parametrize("preset", ["paper", "standard", "tree", "revision 2"])
 def test_true_parameters_rank_uniformly_among_the_draws(preset):
     assert uniformity(ranks(preset, 40)) > 0.01
 

@@ -13,7 +13,7 @@ import darma
 from darma.datasets import h8
 from darma.engine.program import Program
 from darma.fitting import fit_id
-from darma.spec import ModelSpec, Priors, Sampler
+from darma.schemas.spec import ModelSpec, Priors, Sampler
 from tests.factories import QUICK, history_of, wandering
 
 SHORT = history_of(wandering())
@@ -65,7 +65,10 @@ def test_simulated_data_recover_their_parameters():
 @pytest.mark.parametrize(
     "spec",
     # B's prior keeps the MA part invertible, since no sampler explores the ridges beyond.
-    [ModelSpec(preset="paper", priors=Priors(gamma_sd=10, ma_sd=0.15)), ModelSpec(preset="tree")],
+    [
+        ModelSpec(preset="paper", priors=Priors(gamma_sd=10, ma_sd=0.15)),
+        ModelSpec(preset="tree", revision=1),
+    ],
     ids=lambda spec: spec.preset,
 )
 def test_the_changes_of_variables_leave_the_posterior_alone(spec):
@@ -122,13 +125,15 @@ def test_a_failed_check_is_retried_once_unless_the_caller_says_no():
 
 
 def test_a_failed_mode_search_falls_back_on_stans_adaptation(monkeypatch):
-    expected = darma.forecast(SHORT, sampler=QUICK).steps[0].mean
+    expected = darma.forecast(SHORT, {"revision": 1}, sampler=QUICK).steps[0].mean
 
-    def fail(self, data):
+    def fail(self, data, **options):
         raise darma.SamplerError("no mode")
 
-    monkeypatch.setattr(Program, "mode", fail)
-    assert darma.forecast(SHORT, sampler=QUICK).steps[0].mean == pytest.approx(expected, abs=5e-4)
+    monkeypatch.setattr(Program, "optimum", fail)
+    assert darma.forecast(SHORT, {"revision": 1}, sampler=QUICK).steps[0].mean == pytest.approx(
+        expected, abs=5e-4
+    )
 
 
 def test_cancelling_leaves_no_process_or_file(tmp_path, monkeypatch):
@@ -153,6 +158,8 @@ def test_cancelling_leaves_no_process_or_file(tmp_path, monkeypatch):
     ("history", "spec", "code"),
     [
         (SHORT.head(5), {}, "too_few_rows"),
+        (SHORT, {"preset": "paper", "revision": 2}, "unknown_revision"),
+        (SHORT, {"revision": 1, "single_dirichlet": True}, "invalid_field"),
         (SHORT, {"preset": "paper", "reference": "gold"}, "unknown_reference"),
         (SHORT, {"mean_covariates": ["rate"]}, "unknown_covariate"),
         (SHORT, {"seasons": ["week"]}, "bad_season"),

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from darma.noise import CommonNoise, _rejection_chance
+from darma.distributions.noise import CommonNoise, _rejection_chance
 
 
 def gamma_cdf(shape, logs):

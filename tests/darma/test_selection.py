@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from darma.backtesting import BacktestRequest, backtest
-from darma.selection import choose
-from darma.spec import ModelSpec, Sampler
+from darma.backtesting.selection import choose
+from darma.schemas.spec import ModelSpec, Sampler
 from tests.darma.simulation.known import wandering_shares, weekly_history
 
-AUTO = ModelSpec(preset="auto", heavy_tails=False)
+AUTO = ModelSpec(preset="auto", revision=1, heavy_tails=False)
 SAMPLER = Sampler(chains=1, warmup=100, draws=100, retry=False)
 
 
@@ -21,7 +21,7 @@ def test_it_picks_the_tree_when_parts_differ_in_precision():
     selection = choose(weekly_history(one_noisy_part(60)), AUTO, sampler=SAMPLER)
 
     walk, standard, tree = selection.candidates
-    assert selection.chosen == ModelSpec(preset="tree", heavy_tails=False)
+    assert selection.chosen == ModelSpec(preset="tree", revision=1, heavy_tails=False)
     assert selection.origins == 15
     assert tree.elpd > standard.elpd > walk.elpd
     assert f"{tree.elpd - standard.elpd:.1f} over 'standard'" in selection.reason
@@ -58,3 +58,17 @@ def test_with_nothing_to_hold_out_it_says_so():
 
     assert (selection.chosen.preset, selection.origins) == ("standard", 0)
     assert "untested" in selection.reason
+
+
+def test_the_newest_revision_chooses_by_several_steps():
+    history = weekly_history(one_noisy_part(48))
+    selection = choose(history, ModelSpec(preset="auto"), sampler=SAMPLER)
+
+    request = BacktestRequest(origins=12, horizon=4, refit="never", sampler=SAMPLER)
+    result = backtest(history, request)
+    walk, standard = selection.candidates
+    steps = [result.models["standard"], *result.models["standard"].later]
+    assert (selection.steps, selection.chosen) == (4, ModelSpec(revision=2))
+    assert standard.loss == pytest.approx(np.mean([step.crps for step in steps]))
+    assert standard.loss < walk.loss
+    assert "Over steps 1 to 4, 'standard' beats the random walk (loss -" in result.verdict

@@ -6,7 +6,7 @@ import pytest
 from scipy.special import digamma
 
 from darma.fitting import fit_model
-from darma.spec import ModelSpec, Sampler
+from darma.schemas.spec import ModelSpec, Sampler
 from tests.darma.simulation.known import (
     BETA,
     A,

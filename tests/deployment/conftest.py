@@ -1,1 +1,1 @@
-from tests.harness.fixtures import postgres  # noqa: F401
+from tests.harness.fixtures import app, new_storage, postgres, s3, service, start  # noqa: F401

@@ -38,7 +38,9 @@ def new_storage(request):
 @pytest.fixture(scope="session")
 def service(tmp_path_factory, new_storage):
     """One `darma serve` for all tests. Make no key in it, and leave no job running."""
-    with Service(tmp_path_factory.mktemp("service"), new_storage()) as running:
+    # It idles for minutes, and a scheduler at the tests' usual tick would take a tenth of a core.
+    env = new_storage() | {"DARMA_TICK_SECONDS": 2}
+    with Service(tmp_path_factory.mktemp("service"), env) as running:
         yield running
 
 

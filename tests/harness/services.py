@@ -1,14 +1,16 @@
-"""The service in three forms: `darma serve`, its separate parts, and the app with no worker."""
+"""The service in several forms: `darma serve`, its separate parts, and the app with no worker."""
 
 import os
 import socket
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
+from threading import Thread
 from unittest import mock
 
 import httpx
 import psutil
+import uvicorn
 from fastapi.testclient import TestClient
 
 from service.app import create_app
@@ -118,6 +120,22 @@ class _Listening(_Instance):
                 except psutil.Error:
                     continue
         return found
+
+
+class Threaded(_Listening):
+    """As `App`, and as quick to start, but behind a real port."""
+
+    def _start(self):
+        migrate(self.backend.engine)
+        self.app = create_app(self.backend.settings)
+        config = uvicorn.Config(self.app, port=self.port, log_config=None, ws="none")
+        server = uvicorn.Server(config)
+        thread = Thread(target=server.run, daemon=True)
+        thread.start()
+        self._stack.callback(thread.join)
+        self._stack.callback(setattr, server, "should_exit", True)
+        until(lambda: server.started)
+        self.app.state.backend.store = self.backend.store
 
 
 class Service(_Listening):

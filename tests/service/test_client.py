@@ -10,7 +10,7 @@ from arviz_stats.base import array_stats
 
 from darma.client import Client, ServiceError
 from darma.datasets import h8
-from darma.spec import Sampler
+from darma.schemas.spec import Sampler
 from tests.harness.requests import ENDLESS_SAMPLER
 
 HISTORY = h8().head(61)

@@ -17,6 +17,7 @@ from typer.testing import CliRunner
 from darma.datasets import PAPER_ROWS, h8
 from service.cli.main import application
 from tests.harness.processes import environment
+from tests.panels import panel_frame
 
 ROOT = Path(__file__).parents[2]
 WEEKS = h8().head(100)
@@ -80,6 +81,25 @@ def test_the_python_examples_run(page, service, capsys):
     for number, block in enumerate(blocks(page, "python", service), 1):
         exec(compile(block, f"{page}, example {number}", "exec"), {"frame": FRAME})
     assert capsys.readouterr().out
+
+
+def test_the_walk_through_and_the_upgrade_run(service, shell, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("".join(blocks("docs/walk-through.md", "python", service)), names)
+    assert names["run"].scenarios["run-off"].crossings[0].by_step[-1] > 0.5
+    service.client.patch("/v1/series/bank", json={"model": {"revision": 1}}).raise_for_status()
+    exec("".join(blocks("docs/upgrading.md", "python", service)), {})
+    assert service.client.get("/v1/series/bank/forecast").json()["model"]["revision"] == 2
+    service.client.delete("/v1/series/bank").raise_for_status()
+
+
+def test_the_panel_examples_run(service, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    panel_frame(2, rows=16).to_csv("banks.csv", index=False)
+    exec("".join(blocks("docs/panels.md", "python", service)), {})
+    assert capsys.readouterr().out.count("borrowed") == 2
+    service.client.delete("/v1/panels/banks").raise_for_status()
 
 
 def test_the_operators_commands_run(service, shell, tmp_path):

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 from darma.datasets import h8
 from darma.models.paper.target import stan_data
 from darma.models.parameters import unpack
-from darma.spec import Priors
+from darma.schemas.spec import Priors
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering
+from tests.stan.builds import on_every_build
 
 GOLDEN = json.loads((Path(__file__).parents[1] / "data" / "golden.json").read_text())
 
@@ -41,10 +42,12 @@ def plain(model, history, theta):
     return without_prior(model, theta, values[0], gradients[0][np.argsort(order)])
 
 
-def kernel(model, history, theta, sanitize=False):
+def kernels(model, history, theta):
     data = model.target(history, reparameterize=False).data
-    values, gradients = log_prob("paper_fused", data, theta, sanitize)
-    return without_prior(model, theta, values[0], gradients[0])
+    return [
+        without_prior(model, theta, value, gradient)
+        for (value,), (gradient,) in on_every_build("paper_fused", data, theta)
+    ]
 
 
 def golden_case(name, innovation):
@@ -66,11 +69,11 @@ def golden_case(name, innovation):
 
 @pytest.mark.parametrize("innovation", ["centered", "raw"])
 @pytest.mark.parametrize("name", ["h8", "low_precision"])
-def test_all_three_match_the_golden_values(name, innovation, sanitize):
+def test_all_three_match_the_golden_values(name, innovation):
     history, model = golden_case(name, innovation)
     theta, expected = flat(GOLDEN[name]["parameters"]), GOLDEN[name][innovation]
 
-    for value, gradient in (plain(model, history, theta), kernel(model, history, theta, sanitize)):
+    for value, gradient in (plain(model, history, theta), *kernels(model, history, theta)):
         assert value == pytest.approx(expected["log_likelihood"], rel=1e-9)
         np.testing.assert_allclose(gradient, flat(expected["gradient"]), rtol=1e-9)
 
@@ -115,19 +118,19 @@ def cases(draw):
 
 @settings(max_examples=80)
 @given(cases())
-def test_all_three_agree_for_any_size_order_reference_and_shape(sanitize, case):
+def test_all_three_agree_for_any_size_order_reference_and_shape(case):
     model, history, theta = case
     expected, expected_gradient = plain(*case)
-    value, gradient = kernel(*case, sanitize)
     in_numpy, _ = numpy_log_likelihood(model.start(theta[:, None], history), history)
 
-    assert value == pytest.approx(expected, rel=1e-9)
     assert in_numpy == pytest.approx(expected, rel=1e-9)
-    assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
+    for value, gradient in kernels(*case):
+        assert value == pytest.approx(expected, rel=1e-9)
+        assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
 
 
 @pytest.mark.parametrize("beta", [-40.0, 900.0])
-def test_all_three_agree_where_the_floors_bind(beta, sanitize):
+def test_all_three_agree_where_the_floors_bind(beta):
     amounts = wandering(12, 5)
     amounts[3, 1] = 0
     history = history_of(amounts)
@@ -135,10 +138,11 @@ def test_all_three_agree_where_the_floors_bind(beta, sanitize):
     theta = np.r_[np.full(16, 1e-12), beta, 0.1, 0.2, 0.3, 3.0]
 
     expected, expected_gradient = plain(model, history, theta)
-    value, gradient = kernel(model, history, theta, sanitize)
     in_numpy, _ = numpy_log_likelihood(model.start(theta[:, None], history), history)
-    assert [value, in_numpy] == pytest.approx([expected] * 2, rel=1e-9)
-    np.testing.assert_allclose(gradient, expected_gradient, rtol=1e-9, atol=1e-9)
+    assert in_numpy == pytest.approx(expected, rel=1e-9)
+    for value, gradient in kernels(model, history, theta):
+        assert value == pytest.approx(expected, rel=1e-9)
+        np.testing.assert_allclose(gradient, expected_gradient, rtol=1e-9, atol=1e-9)
 
 
 def test_the_kernel_keeps_its_digits_at_the_mode_of_a_sharp_density():
@@ -155,7 +159,8 @@ def test_the_kernel_keeps_its_digits_at_the_mode_of_a_sharp_density():
             (a - 1) * mpmath.log(s) - mpmath.loggamma(a) for a, s in zip(alpha, shares, strict=True)
         ]
         expected = float(8 * (mpmath.loggamma(sum(alpha)) + sum(terms)))
-    assert kernel(model, history, theta)[0] == pytest.approx(expected, rel=1e-9)
+    for value, _ in kernels(model, history, theta):
+        assert value == pytest.approx(expected, rel=1e-9)
 
 
 @pytest.mark.parametrize(("order", "covariates"), [(1, 0), (2, 1), (3, 2)])

@@ -8,10 +8,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from darma.distributions.tree import Tree
 from darma.models.parameters import parameter_names
-from darma.models.tree import Tree
 from tests.calibration import on_model_scale
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
+from tests.stan.builds import on_every_build
 
 SWITCHES = (
     "dynamic_precision",
@@ -44,6 +45,7 @@ def cases(draw, zeros):
     events = [{"date": dates[4], "kind": "outlier"}, {"date": dates[8], "kind": "level_shift"}]
     model = model_of(
         history,
+        revision=1,
         preset=draw(st.sampled_from(["standard", "tree"])),
         precision_covariates=list(covariates)[1:],
         seasons=draw(st.sampled_from([[], ["year"]])),
@@ -65,53 +67,54 @@ def cases(draw, zeros):
 
 @settings(max_examples=60)
 @given(cases(zeros=False))
-def test_all_three_agree(sanitize, case):
+def test_all_three_agree(case):
     model, history, u = case
     data = model.target(history, reparameterize=False).data
     (expected,), expected_gradient = log_prob("pooled", data, u)
-    (value,), gradient = log_prob("pooled_fused", data, u, sanitize)
 
-    assert value == pytest.approx(expected, rel=1e-9)
     assert with_numpy(*case) == pytest.approx(expected, rel=1e-9)
-    assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
+    for (value,), gradient in on_every_build("pooled_fused", data, u):
+        assert value == pytest.approx(expected, rel=1e-9)
+        assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
 
 
 @settings(max_examples=30)
 @given(cases(zeros=True))
-def test_all_three_agree_on_censored_zeros(sanitize, case):
+def test_all_three_agree_on_censored_zeros(case):
     model, history, u = case
     data = model.target(history, reparameterize=False).data
     # Stan's own derivative of beta_lcdf is rough, so differences of its values are the check.
     steps = 1e-5 * np.eye(len(u))
     plain, _ = log_prob("pooled", data, [*u + steps, *u - steps, u])
-    (value,), (gradient,) = log_prob("pooled_fused", data, u, sanitize)
-
-    assert value == pytest.approx(plain[-1], rel=1e-9)
-    assert with_numpy(*case) == pytest.approx(plain[-1], rel=1e-9)
     differences = np.subtract(*plain[:-1].reshape(2, -1)) / 2e-5
-    np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
+
+    assert with_numpy(*case) == pytest.approx(plain[-1], rel=1e-9)
+    for (value,), (gradient,) in on_every_build("pooled_fused", data, u):
+        assert value == pytest.approx(plain[-1], rel=1e-9)
+        np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
 
 
 @pytest.mark.parametrize("preset", ["standard", "tree"])
-def test_the_kernel_and_numpy_agree_on_heavy_tails_at_huge_shapes(preset, sanitize):
+def test_the_kernel_and_numpy_agree_on_heavy_tails_at_huge_shapes(preset):
     history = history_of(wandering(20, 4, step=3e-4))  # Shapes near 1e7.
-    model = model_of(history, preset=preset)
+    model = model_of(history, revision=1, preset=preset)
     u = np.full(2 + len(parameter_names(model.shapes())), 0.1)
     u[0] = 2
     data = model.target(history, reparameterize=False).data
-    (value,), (gradient,) = log_prob("pooled_fused", data, u, sanitize)
-
-    assert value == pytest.approx(with_numpy(model, history, u), rel=1e-9)
+    expected = with_numpy(model, history, u)
     steps = 1e-3 * np.eye(len(u))
     differences = [
         with_numpy(model, history, u + s) - with_numpy(model, history, u - s) for s in steps
     ]
-    np.testing.assert_allclose(gradient, np.array(differences) / 2e-3, rtol=1e-4, atol=1e-4)
+
+    for (value,), (gradient,) in on_every_build("pooled_fused", data, u):
+        assert value == pytest.approx(expected, rel=1e-9)
+        np.testing.assert_allclose(gradient, np.array(differences) / 2e-3, rtol=1e-4, atol=1e-4)
 
 
 def test_a_tree_with_equal_precisions_is_the_plain_dirichlet():
     history = history_of(wandering(20, 5))
-    model = model_of(history, preset="tree", heavy_tails=False, dynamic_precision=False)
+    model = model_of(history, revision=1, preset="tree", heavy_tails=False, dynamic_precision=False)
     model = replace(model, gamma_mean=(6.0,) * 4, least_dispersion=(0.0,) * 4)
     assert model.tree != Tree.flat(5)
     theta = on_model_scale(model, model.stan_data(history), np.zeros(22))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from darma.arrays import Floats
+from darma.distributions.dirichlet import floored_shares
 from darma.history import History
-from darma.models.dirichlet import floored_shares
-from darma.spec import Priors
+from darma.schemas.spec import Priors
 
 VOLATILITY_WINDOW = 4
 

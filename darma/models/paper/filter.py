@@ -1,4 +1,4 @@
-"""The recursion of stan/paper.stan in NumPy, for all draws at once."""
+"""The recursion of stan/paper/paper.stan in NumPy, for all draws at once."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -7,11 +7,12 @@ from typing import Self
 import numpy as np
 
 from darma.arrays import Floats, Ints
-from darma.models.base import Covariates, Predictive
-from darma.models.dirichlet import SHARE_FLOOR, FlooredDirichlet, floored_shares
+from darma.distributions.base import Predictive
+from darma.distributions.dirichlet import SHARE_FLOOR, FlooredDirichlet, floored_shares
+from darma.distributions.special import digamma_remainder, log_softmax
+from darma.models.filter import Covariates
 from darma.models.paper.design import VOLATILITY_WINDOW, PaperDesign, contrast
 from darma.models.parameters import take_draws, times
-from darma.models.special import digamma_remainder, log_softmax
 
 _MAX_LOG_PRECISION = 300.0  # Keeps a runaway path finite.
 
@@ -22,6 +23,10 @@ class PaperPredictive(FlooredDirichlet):
     trend: Floats
     """βx"""
     reference: int
+    volatility: float = 1.0
+
+    def widened(self, volatility: float) -> Self:
+        return replace(super().widened(volatility), volatility=volatility)
 
     def expected_log_ratios(self) -> Floats:
         """The paper's g: differences of digammas."""
@@ -95,7 +100,7 @@ class PaperFilter:
         # A simulated share is floored as a real one would be, which moves a real one no further.
         w = contrast(np.maximum(log_shares, np.log(SHARE_FLOOR) - 1e-6), self.design.reference)
         expected = predictive.expected_log_ratios() if self.design.centered else predictive.eta
-        return self._pushed(w, w - expected, predictive.trend)
+        return self._pushed(w, w - expected, predictive.trend, predictive.volatility)
 
     def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
         assert isinstance(predictive, PaperPredictive) and isinstance(simulated, PaperPredictive)
@@ -103,10 +108,12 @@ class PaperFilter:
         innovation = np.zeros_like(bias) if self.design.centered else bias
         return self._pushed(predictive.eta + bias, innovation, predictive.trend)
 
-    def _pushed(self, w: Floats, innovation: Floats, trend: Floats) -> Self:
+    def _pushed(
+        self, w: Floats, innovation: Floats, trend: Floats, volatility: float = 1.0
+    ) -> Self:
         moves = self.moves
         if self.design.volatility and self.last is not None and self.rows >= VOLATILITY_WINDOW:
-            change = w - self.last
+            change = (w - self.last) / volatility  # Or a scenario's multiple would compound.
             moves = (*moves[1:], np.sqrt(np.einsum("ks,ks->s", change, change) / len(w)))
         return replace(
             self,

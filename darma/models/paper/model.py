@@ -1,28 +1,42 @@
-"""The presets `paper` and `paper-raw`."""
+"""The paper's model for one history."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from darma.arrays import Floats
+from darma.distributions.dirichlet import SHARE_FLOOR
 from darma.engine.sampling import Target
 from darma.errors import Notice
 from darma.history import History
-from darma.models.base import observe_rows
-from darma.models.dirichlet import SHARE_FLOOR
+from darma.models.base import SampledModel
+from darma.models.filter import observe_rows
 from darma.models.paper import design as paper
 from darma.models.paper.filter import PaperFilter
 from darma.models.paper.target import paper_target
 from darma.models.parameters import times, unpack
-from darma.spec import ModelSpec, Priors
+from darma.models.records import Record
+from darma.schemas.spec import ModelSpec, Priors
+
+
+class _Record(Record):
+    family: Literal["paper"] = "paper"
+    version: Literal[1] = 1
+    parts: int
+    reference: int
+    ar_order: int
+    ma_order: int
+    centered: bool
+    mean_covariates: tuple[str, ...]
+    precision_covariates: tuple[str, ...]
+    volatility: tuple[float, float] | None
+    priors: Priors
 
 
 @dataclass(frozen=True)
-class PaperModel(paper.PaperDesign):
-    family: Literal["paper"] = "paper"
-
+class PaperModel(paper.PaperDesign, SampledModel):
     @classmethod
     def learn(cls, history: History, spec: ModelSpec) -> Self:
         """`spec` has its defaults filled in."""
@@ -40,16 +54,19 @@ class PaperModel(paper.PaperDesign):
             priors=spec.priors or Priors(),
         )
 
+    @classmethod
+    def load(cls, record: Mapping[str, Any]) -> Self:
+        return cls(**_Record.model_validate(record).fields())
+
+    def record(self) -> dict[str, Any]:
+        return _Record.of(self)
+
     @property
     def can_run_away(self) -> bool:
         return self.centered and self.ma_order > 0
 
     def target(self, history: History, *, reparameterize: bool) -> Target:
         return paper_target(self, history, straighten=reparameterize)
-
-    def read_report(self, report: Floats) -> tuple[Floats | None, dict[str, Floats]]:
-        """The kernel's link gap and filter state, from what follows the extremes."""
-        return report[0], {"epsilon": report[1:]}
 
     def start(self, theta: Floats, history: History) -> PaperFilter:
         """The filter before the first row. The paper's first volatilities look ahead."""

@@ -3,10 +3,10 @@
 import numpy as np
 
 from darma.arrays import Floats
+from darma.distributions.dirichlet import floored_shares
 from darma.engine.sampling import Target
 from darma.engine.whitening import MAX_ROTATED, Whitening
 from darma.history import History
-from darma.models.dirichlet import floored_shares
 from darma.models.paper.design import PaperDesign, log_ratios
 from darma.models.paper.filter import companion_radius
 from darma.models.parameters import parameter_names, unpack
@@ -18,7 +18,7 @@ _WIDEN = 1.5
 
 
 def stan_data(design: PaperDesign, history: History) -> dict[str, object]:
-    """What stan/paper_data.stan declares."""
+    """What stan/paper/data.stan declares."""
     x, z = design.regressors(history)
     return {
         "T": len(history),
@@ -84,7 +84,9 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
         # Beyond a radius of 1 lie razor-thin ridges, on which the growing error happens to cancel.
         return bool(companion_radius(-unpack(mode[:, None], design.shapes())["B"])[0] < 0.97)
 
-    return Target("paper_fused", data, Whitening(center, scale), widening, is_invertible)
+    return Target(
+        "paper_fused", data, Whitening(center, scale), ("epsilon",), widening, is_invertible
+    )
 
 
 def _intercept_axes(residuals: Floats, base: Floats, mean: Floats) -> dict[str, object]:

@@ -7,34 +7,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from darma.arrays import Floats
-from darma.calendar import Calendar
+from darma.distributions.gaps import Gaps
+from darma.distributions.tree import Tree
 from darma.history import History
-from darma.models.gaps import Gaps, Rows
-from darma.models.parameters import parameter_names
-from darma.models.pooled.seasons import Wave
-from darma.models.tree import Tree
-from darma.spec import Event
+from darma.history.calendar import Calendar
+from darma.models.covariates import Covariate
+from darma.models.events import MarkedRows, read_rows
+from darma.models.parameters import labelled_by_part
+from darma.models.waves import Wave
+from darma.schemas.spec import Event
 
 _BY_PART = ("a", "b", "drift", "beta", "C")  # Their first index is a part.
 _LARGEST_STEP = 3  # In typical steps.
-
-
-@dataclass(frozen=True)
-class Covariate:
-    name: str
-    center: float
-    scale: float
-
-
-@dataclass(frozen=True)
-class Reading:
-    """Rows as the model takes them, marked events included."""
-
-    rows: Rows
-    shift: Floats
-    """What marked level shifts add to the level, up to and with each row, as (parts, rows)."""
-    gaps: Gaps
-    """After the last row."""
 
 
 @dataclass(frozen=True)
@@ -78,14 +62,7 @@ class PooledDesign:
         }
 
     def labels(self, parts: Sequence[str]) -> tuple[str, ...]:
-        """The parameters' names, each with its part if it has one: `drift[3] of 'loans'`."""
-        shapes = self.shapes()
-        owners = (
-            f" of {parts[index[0]]!r}" if name in _BY_PART else ""
-            for name, shape in shapes.items()
-            for index in np.ndindex(shape)
-        )
-        return tuple(map(str.__add__, parameter_names(shapes), owners))
+        return labelled_by_part(self.shapes(), parts, _BY_PART)
 
     @property
     def largest_step(self) -> Floats:
@@ -106,19 +83,6 @@ class PooledDesign:
         x = [wave.at(dates, self.calendar) for wave in self.waves] + x
         return np.reshape(x, (-1, len(dates))), np.reshape(z, (-1, len(dates)))
 
-    def read(self, history: History) -> Reading:
+    def read(self, history: History) -> MarkedRows:
         gaps = Gaps.before_first_row(len(history.parts), self.resolution)
         return read_rows(gaps, history.dates, history.amounts, self.events)
-
-
-def read_rows(
-    gaps: Gaps, dates: Sequence[dt.date], amounts: Floats, events: Sequence[Event]
-) -> Reading:
-    """An outlier counts as a missing row. A level shift is conditioned on, like the first row."""
-    kinds = {event.date: event.kind for event in events}
-    outlier, shifted = (
-        np.array([kinds.get(date) == kind for date in dates]) for kind in ("outlier", "level_shift")
-    )
-    rows, after = gaps.read(np.where(outlier[:, None], np.nan, amounts))
-    shift = np.cumsum(np.nan_to_num(rows.change) * shifted, axis=1)
-    return Reading(rows.unscored(shifted), shift, after)

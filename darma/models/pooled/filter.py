@@ -1,4 +1,4 @@
-"""The recursion of stan/pooled.stan in NumPy, for all draws at once."""
+"""The recursion of stan/pooled/pooled.stan in NumPy, for all draws at once."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -7,13 +7,15 @@ from typing import Self
 import numpy as np
 
 from darma.arrays import Floats, Ints
-from darma.models.base import Covariates, Predictive
-from darma.models.dirichlet_tree import DirichletTree
-from darma.models.gaps import Gaps, Rows
+from darma.distributions.base import Predictive
+from darma.distributions.dirichlet_tree import DirichletTree
+from darma.distributions.gaps import Gaps, Rows
+from darma.distributions.special import log_softmax
+from darma.distributions.splits import tail_mixture
+from darma.models.events import MarkedRows, read_rows
+from darma.models.filter import Covariates
 from darma.models.parameters import take_draws, times
-from darma.models.pooled.design import PooledDesign, Reading, read_rows
-from darma.models.special import log_softmax
-from darma.models.splits import tail_mixture
+from darma.models.pooled.design import PooledDesign
 
 _SLOPE_MEMORY = 0.7
 
@@ -82,9 +84,9 @@ class PooledFilter:
         return state._predict(date, covariates)
 
     def observe(self, predictive: Predictive, amounts: Floats) -> Self:
-        reading = self._read(predictive, amounts)
-        state = self._pushed(predictive, reading.rows, reading.shift)
-        return replace(state, gaps=reading.gaps, level=self.level + reading.shift)
+        marked = self._read(predictive, amounts)
+        state = self._pushed(predictive, marked.rows, marked.shift)
+        return replace(state, gaps=marked.gaps, level=self.level + marked.shift)
 
     def log_likelihood(self, predictive: Predictive, amounts: Floats) -> Floats:
         assert isinstance(predictive, PooledPredictive)
@@ -127,7 +129,7 @@ class PooledFilter:
             h=self.h,
         )
 
-    def _read(self, predictive: Predictive, amounts: Floats) -> Reading:
+    def _read(self, predictive: Predictive, amounts: Floats) -> MarkedRows:
         assert isinstance(predictive, PooledPredictive)
         return read_rows(self.gaps, [predictive.date], amounts[None], self.design.events)
 

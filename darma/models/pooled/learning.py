@@ -3,23 +3,21 @@
 All of it is in shares or their logarithms, so units and the order of the parts do not matter.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from darma.arrays import Floats
+from darma.distributions.gaps import Gaps, Rows, resolution_of
+from darma.distributions.scales import consecutive_changes, rounding_dispersion, typical_steps
+from darma.distributions.special import log_softmax
+from darma.distributions.splits import Splits, tail_mixture
+from darma.distributions.tree import Tree, learn_tree
 from darma.history import History
-from darma.models.gaps import Gaps, Rows, resolution_of
-from darma.models.pooled.design import Covariate, read_rows
+from darma.models.covariates import standardized
+from darma.models.events import read_rows
+from darma.models.options import covariate_scales
 from darma.models.pooled.model import PooledModel
-from darma.models.pooled.seasons import learn_seasons, typical_steps
-from darma.models.special import log_softmax
-from darma.models.splits import Splits, tail_mixture
-from darma.models.tree import Tree, learn_tree
-from darma.spec import ModelSpec
-
-# Bounds on 1/φ's floor. Without one, parts that never move would send φ to infinity.
-_DISPERSION_FLOOR = (1e-11, 1e-5)
+from darma.models.pooled.seasons import learn_seasons
+from darma.schemas.spec import ModelSpec
 
 
 def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
@@ -28,10 +26,9 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
     history = history.completed(calendar)
     resolution = resolution_of(history.amounts)
     gaps = Gaps.before_first_row(len(history.parts), resolution)
-    reading = read_rows(gaps, history.dates, history.amounts, events)
-    rows = reading.rows
-    consecutive = rows.observed & (np.roll(rows.share, 1, axis=1) > 0)
-    change = np.where(consecutive, rows.change, np.nan)
+    marked = read_rows(gaps, history.dates, history.amounts, events)
+    rows = marked.rows
+    change = consecutive_changes(rows)
 
     seasons = learn_seasons(change, history.dates, calendar, spec.seasons)
     waves = np.reshape([w.at(history.dates, calendar) for w in seasons.waves], (-1, len(history)))
@@ -41,21 +38,17 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
 
     flat = spec.preset == "standard"
     tree = Tree.flat(len(step)) if flat else learn_tree(change, history.parts, spec.hierarchy)
-    floor = _rounding_dispersion(tree, rows)
-    mean_covariates = _standardized(history, spec.mean_covariates or ())
-    # A covariate may explain about as much as a part's whole step.
-    covariate_sd = [
-        step / max(np.diff(history.covariates[c.name]).std() / c.scale, 0.02)
-        for c in mean_covariates
-    ]
+    floor = rounding_dispersion(tree, rows)
+    mean_covariates = standardized(history, spec.mean_covariates or ())
+    covariate_sd = covariate_scales(history, mean_covariates, step)
     return PooledModel(
         calendar=calendar,
         tree=tree,
         resolution=resolution,
-        level=tuple(_level(rows, seasonal + reading.shift).tolist()),
+        level=tuple(_level(rows, seasonal + marked.shift).tolist()),
         waves=seasons.waves,
         mean_covariates=mean_covariates,
-        precision_covariates=_standardized(history, spec.precision_covariates or ()),
+        precision_covariates=standardized(history, spec.precision_covariates or ()),
         events=events,
         drift=bool(spec.drift),
         cross_effects=bool(spec.cross_effects),
@@ -95,25 +88,3 @@ def _log_precisions(tree: Tree, rows: Rows, change: Floats, floor: Floats) -> Fl
         ]
     )
     return np.asarray(-np.log(np.maximum(dispersion, floor)))
-
-
-def _rounding_dispersion(tree: Tree, rows: Rows) -> Floats:
-    """A share's variance is about y / φ, and rounding to ± limit gives it limit² / 3."""
-    # Rounding matters in the rows where a branch is small, and the largest branch only takes up
-    # what the others leave.
-    small = [
-        [np.quantile(shares[shares > 0], 0.1) if shares.any() else 1e-15 for shares in branches]
-        for branches in tree.gather(rows.share)
-    ]
-    smaller = np.sort(small, axis=1)[:, -2]
-    limit = np.median(rows.limit[0, rows.known.any(axis=0)])
-    return np.asarray(np.clip(limit**2 / 3 / smaller, *_DISPERSION_FLOOR))
-
-
-def _standardized(history: History, names: Sequence[str]) -> tuple[Covariate, ...]:
-    """Centered where the level is taken, so that a covariate does not move the level."""
-    recent = len(history) * 3 // 4
-    return tuple(
-        Covariate(name, float(values[recent:].mean()), float(values.std()) or 1.0)
-        for name, values in ((name, history.covariates[name]) for name in names)
-    )

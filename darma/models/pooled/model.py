@@ -1,46 +1,79 @@
-"""The presets `standard` and `tree`."""
+"""The pooled model for one history."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 
 from darma.arrays import Floats
+from darma.distributions.gaps import Gaps
 from darma.engine.sampling import Target
 from darma.engine.whitening import Whitening
 from darma.errors import Notice
 from darma.history import History
-from darma.models.base import observe_rows
-from darma.models.gaps import Gaps, gap_notices
+from darma.history.calendar import Calendar
+from darma.models.base import SampledModel
+from darma.models.description import Learned, nodes_table, scales_table
+from darma.models.events import event_notices
+from darma.models.filter import observe_rows
+from darma.models.gap_notices import gap_notices
 from darma.models.parameters import parameter_names, unpack
 from darma.models.pooled.design import PooledDesign
 from darma.models.pooled.filter import PooledFilter
+from darma.models.pooled.priors import CONSTANTS, CROSS_SD, DRIFT_SD
+from darma.models.records import CovariateRecord, Record, TreeRecord, WaveRecord
+from darma.schemas.spec import Event
 
-# Prior standard deviations, in a part's typical steps.
-_DRIFT_SD = 0.25
-_CROSS_SD = 0.2
 # Near a unit root only the prior bounds the common AR term from above.
 _WIDEN_COMMON_AR = 1.8
 
 
-@dataclass(frozen=True)
-class PooledModel(PooledDesign):
+class _Record(Record):
     family: Literal["pooled"] = "pooled"
+    version: Literal[1] = 1
+    calendar: Calendar
+    tree: TreeRecord
+    resolution: float
+    level: tuple[float, ...]
+    waves: tuple[WaveRecord, ...]
+    mean_covariates: tuple[CovariateRecord, ...]
+    precision_covariates: tuple[CovariateRecord, ...]
+    events: tuple[Event, ...]
+    drift: bool
+    cross_effects: bool
+    momentum: bool
+    dynamic_precision: bool
+    heavy_tails: bool
+    scaled_innovation: bool
+    step: tuple[float, ...]
+    beta_sd: tuple[tuple[float, ...], ...]
+    gamma_mean: tuple[float, ...]
+    least_dispersion: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class PooledModel(PooledDesign, SampledModel):
+    @classmethod
+    def load(cls, record: Mapping[str, Any]) -> Self:
+        return cls(**_Record.model_validate(record).fields())
+
+    def record(self) -> dict[str, Any]:
+        return _Record.of(self)
 
     @property
     def can_run_away(self) -> bool:
         return not self.scaled_innovation
 
     def stan_data(self, history: History) -> dict[str, object]:
-        """What stan/pooled_data.stan declares."""
+        """What stan/pooled/data.stan declares."""
         history = history.completed(self.calendar)
-        reading = self.read(history)
-        rows, step, children = reading.rows, np.array(self.step), np.array(self.tree.children)
+        marked = self.read(history)
+        rows, step, children = marked.rows, np.array(self.step), np.array(self.tree.children)
         x, z = self.regressors(history.dates, history.covariates)
         parts = len(step)
         # The effects of all other parts together are about as large as one part's would be.
-        cross_sd = _CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step
+        cross_sd = CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step
         return {
             "T": len(history),
             "J": parts,
@@ -52,7 +85,7 @@ class PooledModel(PooledDesign):
             "y": rows.share.T,
             "log_y": rows.log_share.T,
             "limit": rows.limit[0],
-            "level": np.array(self.level) + reading.shift.T,
+            "level": np.array(self.level) + marked.shift.T,
             "R": len(x),
             "S": len(z),
             "x": x.T,
@@ -63,12 +96,13 @@ class PooledModel(PooledDesign):
             "dynamic_precision": int(self.dynamic_precision),
             "heavy_tails": int(self.heavy_tails),
             "scaled_innovation": int(self.scaled_innovation),
-            "drift_sd": _DRIFT_SD * step,
+            "drift_sd": DRIFT_SD * step,
             "beta_sd": self.beta_sd,
             "cross_sd": cross_sd[~np.eye(parts, dtype=bool)].reshape(parts, -1),
             "largest_step": self.largest_step,
             "gamma_mean": self.gamma_mean,
             "least_dispersion": self.least_dispersion,
+            **CONSTANTS,
         }
 
     def target(self, history: History, *, reparameterize: bool) -> Target:
@@ -79,21 +113,15 @@ class PooledModel(PooledDesign):
         # Start at the prior's median, where exp(−2 atanh a) is exp(−4).
         guess.center[2 : 2 + len(spread)] = -np.log(np.expm1(np.minimum(np.exp(-4) / spread, 5)))
         widening[0] = _WIDEN_COMMON_AR
-        return Target("pooled_fused", data, guess, widening)
+        return Target("pooled_fused", data, guess, ("deviation", "epsilon", "slope", "h"), widening)
 
     def _ar_spread(self, history: History) -> Floats:
         """Roughly the standard error of each (1 − a) / 2, as a regression would give it."""
-        reading = self.read(history)
-        deviation = reading.rows.log_share - reading.shift - np.array(self.level)[:, None]
-        squares = np.sum(deviation**2 * reading.rows.observed, axis=1)
+        marked = self.read(history)
+        deviation = marked.rows.log_share - marked.shift - np.array(self.level)[:, None]
+        squares = np.sum(deviation**2 * marked.rows.observed, axis=1)
         error = np.array(self.step) / np.sqrt(squares + 1e-12)
         return np.asarray(np.clip(error / 2, 1e-4, 0.2))
-
-    def read_report(self, report: Floats) -> tuple[Floats | None, dict[str, Floats]]:
-        """No link gap, and the filter's state, from what follows the kernel's extremes."""
-        parts = len(self.level)
-        deviation, epsilon, slope, h = np.split(report, [parts, 2 * parts, 3 * parts])
-        return None, {"deviation": deviation, "epsilon": epsilon, "slope": slope, "h": h}
 
     def start(self, theta: Floats) -> PooledFilter:
         """The filter before the first row."""
@@ -127,12 +155,12 @@ class PooledModel(PooledDesign):
 
     def resume(self, theta: Floats, history: History, state: Mapping[str, Floats]) -> PooledFilter:
         """The filter after the last row."""
-        start, reading = self.start(theta), self.read(history)
+        start, marked = self.start(theta), self.read(history)
         return replace(
             start,
             date=history.dates[-1],
-            gaps=reading.gaps,
-            level=start.level + reading.shift[:, -1:],
+            gaps=marked.gaps,
+            level=start.level + marked.shift[:, -1:],
             deviation=state["deviation"],
             epsilon=state["epsilon"],
             slope=state["slope"],
@@ -143,9 +171,20 @@ class PooledModel(PooledDesign):
         return observe_rows(self.start(theta), history)
 
     def notices(self, history: History) -> list[Notice]:
-        notices = gap_notices(history, self.resolution)
-        if marked := [event for event in self.events if event.date in history.dates]:
-            listed = ", ".join(f"{event.date} ({event.kind.replace('_', ' ')})" for event in marked)
-            message = f"The model learned no dynamics from these marked rows: {listed}."
-            notices.append(Notice(code="events_marked", message=message))
-        return notices
+        return gap_notices(history, self.resolution) + event_notices(history, self.events)
+
+    def splits(self, parts: Sequence[str]) -> list[list[list[str]]]:
+        return self.tree.named(parts)
+
+    def learned(self, parts: Sequence[str]) -> Learned:
+        scales = {"Typical step": [f"{step:#.3g}" for step in self.step]}
+        scales["drift_sd"] = [
+            f"{DRIFT_SD * step:#.3g}" if self.drift else "–" for step in self.step
+        ]
+        if self.beta_sd[0]:
+            scales["Largest beta_sd"] = [f"{max(row):#.3g}" for row in self.beta_sd]
+        return Learned(
+            f"Seasonal terms: {', '.join(map(str, self.waves)) or 'none'}. A typical step is a "
+            "part's root mean square change in log share, and sets the scale of its priors.",
+            [scales_table(parts, scales), nodes_table(parts, self.tree, self.gamma_mean)],
+        )

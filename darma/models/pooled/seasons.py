@@ -1,41 +1,18 @@
-"""Fourier terms that follow from the calendar, kept only where the training rows show them."""
+"""The seasonal waves that the training rows show."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from darma.arrays import Floats
-from darma.calendar import Calendar
-from darma.errors import InputError
-from darma.spec import Season
+from darma.distributions.scales import typical_steps
+from darma.history.calendar import Calendar
+from darma.models.waves import DAYS_IN_YEAR, Wave, waves_of
+from darma.schemas.spec import Season
 
-_DAYS_IN_YEAR = 365.2425
-_MOST_YEARLY_HARMONICS = {"daily": 6, "business_daily": 6, "weekly": 13}
-_LEAST_DAYS: dict[Season, float] = {"week": 4 * 7, "year": 2 * _DAYS_IN_YEAR}
-_LEAST_STEP = 1e-6
-
-
-@dataclass(frozen=True)
-class Wave:
-    season: Season
-    harmonic: int
-    kind: Literal["cos", "sin"]
-
-    def __str__(self) -> str:
-        return f"{self.season} {self.kind} {self.harmonic}"
-
-    def at(self, dates: Sequence[dt.date], calendar: Calendar) -> Floats:
-        if self.season == "week":
-            turns = np.array([date.weekday() for date in dates]) / (calendar.season or 7)
-        elif calendar.unit == "month":
-            turns = np.array([date.month - 1 - calendar.phase for date in dates]) / 12
-        else:
-            turns = np.array([date.toordinal() for date in dates]) / _DAYS_IN_YEAR
-        angle: Floats = 2 * np.pi * self.harmonic * turns
-        return np.cos(angle) if self.kind == "cos" else np.sin(angle)
+_LEAST_DAYS: dict[Season, float] = {"week": 4 * 7, "year": 2 * DAYS_IN_YEAR}
 
 
 @dataclass(frozen=True)
@@ -44,16 +21,6 @@ class Seasonality:
     estimate: Floats
     """As (parts, waves), like `prior_sd`."""
     prior_sd: Floats
-
-
-def check_seasons(calendar: Calendar, seasons: Sequence[Season]) -> None:
-    for season in seasons:
-        if not any(_waves(calendar, season)):
-            raise InputError(
-                "bad_season",
-                f"`model.seasons` has {season!r}, but the dates are {calendar.frequency}, so no "
-                "such cycle can be seen. Leave it out.",
-            )
 
 
 def learn_seasons(
@@ -70,7 +37,7 @@ def learn_seasons(
     )
     lived = {season: days_seen >= days for season, days in _LEAST_DAYS.items()}
     seasons = [season for season in lived if lived[season].any()] if asked is None else asked
-    waves = [wave for season in dict.fromkeys(seasons) for wave in _waves(calendar, season)]
+    waves = [wave for season in dict.fromkeys(seasons) for wave in waves_of(calendar, season)]
     x = np.diff(np.reshape([wave.at(dates, calendar) for wave in waves], (-1, len(dates)))).T
     usable = np.reshape([lived[wave.season] for wave in waves], (-1, len(change))).T.astype(bool)
 
@@ -91,27 +58,6 @@ def learn_seasons(
     shrunk = estimate * prior_sd**2 / (prior_sd**2 + noise)
     kept = tuple(wave for wave, stays in zip(waves, keep, strict=True) if stays)
     return Seasonality(kept, shrunk[:, keep], prior_sd[:, keep])
-
-
-def typical_steps(change: Floats) -> Floats:
-    """Root mean square changes. A part with none gets the others' median."""
-    counts = np.isfinite(change).sum(axis=1)
-    steps = np.sqrt(np.nansum(change**2, axis=1) / np.maximum(counts, 1))
-    usual = np.median(steps[counts > 0]) if counts.any() else 0.1
-    return np.maximum(np.where(counts > 0, steps, usual), _LEAST_STEP)
-
-
-def _waves(calendar: Calendar, season: Season) -> Iterator[Wave]:
-    is_daily = calendar.frequency in ("daily", "business_daily")
-    rows = calendar.season or 0
-    if season == "week":
-        rows = rows if is_daily else 0
-    elif calendar.frequency in _MOST_YEARLY_HARMONICS:
-        rows = 2 * _MOST_YEARLY_HARMONICS[calendar.frequency] + 1
-    for harmonic in range(1, rows // 2 + 1):
-        yield Wave(season, harmonic, "cos")
-        if 2 * harmonic < rows:  # At the highest frequency the sine is zero on every row.
-            yield Wave(season, harmonic, "sin")
 
 
 def _regress(x: Floats, y: Floats) -> tuple[Floats, Floats]:

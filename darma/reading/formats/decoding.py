@@ -8,6 +8,7 @@ import charset_normalizer
 
 from darma.errors import InputError, quote
 from darma.reading.log import Log
+from darma.reading.options import Refusal
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -19,6 +20,14 @@ _MARKS = (
 )
 # Commonest first: short headers seldom tell code pages apart, and the first wins a tie.
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "mac_roman")
+# The two-byte codes of each East Asian code page's everyday characters. Text in another of them
+# mostly decodes too, but to rare ones. Korean's lie within Chinese's, so it has to come first.
+_EVERYDAY = {
+    "cp949": re.compile(rb"[\xa1-\xa3\xb0-\xc8][\xa1-\xfe]"),
+    "gb18030": re.compile(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]"),
+    "cp932": re.compile(rb"[\x81-\x83\x88-\x98][\x40-\xfc]"),
+    "cp950": re.compile(rb"[\xa1\xa4-\xc6][\x40-\xfe]"),
+}
 _SAMPLE_BYTES = 20_000
 _NON_ASCII_WORD = re.compile(rb"[A-Za-z ]{0,40}[\x80-\xff][A-Za-z \x80-\xff]*")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
@@ -35,7 +44,7 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
             text, certain = content.decode(), "utf-8"
     used = certain or encoding or _code_page(content)
     if text is None:
-        text = _decode_as(content, used)
+        text = _decode_as(content, used, asked=not certain and bool(encoding))
     if _CONTROL.search(text, 0, _SAMPLE_BYTES):
         raise InputError(
             "unsupported_format",
@@ -54,17 +63,17 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
     return text
 
 
-def _decode_as(content: bytes, encoding: str) -> str:
+def _decode_as(content: bytes, encoding: str, *, asked: bool) -> str:
     try:
         # Python also has codecs for escapes and host names, which no table is saved in.
         if re.search("escape|punycode|idna|utf-7", codecs.lookup(encoding).name):
             raise LookupError(encoding)
         return content.decode(encoding)
     except UnicodeDecodeError as error:
-        raise InputError(
+        raise Refusal(
             "bad_encoding",
-            f"Byte {error.start + 1:,} is not valid {encoding}. "
-            "Save the file as UTF-8, or set `encoding`.",
+            f"Byte {error.start + 1:,} is not valid {encoding}. Save the file as UTF-8.",
+            [{"encoding": _code_page(content)}] if asked else [],
         ) from error
     except (LookupError, ValueError) as error:
         raise InputError(
@@ -84,10 +93,33 @@ def _code_page(content: bytes) -> str:
     # Digits say nothing of the language, so only the words are judged.
     start = max(re.search(rb"[\x80-\xff]|$", content).start() - 40, 0)  # type: ignore[union-attr]
     words = b" ".join(_NON_ASCII_WORD.findall(content[start : start + _SAMPLE_BYTES]))
+    if east_asian := _east_asian(content[start : start + _SAMPLE_BYTES]):
+        return east_asian
     if _looks_western(words):
         return "cp1252"
     found = charset_normalizer.from_bytes(words, cp_isolation=list(_CODE_PAGES)).best()
     return found.encoding if found else "cp1252"
+
+
+def _east_asian(sample: bytes) -> str | None:
+    """The code page in which nearly all of the text is everyday characters, if there is one."""
+    high = sample.translate(None, bytes(range(0x80)))
+    if len(high) >= 12 and min(high) >= 0xC0:  # Cyrillic and Greek letters, which pair up too.
+        return None
+    shares = {}
+    for page, everyday in _EVERYDAY.items():
+        try:
+            # The sample may end within a character.
+            text = codecs.getincrementaldecoder(page)().decode(sample)
+        except UnicodeDecodeError:
+            continue
+        # An accent and the letter after it can pass for one character, but not for a word.
+        if re.search(r"[^\x00-\x7f]{2}|\d[年月]", text):
+            letters = {letter for letter in text if not letter.isascii()}
+            common = sum(bool(everyday.fullmatch(c.encode(page, "replace"))) for c in letters)
+            shares[page] = common / len(letters)
+    best = max(shares, key=shares.__getitem__, default=None)
+    return best if best and shares[best] >= 0.8 else None
 
 
 def _looks_western(words: bytes) -> bool:

@@ -1,19 +1,29 @@
-"""Lay typed columns out as cells: Parquet files and pandas DataFrames."""
+"""Lay typed columns out as cells: Parquet files, Arrow tables, and pandas and polars frames."""
 
 from collections.abc import Sequence
+from typing import Any, Protocol
 
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet
 
-from darma.errors import InputError
+from darma.errors import InputError, listing
 from darma.reading.grid import Grid, cell_text, grid_from_columns
 from darma.reading.limits import check_shape, check_unpacked
 from darma.reading.log import Log
 from darma.reading.options import ReadLimits
 
 _Column = tuple[Sequence[str], pa.ChunkedArray]
+
+
+class ArrowStream(Protocol):
+    """An Arrow table, a polars frame, or anything else that hands over its rows as Arrow does."""
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any: ...
+
+
+Frame = pd.DataFrame | ArrowStream
 
 
 def grid_from_parquet(content: bytes, limits: ReadLimits, log: Log) -> Grid:
@@ -26,20 +36,11 @@ def grid_from_parquet(content: bytes, limits: ReadLimits, log: Log) -> Grid:
         # Text stays a dictionary until its size is known: one long label may fill every row.
         names = metadata.schema.names
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=names)
-        flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
-        if len(flat) < len(file.schema_arrow):
-            raise InputError("no_table", "The Parquet file has nested columns. Flatten them.")
+        _check_flat(file.schema_arrow)
         table = file.read(use_threads=False)
         table.validate(full=True)
         check_unpacked(sum(map(_unpacked_size, table.columns)), limits)
-        headers = [[""] if name.startswith("__index_level_") else [name] for name in flat]
-        described = (table.schema.pandas_metadata or {}).get("columns", [])
-        kinds = {column["field_name"]: column["numpy_type"] for column in described}
-        columns = [
-            _periods(values, str(kinds.get(name)))
-            for name, values in zip(flat, table.columns, strict=True)
-        ]
-        return _grid(list(zip(headers, columns, strict=True)))
+        return _grid_from_table(table)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError, TypeError, AttributeError) as error:
@@ -48,7 +49,44 @@ def grid_from_parquet(content: bytes, limits: ReadLimits, log: Log) -> Grid:
         ) from error
 
 
-def grid_from_frame(frame: pd.DataFrame, limits: ReadLimits) -> Grid:
+def arrow_table(frame: object) -> pa.Table:
+    try:
+        table = pa.RecordBatchReader.from_stream(frame).read_all()
+    except (TypeError, pa.ArrowInvalid):
+        lazy = " Call its `collect()` first." if hasattr(frame, "collect") else ""
+        raise TypeError(
+            f"A {type(frame).__name__} is no table of dates and parts. Pass a pandas or polars "
+            f"DataFrame, an Arrow table, a History or a file's path.{lazy}"
+        ) from None
+    _check_flat(table.schema)
+    # Arrow can neither cast nor write polars' categories, whose labels are string views.
+    for index, field in enumerate(table.schema):
+        if pa.types.is_dictionary(field.type) and pa.types.is_string_view(field.type.value_type):
+            chunks = [c.dictionary.cast(pa.string()).take(c.indices) for c in table[index].chunks]
+            table = table.set_column(index, field.name, pa.chunked_array(chunks, pa.string()))
+    return table
+
+
+def _check_flat(schema: pa.Schema) -> None:
+    if nested := [field.name for field in schema if pa.types.is_nested(field.type)]:
+        raise InputError("no_table", f"There are nested columns: {listing(nested)}. Flatten them.")
+
+
+def _grid_from_table(table: pa.Table) -> Grid:
+    described = (table.schema.pandas_metadata or {}).get("columns", [])
+    kinds = {column["field_name"]: column["numpy_type"] for column in described}
+    columns: list[_Column] = []
+    for name, values in zip(table.column_names, table.columns, strict=True):
+        header = "" if name.startswith("__index_level_") else name
+        columns.append(([header], _periods(values, str(kinds.get(name)))))
+    return _grid(columns)
+
+
+def grid_from_frame(frame: Frame, limits: ReadLimits) -> Grid:
+    if not isinstance(frame, pd.DataFrame):
+        table = arrow_table(frame)
+        check_shape(table.num_rows, table.num_columns, limits)
+        return _grid_from_table(table)
     check_shape(*frame.shape, limits)
     depth = frame.columns.nlevels
     columns: list[_Column] = []
@@ -66,6 +104,8 @@ def _periods(values: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
     """Parquet holds a pandas period as a bare count, and only the metadata says of what."""
     if not kind.startswith("period["):
         return values
+    if isinstance(values.type, pa.BaseExtensionType):
+        values = pa.chunked_array([chunk.storage for chunk in values.chunks], pa.int64())
     ordinals = values.cast(pa.int64()).to_numpy()
     return _arrow(pd.Series(pd.PeriodIndex.from_ordinals(ordinals, freq=kind[7:-1])))
 

@@ -59,11 +59,11 @@ export const get = (path, options) => call("GET", path, options);
 export const remove = (path) => send("DELETE", path);
 
 /** Every item of a list that comes in pages. */
-export async function getAll(path, { signal } = {}) {
+export async function getAll(path, { query, signal } = {}) {
   const items = [];
   let cursor = null;
   do {
-    const page = await get(path, { query: { limit: 1000, cursor }, signal });
+    const page = await get(path, { query: { ...query, limit: 1000, cursor }, signal });
     items.push(...page.items);
     cursor = page.next_cursor;
   } while (cursor);

@@ -8,6 +8,9 @@ import { backtestsView } from "./views/backtests.js";
 import { scenarioView } from "./views/scenario.js";
 import { seriesListView } from "./views/series-list.js";
 import { seriesView } from "./views/series.js";
+import { settingsView } from "./views/settings.js";
+import { stressTestView } from "./views/stress-test.js";
+import { stressTestsView } from "./views/stress-tests.js";
 import { uploadView } from "./views/upload.js";
 
 const ROUTES = [
@@ -17,6 +20,9 @@ const ROUTES = [
   [/^\/series\/(\w[\w.-]*)\/backtests$/, backtestsView],
   [/^\/series\/(\w[\w.-]*)\/backtests\/([\w-]+)$/, backtestView],
   [/^\/series\/(\w[\w.-]*)\/scenario$/, scenarioView],
+  [/^\/series\/(\w[\w.-]*)\/stress-tests$/, stressTestsView],
+  [/^\/series\/(\w[\w.-]*)\/stress-tests\/([\w-]+)$/, stressTestView],
+  [/^\/series\/(\w[\w.-]*)\/schedule$/, settingsView],
   [
     /^/,
     () => [

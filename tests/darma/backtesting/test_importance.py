@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from darma.backtesting.importance import resample, smoothed_weights
+from darma.backtesting.importance import smoothed_weights
+from darma.distributions.resampling import resample
 
 DRAWS = np.random.default_rng(1).normal(size=4000)
 

@@ -5,7 +5,11 @@ import pytest
 from darma.backtesting import backtest
 from darma.reproduction.measures import lpd_distance
 from darma.reproduction.study import paper_history, paper_request
-from darma.spec import Sampler
+from darma.schemas.spec import Sampler
+
+# The paper rounds to 0.005e-4. Over seeds, a run's MAE has a standard deviation of 0.003e-4. The
+# paper's own run has one too, so the difference has √2 times that, of which three are allowed.
+MAE_TOLERANCE = 0.005e-4 + 3 * 2**0.5 * 0.003e-4
 
 
 @pytest.fixture(scope="module")
@@ -14,19 +18,16 @@ def result():
     return backtest(paper_history(), request)
 
 
-# The centered MAE is 9.945e-4 give or take 0.003e-4, so its third digit depends on the random
-# numbers, and those on the processor. docs/benchmarks.md lists this as a miss.
 @pytest.mark.parametrize(
-    ("label", "elpd", "coverage", "maes"),
-    [("centered", 1589.76, 0.957, ["9.94e-04", "9.95e-04"]), ("raw", 1589.40, 0.954, ["9.94e-04"])],
+    ("label", "elpd", "coverage"), [("centered", 1589.76, 0.957), ("raw", 1589.40, 0.954)]
 )
-def test_the_published_totals_are_reproduced(result, label, elpd, coverage, maes):
+def test_the_published_totals_are_reproduced(result, label, elpd, coverage):
     scores = result.models[label]
 
     assert (scores.scored, scores.failures) == (104, [])
     assert scores.elpd == pytest.approx(elpd, abs=0.6)
     assert f"{scores.rmse:.2e}" == "1.17e-03"
-    assert f"{scores.mae:.2e}" in maes
+    assert scores.mae == pytest.approx(9.94e-4, abs=MAE_TOLERANCE)
     assert scores.coverage == pytest.approx(coverage, abs=0.015)
     assert len(scores.refits) < 10
 

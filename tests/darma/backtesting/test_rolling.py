@@ -10,9 +10,9 @@ from darma.backtesting.rolling import Trained, roll
 from darma.errors import InputError, SamplerError
 from darma.fitting import fit_model
 from darma.forecasting import forecast_from
-from darma.models.random_walk import walk_filter
-from darma.presets import least_rows
-from darma.spec import ModelSpec, Sampler
+from darma.models.random_walk.model import walk_filter
+from darma.models.registry import least_rows
+from darma.schemas.spec import ModelSpec, Sampler
 from tests.darma.simulation.known import wandering_shares, weekly_history
 
 SAMPLER = Sampler(chains=2, warmup=100, draws=150, retry=False)
@@ -28,7 +28,9 @@ def request_for(preset="paper", **fields):
 @pytest.fixture(scope="module")
 def every():
     request = request_for(origins=3, refit="every")
-    return request, [run_piece(HISTORY, request, piece) for piece in plan(HISTORY, request)]
+    return request, [
+        run_piece(HISTORY, request, piece, fit_model) for piece in plan(HISTORY, request)
+    ]
 
 
 @pytest.mark.parametrize(

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from darma.backtesting.scores import score_row, score_step
-from darma.models.dirichlet import FlooredDirichlet
-from darma.noise import CommonNoise
+from darma.distributions.dirichlet import FlooredDirichlet
+from darma.distributions.noise import CommonNoise
+from darma.scoring.scores import score_row, score_step
 from tests.darma.simulation.known import weekly_history
 
 SHAPES = np.array([[20.0, 30.0, 50.0], [30.0, 30.0, 90.0]])

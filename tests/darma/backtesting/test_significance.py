@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import linalg, signal, stats
 
-from darma.backtesting.significance import diebold_mariano, paired_test
+from darma.scoring.significance import diebold_mariano, paired_test
 
 
 def test_the_paired_test_is_scipys():

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from darma.models.gaps import Gaps, resolution_of
+from darma.distributions.gaps import Gaps, resolution_of
 
 
 def judged(values):

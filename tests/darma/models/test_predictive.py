@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from darma.models import special
-from darma.models.beta_mixture import BetaMixture
-from darma.models.dirichlet_tree import DirichletTree
-from darma.models.gaps import Gaps
-from darma.models.splits import tail_mixture
-from darma.models.tree import Tree
-from darma.noise import CommonNoise
+from darma.distributions import special
+from darma.distributions.beta_mixture import BetaMixture
+from darma.distributions.dirichlet_tree import DirichletTree
+from darma.distributions.gaps import Gaps
+from darma.distributions.noise import CommonNoise
+from darma.distributions.splits import tail_mixture
+from darma.distributions.tree import Tree
 
 PROBABILITIES = [0.001, 0.025, 0.5, 0.975]
 MEAN = np.array([0.05, 0.15, 0.3, 0.5])

@@ -152,3 +152,101 @@ def test_a_reading_and_a_refusal_both_list_the_series_to_choose_from():
     content = csv({"a": A, "change": -B, "c": C})
     assert refusal(content).columns == ("a", "change", "c")
     assert reading(content, parts=["c", "a"]).columns == ("a", "change", "c")
+
+
+def short_table(rows, count, seed):
+    random = np.random.default_rng(seed)
+    walks = np.exp(np.cumsum(random.normal(0.01, 0.03, (rows, count)), axis=0))
+    days = pd.date_range("2020-01-01", periods=rows, freq="MS", name="date")
+    return pd.DataFrame(random.lognormal(6, 1, count) * walks, days).add_prefix("c")
+
+
+@pytest.mark.parametrize(("rows", "count", "terms"), [(5, 10, 5), (12, 12, 8), (24, 35, 27)])
+def test_a_sum_of_scattered_series_is_found_with_few_dates(rows, count, terms):
+    frame = short_table(rows, count, seed=rows)
+    clean = reading(frame.round(1).to_csv())
+    assert (len(clean.history.parts), warnings(clean)) == (count, {})
+    members = sorted(np.random.default_rng(0).permutation(count)[:terms])
+    frame["EU"] = frame.iloc[:, members].sum(axis=1)
+    names = ", ".join(f"'c{member}'" for member in members)
+    assert f"'EU' is the sum of {names}, and" in refusal(frame.round(1).to_csv()).detail
+
+
+def test_a_sum_whose_terms_too_few_dates_hide_is_reported():
+    frame = short_table(8, 60, seed=0)
+    frame["EU"] = frame.iloc[:, ::3].sum(axis=1)
+    assert "'EU' moves like a sum" in warnings(reading(frame.round(1).to_csv()))["possible_total"]
+
+
+def test_several_named_totals_that_do_not_add_up_are_refused_with_few_rows():
+    content = "d,Total fruit,Total citrus,a,b\n2024-01,90,40,11,22\n2024-02,95,42,13,21\n"
+    assert "'Total fruit', 'Total citrus' are named like totals" in refusal(content).detail
+
+
+def test_a_copy_of_a_part_is_reported():
+    assert "'b' and 'c'" in warnings(reading(csv({"a": D, "b": C, "c": C})))["possible_total"]
+
+
+def test_a_line_of_which_is_left_out_unless_such_lines_are_the_parts():
+    assert list(parts(csv({"a": A, "d": D, "of which: b": B}))) == ["a", "d"]
+    content = csv({"Total": A + B + C, "of which a": A, "of which b": B})
+    assert list(parts(content)) == ["of which a", "of which b", "other"]
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"a (2015 = 100)": A, "b (2015 = 100)": B},
+        {"a (index)": A, "b (index)": B},
+        {"a": 100 * A / A[7], "b": 100 * B / B[7]},
+        {"a": 100 * A / A[12:24].mean(), "b": 100 * B / B[12:24].mean()},
+    ],
+)
+def test_index_numbers_are_refused_unless_they_are_named_as_parts(columns):
+    assert refusal(csv(columns)).code == "index_numbers"
+    assert "index_numbers" in warnings(reading(csv(columns), parts=["*"]))
+
+
+def test_a_base_year_does_not_make_amounts_index_numbers():
+    assert not warnings(reading(csv({"a, EUR (2015=100)": A, "Index funds": B})))
+    assert "index_numbers" in warnings(reading("Output (2015=100)\n" + csv({"a": A, "b": B})))
+
+
+def test_a_part_called_id_is_kept_among_codes_and_otherwise_reported():
+    assert list(parts(csv({"MY": A, "ID": B.astype(int), "TH": C}))) == ["MY", "ID", "TH"]
+    result = reading(csv({"cash": A, "Order id": B.astype(int), "loans": C}))
+    assert result.history.parts == ("cash", "loans")
+    assert "'Order id'" in warnings(result)["columns_left_out"]
+
+
+def test_a_late_part_called_notes_is_no_column_of_footnotes():
+    notes = np.where(np.arange(30) < 20, np.nan, C)
+    assert list(parts(csv({"Bills": A, "Notes": notes, "Bonds": B}))) == ["Bills", "Notes", "Bonds"]
+
+
+@pytest.mark.parametrize("digits", [6, 7, 8, "float32"])
+def test_shares_that_miss_their_total_only_by_rounding_leave_no_remainder(digits):
+    shares = {name: x / (A + B + C) for name, x in {"a": A, "b": B, "c": C}.items()}
+    if digits == "float32":
+        shares = {name: x.astype(np.float32).astype(float) for name, x in shares.items()}
+    assert list(parts(csv(shares, 17 if digits == "float32" else digits), total="1")) == list("abc")
+
+
+def test_a_small_exact_remainder_of_large_counts_stays():
+    a, b = (A * 1e7).astype(int), (B * 1e7).astype(int)
+    assert parts(csv({"a": a, "b": b, "Total": a + b + 50}))["other"] == [50] * 30
+
+
+COVARIATES = "date,a,b,rate\n2024-01,1,2,5\n2024-02,3,4,6\n2024-03,3,5,7\n"
+
+
+def test_a_last_row_with_some_parts_is_reported_beside_covariates():
+    result = reading(f"{COVARIATES}2024-04,,4,8\n", covariates=["rate"])
+    assert "2024-04-01" in warnings(result)["incomplete_rows"]
+    assert result.history.future_covariates["rate"].tolist() == [8]
+
+
+def test_future_covariates_end_where_a_date_is_skipped():
+    result = reading(f"{COVARIATES}2024-04,,,8\n2024-06,,,9\n", covariates=["rate"])
+    assert result.history.future_covariates["rate"].tolist() == [8]
+    assert "step 2 is 2024-05-01" in warnings(result)["future_covariates_cut"]

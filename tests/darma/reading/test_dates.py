@@ -42,6 +42,13 @@ def dated(cells, header="when"):
         ("2023-11-30T15:00Z|2023-12-31T15:00Z|2024-01-31T15:00Z", MONTHS),
         ("2023-12|2024-01|2024-02", MONTHS),
         ("2023M12|2024M01|2024-M02", MONTHS),
+        ("2023 12|2024 01|2024 02", MONTHS),
+        ("2023年12月|2024年一月份|2024年2月", MONTHS),
+        ("2023년 12월|2024년 1월|2월", MONTHS),
+        ("2023年第四季度|2024年1季度|２０２４年第２四半期", QUARTERS),
+        ("2023年10～12月期|2024年1-3月|令和6年4-6月", QUARTERS),
+        ("2023년 4분기|2024년 1/4분기|2024年Q2", QUARTERS),
+        ("平成21年|民國99年|2011年度", YEARS),
         ("202312|202401|202402", MONTHS),
         ("12/2023|1/2024|2/2024", MONTHS),
         ("12.2023|01.2024|02.2024", MONTHS),
@@ -133,9 +140,11 @@ def test_a_shift_to_the_next_day_is_reported():
         ("2024-01-31|2024-02-31|2024-03-31", "bad_date", "row 3, '2024-02-31'"),
         ("2024-01-31|2024-02-29|2024-03-32", "bad_date", "row 4"),
         ("2O24-01-31|2024-02-29|2024-03-31", "bad_date", "row 2"),
+        ("2024-01|2024-13|2024-03", "bad_date", "'2024-13'"),
+        ("2024年1-3月|2024年1-6月|2024年7-9月", "bad_date", "'2024年1-6月'"),
         ("2024-01-31|soon|2024-03-31", "bad_date", "'soon'"),
         ("2024-01-31||2024-03-31", "bad_date", "row 3"),
-        ("30/01/2024|31/01/2024|02/13/2024", "bad_date", "`date_order`"),
+        ("30/01/2024|31/01/2024|02/13/2024", "bad_date", "row 4"),
         ("2024-01-31|2024-01-31|2024-03-31", "repeated_date", "row 2 and row 3"),
         ("Jan-30|Jan-31|Feb-01", "ambiguous_dates", "no year"),
         ("2024 Feb|Jan|Dec", "ambiguous_dates", "no year"),
@@ -163,3 +172,39 @@ def test_the_header_says_what_a_number_after_the_year_counts():
 
 def test_dates_that_read_the_same_either_way_settle_no_order():
     assert reading(dated("01/01/2023|01/01/2024")).options.date_order is None
+
+
+def stacked(*stretches):
+    return [str(day.date()) for each in stretches for day in pd.date_range(**each)]
+
+
+@pytest.mark.parametrize(
+    ("early", "late"),
+    [
+        ({"end": "2019-12-31", "periods": 2, "freq": "YE"}, {"start": "2020-01-02", "freq": "B"}),
+        ({"end": "2019-10-01", "periods": 30, "freq": "QS"}, {"start": "2020", "freq": "MS"}),
+        ({"end": "2019-12-31", "periods": 9, "freq": "ME"}, {"start": "2020", "freq": "W"}),
+        ({"end": "2019-12-31", "periods": 40, "freq": "D"}, {"start": "2020", "freq": "ME"}),
+    ],
+)
+def test_when_the_frequency_changes_the_later_one_is_read(early, late):
+    late |= {"periods": 14}
+    result = reading(dated(stacked(early, late)))
+    assert [str(day) for day in result.history.dates] == stacked(late)
+    assert "mixed_frequencies" in warnings(result)
+
+
+def test_holes_in_a_history_are_no_change_of_frequency():
+    months = stacked({"start": "2020", "periods": 30, "freq": "MS"})
+    holed = months[:5] + months[7:17:3] + months[17:]
+    assert dates(dated(holed)) == holed
+
+
+def test_years_before_the_months_are_left_out_though_they_do_not_overlap():
+    result = reading(dated("2021|2022|2023 Dec|2024 Jan|Feb"))
+    assert [str(day) for day in result.history.dates] == MONTHS
+    assert dates(dated("2009|2010|2011|2012 Q1")) == YEARS
+
+
+def test_years_five_apart_need_no_header():
+    assert dates(dated("1990|1995|2000")) == ["1990-01-01", "1995-01-01", "2000-01-01"]

@@ -169,3 +169,7 @@ def test_a_table_that_only_looks_wide_is_refused(content, code):
 def test_a_column_of_numbers_in_words_is_reported():
     result = reading("date,a,b,c\n2024-01,1,2,about 3\n")
     assert "'about 3'" in warnings(result)["columns_left_out"]
+
+
+def test_one_column_cannot_hold_both_names_and_values():
+    assert refusal(SAME["long"], name="item", value="Item").code == "invalid_option"

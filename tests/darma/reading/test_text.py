@@ -83,3 +83,13 @@ def test_a_broken_file_is_refused_with_its_cause(content, options, code, named):
     error = refusal(content, **options)
     assert error.code == code
     assert named in error.detail
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("现金", "gbk"), ("存款", "gbk"), ("預金", "cp932"), ("ソフト", "cp932"), ("현금", "cp949")],
+)
+def test_east_asian_code_pages_are_told_apart(name, encoding):
+    other = {"gbk": "债券", "cp932": "貸出", "cp949": "대출"}[encoding]
+    content = CSV.replace("cash", name).replace("loans", other).encode(encoding)
+    assert reading(content).history.parts == (name, other)

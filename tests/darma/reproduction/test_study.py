@@ -9,7 +9,7 @@ from darma.errors import InputError
 from darma.reproduction import study
 from darma.reproduction.published import published_lpd
 from darma.reproduction.study import paper_history, paper_request, run_missing, saved_result
-from darma.spec import Sampler
+from darma.schemas.spec import Sampler
 from tests.darma.simulation.known import wandering_shares, weekly_history
 
 
@@ -24,6 +24,7 @@ def test_the_protocol_is_the_papers():
         "max_treedepth": 12,
         "reparameterize": False,
         "retry": False,
+        "stop_early": False,
     }
     assert [(spec.preset, spec.reference) for spec in request.models.values()] == [
         ("paper", "cash"),

@@ -3,7 +3,7 @@ import pytest
 
 from darma.datasets import PAPER_ROWS, h8
 from darma.fitting import fit_model
-from darma.spec import ModelSpec
+from darma.schemas.spec import ModelSpec, Sampler
 from tests.darma.simulation.known import wandering_shares, weekly_history
 from tests.factories import QUICK
 
@@ -11,6 +11,13 @@ from tests.factories import QUICK
 @pytest.fixture(scope="package")
 def bank_fit():
     return fit_model(h8().head(PAPER_ROWS), ModelSpec(preset="paper"), seed=1, sampler=QUICK)
+
+
+@pytest.fixture(scope="package")
+def default_fit():
+    return fit_model(
+        h8().head(PAPER_ROWS), ModelSpec(), sampler=Sampler(chains=1, draws=200, retry=False)
+    )
 
 
 @pytest.fixture(scope="package")

@@ -5,7 +5,7 @@ import numpy as np
 from darma.history import build_history
 from darma.models.paper.design import PaperDesign
 from darma.models.paper.filter import PaperFilter
-from darma.spec import Priors
+from darma.schemas.spec import Priors
 from tests.factories import weeks
 
 A = np.array([[0.6, 0.1], [-0.1, 0.5]])
@@ -55,3 +55,9 @@ def wandering_shares(rows, seed=1, precision=2000):
     for _ in range(rows):
         shares.append(random.dirichlet(precision * (0.8 * shares[-1] + 0.2 * center)))
     return np.array(shares[1:])
+
+
+def paths_array(simulation):
+    """Shares as (paths, steps, parts)."""
+    shares = simulation.to_frame()[list(simulation.fit.history.parts)].to_numpy()
+    return shares.reshape(simulation.request.paths, simulation.request.horizon, -1)

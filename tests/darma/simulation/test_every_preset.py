@@ -5,8 +5,8 @@ import pytest
 
 from darma.fitting import fit_model
 from darma.forecasting import forecast_from
+from darma.schemas.spec import ModelSpec
 from darma.simulation import SimulationRequest, summarize
-from darma.spec import ModelSpec
 from tests.darma.simulation.known import wandering_shares, weekly_history
 from tests.factories import QUICK
 

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import digamma
 
 from darma.errors import InputError
-from darma.simulation.steps import forecast_steps
-from darma.spec import ModelSpec
+from darma.forecasting.steps import forecast_steps
+from darma.schemas.spec import ModelSpec
 from tests.darma.simulation.known import (
     BETA,
     B,

@@ -9,9 +9,12 @@ from fastapi.routing import iter_route_contexts
 from service.access.caller import SCOPES
 from service.access.keys import create_key, revoke_key
 from service.access.tables import ApiKey
+from service.database import now
+from service.fits.storage import get_stored
 from tests.harness.processes import until
 from tests.harness.requests import ASYNC, forecast_request
 from tests.harness.services import App
+from tests.service.series.helpers import ok, put, refit, weeks
 
 OPEN = {"/healthz", "/readyz", "/", "/docs", "/static"}
 # These take a body, and store nothing.
@@ -31,6 +34,7 @@ def app(tmp_path_factory, new_storage):
     with App(tmp_path_factory.mktemp("app"), new_storage()) as app:
         with app.backend.write() as session:
             app.keys = {scope: create_key(session, f"the {scope}r", scope) for scope in SCOPES}
+            app.expired = create_key(session, "old", "admin", expires_at=now())
             app.revoked = create_key(session, "gone", "admin")
             revoke_key(session, id_of(app.revoked))
         yield app
@@ -52,10 +56,10 @@ def call(app, method, path, headers):
     return app.client.request(method, re.sub(r"\{.*?\}", "x", path), headers=headers)
 
 
-def test_every_route_refuses_no_key_a_wrong_key_and_a_revoked_key(app):
+def test_every_route_refuses_no_key_and_one_that_is_wrong_revoked_or_expired(app):
     wrong = app.keys["admin"][:-1] + "!"
     for method, path in guarded_routes(app):
-        for headers in ({}, bearer(wrong), bearer(app.revoked)):
+        for headers in ({}, bearer(wrong), bearer(app.revoked), bearer(app.expired)):
             response = call(app, method, path, headers)
             assert response.status_code == 401, (method, path)
             assert response.headers["WWW-Authenticate"] == "Bearer"
@@ -64,11 +68,74 @@ def test_every_route_refuses_no_key_a_wrong_key_and_a_revoked_key(app):
 def test_every_route_refuses_too_narrow_a_scope_and_no_other(app):
     for method, path in guarded_routes(app):
         reads = method == "GET" or (method == "POST" and POSTS_THAT_READ.fullmatch(path))
-        needed = "admin" if path == "/v1/changes" else "read" if reads else "write"
+        needed = (
+            "admin" if path.endswith(("/v1/changes", "/erasure")) else "read" if reads else "write"
+        )
         for scope, key in app.keys.items():
             status = call(app, method, path, bearer(key)).status_code
             too_narrow = SCOPES.index(scope) < SCOPES.index(needed)
             assert (status == 403, status == 401) == (too_narrow, False), (method, path, scope)
+
+
+def test_no_route_shows_a_limited_key_anything_of_another_team(start):
+    app = start(App)
+    put(app, "other", model={"preset": "random-walk"})
+    put(app, "team-a", history=weeks(0, 30), model={"preset": "random-walk"})
+    units = dict.fromkeys("ab", weeks(0, 9))
+    ok(app.client.put("/v1/panels/other", json={"units": units}))
+    job, own = refit(app, "other"), refit(app, "team-a")
+    ids = {"jobs": job["id"], "fits": job["result"].split("/")[-1]}
+    for kind in ("backtests", "stress-tests"):
+        ids[kind] = ok(app.client.post(f"/v1/series/other/{kind}"))["id"]
+    with app.backend.write() as session:
+        headers = bearer(create_key(session, "team", "admin", prefix="team-"))
+    until(lambda: app.client.get("/v1/series").status_code == 401)
+
+    for method, path in guarded_routes(app):
+        real, absent = (
+            app.client.request(method, path.format(name=name, id=key, version=1), headers=headers)
+            for name, key in (
+                ("other", ids.get(path.split("/")[-1 if path.count("/") < 2 else 2])),
+                ("none", "none"),
+            )
+        )
+        if "{" in path:
+            assert real.status_code in (403, 404), (method, path)
+            assert (real.status_code, real.json()["code"]) == (
+                absent.status_code,
+                absent.json()["code"],
+            )
+        elif path != "/openapi.json":
+            assert not any(
+                secret in real.text
+                for secret in ('"other.', '"name":"other', '"series": "other', *ids.values())
+            ), path
+    for path in (own["result"], f"/v1/jobs/{own['id']}", "/v1/series/team-a/forecast"):
+        ok(app.client.get(path, headers=headers))
+    assert app.client.get("/metrics", headers=headers).status_code == 403
+    started = ok(app.client.post("/v1/forecasts", json=forecast_request(), headers=headers | ASYNC))
+    ok(app.client.get(f"/v1/jobs/{started['id']}", headers=headers))
+
+
+def test_erasing_takes_the_draws_and_is_recorded(start):
+    app = start(App)
+    for name, rows in (("gone", 30), ("twin", 30), ("gone", 31)):
+        put(app, name, history=weeks(0, rows), model={"preset": "random-walk"})
+        job = refit(app, name)
+    ok(app.client.put(f"{job['result']}/pin"))
+    path = load_path(app, job["result"].split("/")[-1])
+    assert app.client.post("/v1/series/gone/erasure").status_code == 204
+
+    assert app.backend.store.get(path) is None
+    for gone in (job["result"], f"/v1/jobs/{job['id']}", "/v1/series/gone"):
+        assert app.client.get(gone).status_code == 404
+    ok(app.client.get("/v1/series/twin/forecast"))
+    assert ok(app.client.get("/v1/changes"))["items"][0]["action"] == "POST /v1/series/gone/erasure"
+
+
+def load_path(app, fit_id):
+    with app.backend.read() as session:
+        return get_stored(session, fit_id).path
 
 
 def test_the_health_checks_need_no_key(app):

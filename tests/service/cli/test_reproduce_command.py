@@ -5,7 +5,7 @@ import pytest
 
 from darma.errors import InputError
 from darma.reproduction.study import paper_request
-from darma.spec import Sampler
+from darma.schemas.spec import Sampler
 from service.cli import reproduce as command
 
 

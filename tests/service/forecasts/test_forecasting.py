@@ -5,7 +5,7 @@ import pytest
 import darma
 from darma.datasets import PAPER_ROWS, h8
 from darma.forecasting import forecast_from
-from darma.spec import ModelSpec, Sampler
+from darma.schemas.spec import ModelSpec, Sampler
 from tests.harness.requests import (
     ASYNC,
     QUICK_SAMPLER,

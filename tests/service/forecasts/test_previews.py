@@ -51,3 +51,11 @@ def test_several_files_are_joined_and_form_fields_are_options(service):
     parts = response.raise_for_status().json()["history"]["parts"]
     assert list(parts) == [*H8_PARTS.values(), "rest"]
     assert parts["rest"] == pytest.approx(h8().shares[:, 3])
+
+
+def test_a_refusal_s_suggestion_can_be_sent_back_as_it_is(service):
+    content = "item,2024,2025\nRaw\ncash,1,2\nloans,3,2\nSmooth\ncash,1,1\nloans,1,3\n"
+    _, smooth = service.client.post("/v1/previews", content=content).json()["suggestions"]
+    assert "Smooth" in smooth["label"]
+    preview = service.client.post("/v1/previews", content=content, params=smooth["options"]).json()
+    assert preview["history"]["parts"] == {"cash": [0.5, 0.25], "loans": [0.5, 0.75]}

@@ -7,7 +7,7 @@ import pytest
 import sqlalchemy as sa
 
 from darma.datasets import h8
-from darma.spec import ModelSpec, Sampler
+from darma.schemas.spec import ModelSpec, Sampler
 from service.database import now
 from service.fits.storage import load_fit
 from service.fits.tables import LooseFile, StoredFit

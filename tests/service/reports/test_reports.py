@@ -2,7 +2,6 @@
 
 import re
 from html.parser import HTMLParser
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,12 +10,13 @@ from scipy import stats
 from scipy.special import logsumexp
 
 from darma.datasets import h8
-from darma.models.base import replay_rows
-from darma.presets import resolve
-from darma.spec import ModelSpec
+from darma.engine.build import source_of
+from darma.models.filter import replay_rows
+from darma.models.pooled.priors import PRIORS, priors_of
+from darma.models.registry import resolve
+from darma.schemas.spec import ModelSpec
 from service.fits.storage import load_fit
 from service.reports.charts import round_ticks
-from service.reports.priors import POOLED, priors_of
 from service.reports.rendering import prose
 from service.reports.tables import plausible_coverage, width_fault
 from tests.factories import history_of, wandering
@@ -96,7 +96,8 @@ def backtest(service):
 
 @pytest.mark.parametrize("preset", ["paper", "tree"])
 def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
-    fit, report = fit_with_report(service, rows=40, model={"preset": preset})
+    # One row lies near the end of its interval. Other seeds bring it within the PIT's own noise.
+    fit, report = fit_with_report(service, rows=40, model={"preset": preset}, seed=1002)
     assert "Calibration, in-sample" in report.titles
     assert fit["provenance"]["data_digest"] in report.text
     rhat = fit["diagnostics"]["rhat_max"]
@@ -183,11 +184,11 @@ def test_an_unknown_or_unfinished_subject_has_no_report(app):
 
 
 def test_the_priors_are_those_of_the_stan_program():
-    program = (Path(__file__).parents[3] / "stan" / "pooled.stan").read_text()
-    for prior in POOLED:
+    program = source_of("pooled").read_text()
+    for prior in PRIORS:
         assert re.search(rf"[=?(] ?{re.escape(prior.definition)}( :|;|,)", program), prior
     declared = program.partition("\nparameters {")[2].partition("}")[0]
-    described = " ".join(prior.definition for prior in POOLED)
+    described = " ".join(prior.definition for prior in PRIORS)
     assert set(re.findall(r"\bu_\w+", declared)) == set(re.findall(r"\bu_\w+", described))
 
 

@@ -6,7 +6,9 @@ import sqlalchemy as sa
 
 import workers.backtests
 import workers.forecasts
-import workers.series  # noqa: F401  Importing them registers their handlers.
+import workers.panels
+import workers.series
+import workers.stress_tests  # noqa: F401  Importing them registers their handlers.
 from darma.datasets import h8
 from service.jobs.leases import runnable
 from service.jobs.tables import Job
@@ -19,6 +21,8 @@ SAMPLER = {"chains": 2, "warmup": 150, "draws": 500, "retry": False}
 QUICK = {"model": {"preset": "paper", "ma_order": 0}, "sampler": SAMPLER}
 # Chains this short and shallow cannot agree.
 HOPELESS = SAMPLER | {"warmup": 20, "draws": 20, "max_treedepth": 1, "reparameterize": False}
+# These weeks are years old.
+ANY_AGE = {"max_data_age_days": 100_000}
 
 _h8 = cache(h8)
 
@@ -44,7 +48,7 @@ def refused(response, status=422):
 
 
 def put(app, name="s", **fields):
-    body = {"history": weeks(0, ROWS), **QUICK, **fields}
+    body = {"history": weeks(0, ROWS), **QUICK, **ANY_AGE, **fields}
     return ok(app.client.put(f"/v1/series/{name}", json=body))
 
 

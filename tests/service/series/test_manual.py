@@ -12,6 +12,7 @@ from tests.harness.processes import environment, until
 from tests.harness.services import Service
 from tests.service.series.helpers import ok
 from tests.service.series.mocks import MockFred, Receiver
+from tests.supervisor import write_scenarios
 
 ROOT = Path(__file__).parents[3]
 SECRET = "a key for this test only"
@@ -35,7 +36,9 @@ def service(tmp_path_factory, new_storage, receiver):
             yield service
 
 
-def test_the_docs_examples_run(service, receiver):
+def test_the_docs_examples_run(service, receiver, tmp_path, monkeypatch):
+    write_scenarios(tmp_path)
+    monkeypatch.chdir(tmp_path)
     names = {}
     for page in ("api.md", "stress-tests.md"):
         text = (ROOT / "docs" / page).read_text().replace("http://127.0.0.1:8000", service.url)

@@ -85,3 +85,9 @@ def test_future_covariates_must_come_with_the_last_row():
     )
     with pytest.raises(InputError, match="Send them with the last row"):
         merge_rows(WITH_RATE, rows)
+
+
+def test_a_row_that_a_holiday_moved_uses_up_its_own_weeks_covariate():
+    early = [weeks(3)[0] - dt.timedelta(days=1)]
+    row = build_history(early, {"a": [7], "b": [8]}, covariates={"rate": [0.3]})
+    assert merge_rows(WITH_RATE, row).future_covariates["rate"].tolist() == [0.4, 0.5]

@@ -3,7 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from service.database import now
 from service.jobs import leases
-from service.series.health import count_stale
+from service.series.health import take_census
 from service.series.refits import start_due_refits
 from tests.harness.requests import forecast_request
 from tests.service.series.helpers import (
@@ -73,7 +73,7 @@ def test_a_waiting_forecast_goes_before_every_queued_refit(app):
 def test_a_series_that_needs_a_refit_for_too_long_is_stale(app):
     def stale():
         with app.backend.read() as session:
-            return count_stale(session, app.backend.settings), get(app)["health"] == "stale"
+            return take_census(session, app.backend.settings).stale, get(app)["health"] == "stale"
 
     put(app)
     refit(app)

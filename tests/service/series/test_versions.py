@@ -142,3 +142,17 @@ def test_rows_cannot_pile_up_past_the_limit(start):
     put(app)
     response = app.client.post("/v1/series/s/observations", json={"history": weeks(ROWS, ROWS + 1)})
     assert refused(response, 413)["code"] == "too_many_rows"
+
+
+@pytest.mark.parametrize(("revision", "frequency"), [(1, "other"), (None, "semi_monthly")])
+def test_a_series_keeps_the_revision_of_its_calendar(app, revision, frequency):
+    days = [f"2024-{month:02}-{day:02}" for month in range(1, 13) for day in (1, 15)]
+
+    def rows(start, stop):
+        count = stop - start
+        return {"dates": days[start:stop], "parts": {"a": [1] * count, "b": [2] * count}}
+
+    put(app, history=rows(0, 20) | {"calendar_revision": revision})
+    observe(app, rows(20, 22))
+    put(app, history=rows(0, 24))
+    assert [each["frequency"] for each in get(app, "/versions")["items"]] == [frequency] * 3

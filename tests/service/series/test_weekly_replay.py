@@ -9,7 +9,7 @@ from service.database import now
 from service.jobs.tables import Job
 from tests.harness.processes import DARMA, until
 from tests.harness.services import Deployment
-from tests.service.series.helpers import backdate, codes, get, jobs, ok, put, weeks
+from tests.service.series.helpers import SAMPLER, backdate, codes, get, jobs, ok, put, weeks
 
 H8 = h8()
 DATES = [str(date) for date in H8.dates]
@@ -34,7 +34,13 @@ def test_twenty_eight_weeks_with_a_revision_and_an_outage(start, fred, receiver)
         "schedule": schedule,
         "webhook": {"url": receiver.url},
     }
-    put(service, history=None, model={"preset": "paper"}, **unattended)
+    put(
+        service,
+        history=None,
+        model={"preset": "paper"},
+        sampler=SAMPLER | {"draws": 300},
+        **unattended,
+    )
 
     def friday():
         told = len(receiver.received)

@@ -6,6 +6,9 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect
 
+from tests.harness.requests import history_json
+from tests.service.series.helpers import ANY_AGE
+
 
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)
@@ -45,3 +48,20 @@ def drawn_chart(page, label):
         }"""
     )
     return plot.locator("..")
+
+
+def store(service, name, *, fitted=True, **fields):
+    body = {"history": history_json(40), "model": {"preset": "random-walk"}, **ANY_AGE, **fields}
+    service.client.put(f"/v1/series/{name}", json=body).raise_for_status()
+    if fitted:
+        service.finished(service.client.post(f"/v1/series/{name}/fits").json()["id"])
+    return service.client.get(f"/v1/series/{name}").json()
+
+
+def tab_to(page, target):
+    target.wait_for()
+    for _ in range(300):
+        if target.evaluate("element => element === document.activeElement"):
+            return
+        page.keyboard.press("Tab")
+    pytest.fail(f"Tab never reaches {target}")

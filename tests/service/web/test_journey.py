@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from darma.datasets import H8_FOLDER, H8_PARTS, H8_TOTAL, h8
-from darma.diagnostics import GOOD_ESS, GOOD_RHAT
+from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
 from tests.harness.browser import overflows, rows_of
 from tests.service.web.helpers import assert_shows, button, downloaded, drawn_chart
 

@@ -48,7 +48,7 @@ def test_the_apis_page_works_offline_and_sends_the_key(browser, locked):
         page.get_by_role("button", name="Try it out").click()
         with page.expect_response("**/v1/series?*") as answer:
             button(page, "Execute").click()
-        assert answer.value.json() == {"items": [], "next_cursor": None}
+        assert answer.value.json() == {"items": [], "next_cursor": None, "warnings": []}
 
 
 def test_only_the_pages_own_files_are_served_without_a_key(locked):

@@ -6,25 +6,8 @@ from scipy.stats import binom
 
 from darma.datasets import h8
 from tests.harness.browser import rows_of, watched_page
-from tests.harness.requests import history_csv, history_json
-from tests.service.web.helpers import assert_shows, button, drawn_chart
-
-
-def store(service, name, *, fitted=True, **fields):
-    body = {"history": history_json(40), "model": {"preset": "random-walk"}, **fields}
-    service.client.put(f"/v1/series/{name}", json=body).raise_for_status()
-    if fitted:
-        service.finished(service.client.post(f"/v1/series/{name}/fits").json()["id"])
-    return service.client.get(f"/v1/series/{name}").json()
-
-
-def tab_to(page, target):
-    target.wait_for()
-    for _ in range(300):
-        if target.evaluate("element => element === document.activeElement"):
-            return
-        page.keyboard.press("Tab")
-    pytest.fail(f"Tab never reaches {target}")
+from tests.harness.requests import history_csv
+from tests.service.web.helpers import assert_shows, button, drawn_chart, store, tab_to
 
 
 def test_the_list_shows_health_last_fit_and_next_refit(page, service):
@@ -81,6 +64,7 @@ def test_a_series_is_deleted_only_once_that_is_confirmed(page, service):
 def test_the_keyboard_alone_reads_a_chart_and_runs_a_scenario(page, service):
     store(service, "web-keyboard")
     steps = service.client.get("/v1/series/web-keyboard/forecast?horizon=13").json()["steps"]
+    page.on("filechooser", lambda _: None)  # Listening takes a moment to start.
     page.goto("/")
     tab_to(page, page.get_by_role("link", name="web-keyboard"))
     page.keyboard.press("Enter")

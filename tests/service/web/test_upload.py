@@ -59,7 +59,8 @@ def test_a_fault_in_a_file_is_named_and_can_be_mended_by_leaving_a_column_out(br
     refusal = service.client.post("/v1/previews", files={"files": ("shares.csv", text)}).json()
     with watched_page(browser, service.url, refusals=[422]) as page:
         choose_file(page, text)
-        expect(page.get_by_role("alert")).to_have_text(refusal["detail"].replace("`", ""))
+        message = page.get_by_role("alert").get_by_role("paragraph")
+        expect(message).to_have_text(refusal["detail"].replace("`", ""))
         expect(button(page, "Forecast")).to_be_hidden()
         for name in "ac":
             page.get_by_label(f"Role of {name}").select_option("Part")
@@ -115,7 +116,7 @@ def test_of_many_parts_the_largest_show_first(page):
     expect(page.get_by_text("32 smaller parts")).to_be_visible()
     largest = sorted(history.shares[-1].argsort()[-12:])
     assert list(forecast_quickly(page)) == [history.parts[j] for j in largest]
-    button(page, "Show all 39 parts").first.click()
+    button(page, "Show all 39 parts").last.click()
     assert tuple(rows_of(page, "Next step")) == history.parts
 
 

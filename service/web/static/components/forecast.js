@@ -4,9 +4,10 @@ import { download } from "../api.js";
 import { facts, h, section, table } from "../dom.js";
 import { count, decimalsFor, number, percent, signed } from "../format.js";
 import { recentRows } from "../shares.js";
+import { GOOD_ESS, GOOD_RHAT } from "../thresholds.js";
 import { COLOURS } from "./chart.js";
 import { fanChart, fanLegend, intervalOf, intervalText } from "./fans.js";
-import { actionButton } from "./forms.js";
+import { actionButton, sheetButtons } from "./forms.js";
 import { fewOrAll, panels } from "./parts.js";
 import { badge, warnings } from "./states.js";
 
@@ -16,7 +17,8 @@ const VERDICTS = {
   failed: ["Failed", "The fit failed its checks. Do not rely on this forecast."],
 };
 
-export function forecastSections(forecast, history) {
+/** `source` is { path, query }: where the forecast can be had as a spreadsheet. */
+export function forecastSections(forecast, history, source) {
   const { parts, steps, origin, diagnostics } = forecast;
   const past = recentRows(history, origin, steps.length);
   const sizeOf = (part) => steps[0].mean[part];
@@ -26,15 +28,16 @@ export function forecastSections(forecast, history) {
     diagnostics.status === "warning" &&
       h("p.notice.warning", "The fit did not pass every check. See Diagnostics below."),
     section(
-      "Next step",
-      `Shares on ${steps[0].date}, forecast from the rows up to ${origin}. Changes are in percentage points.`,
-      fewOrAll(parts, sizeOf, (shown) => nextStep(shown, steps[0], past)),
-    ),
-    section(
       "Forecast by part",
       `${count(steps.length, "step")} ahead. Each chart has its own scale.`,
       fanLegend(outlooks),
       panels(parts, sizeOf, (part) => fanChart(part, past, outlooks)),
+    ),
+    section(
+      "Next step",
+      `Shares on ${steps[0].date}, forecast from the rows up to ${origin}. Changes are in percentage points.`,
+      fewOrAll(parts, sizeOf, (shown) => nextStep(shown, steps[0], past)),
+      sheetButtons(`forecast-${origin}`, source),
     ),
     diagnosticsSection(forecast),
   ];
@@ -61,9 +64,9 @@ function nextStep(parts, step, past) {
   );
 }
 
-function diagnosticsSection({ diagnostics, warnings: notices, selection, model, fit_id: id }) {
+function diagnosticsSection({ diagnostics, warnings: notices, selection, model, pooling, fit_id: id }) {
   const [label, sentence] = VERDICTS[diagnostics.status];
-  const sampled = diagnostics.rhat_max !== null;
+  const sampled = diagnostics.ess_bulk_min !== null;
   const outcome = h("div");
   const explained = (value, meaning) => [value, h("small", meaning)];
   const draws = Math.min(diagnostics.ess_bulk_min, diagnostics.ess_tail_min);
@@ -79,16 +82,18 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
     diagnostics.retried &&
       h("p", "A first run did not pass, so it was run again with stricter settings."),
     selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
+    pooling &&
+      h("p", `It rests ${percent(pooling.borrowed, 0)} on the other units of its panel.`),
     warnings([...diagnostics.problems, ...notices]),
     sampled &&
       facts([
         [
           "Do the chains agree?",
-          explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, "At worst. Up to 1.01 is good."),
+          explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, `At worst. Up to ${GOOD_RHAT} is good.`),
         ],
         [
           "Are there enough draws?",
-          explained(`${number(draws)} effective`, "At least. 400 or more is good."),
+          explained(`${number(draws)} effective`, `At least. ${GOOD_ESS} or more is good.`),
         ],
         [
           "Did the sampler stumble?",

@@ -1,11 +1,12 @@
 // Form controls.
 
+import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { failure } from "./states.js";
 
 export const PRESETS = [
   ["standard", "standard: suits most data"],
-  ["tree", "tree: a precision for each group"],
+  ["tree", "tree: the same, for a hierarchy"],
   ["auto", "auto: the best on a holdout"],
   ["paper", "paper: as published"],
   ["paper-raw", "paper-raw: uncentered errors"],
@@ -55,6 +56,42 @@ export function actionButton(label, outcome, work) {
   return h("button", { type: "button", onclick: guarded(outcome, work) }, label);
 }
 
+/** Buttons that save what `path` answers as a workbook, and as CSV. */
+export function sheetButtons(stem, { path, query, json }, ...more) {
+  const outcome = h("div");
+  const button = (label, format) =>
+    actionButton(`Download ${label}`, outcome, () =>
+      download(`${stem}.${format}`, json ? "POST" : "GET", path, {
+        json,
+        query: { ...query, format },
+      }),
+    );
+  return [h("div.actions", button("workbook", "xlsx"), button("CSV", "csv"), more), outcome];
+}
+
+/** Rows that can be added and removed. `makeRow()` gives { fields, read }, its first field first. */
+export function rowList(addLabel, makeRow, initially = 0) {
+  const [rows, list] = [new Map(), h("div")];
+  const more = h("button", { type: "button", onclick: () => add().focus() }, addLabel);
+  function add() {
+    const { fields, read } = makeRow();
+    const remove = () => {
+      rows.delete(row);
+      row.remove();
+      more.focus();
+    };
+    const row = h("div.actions", fields, h("button", { type: "button", onclick: remove }, "Remove"));
+    rows.set(row, read);
+    list.append(row);
+    return row.querySelector("select, input");
+  }
+  Array.from({ length: initially }, add);
+  return {
+    element: [list, h("div.actions", more)],
+    values: () => [...rows.values()].map((read) => read()),
+  };
+}
+
 /** A label that opens the file dialog. Choosing the same files twice reports them twice. */
 export function filePicker(selector, label, onFiles) {
   const input = h("input.unseen", { type: "file", multiple: true });
@@ -64,4 +101,11 @@ export function filePicker(selector, label, onFiles) {
     if (files.length) onFiles(files);
   });
   return h(selector, input, label);
+}
+
+/** `render(choice)` under a menu of the choices, if there are several. */
+export function chooser(label, choices, render) {
+  const place = h("div", render(choices[0]));
+  const menu = select(choices, choices[0], { onchange: () => fill(place, render(menu.value)) });
+  return [choices.length > 1 && h("div.actions", field(label, menu)), place];
 }

@@ -29,5 +29,6 @@ export async function followJob(place, label, job, signal) {
   }
   if (job.status === "failed") throw new ApiError(job.error);
   fill(place, job.status === "cancelled" && h("p.notice", { role: "status" }, "Cancelled."));
-  return job.result;
+  // It holds any prefix of a proxy, which the page's own address already has.
+  return job.result?.slice(job.result.lastIndexOf("/v1/")) ?? null;
 }

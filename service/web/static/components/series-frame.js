@@ -9,6 +9,8 @@ const TABS = [
   ["Forecast", ""],
   ["Backtests", "/backtests"],
   ["Scenario", "/scenario"],
+  ["Stress tests", "/stress-tests"],
+  ["Schedule", "/schedule"],
 ];
 
 /** `render({ series, history, reload })` gives the tab's content. `history` is null with no rows. */

@@ -24,6 +24,7 @@ export function failure(error, retry) {
     "div.notice.failed",
     { role: "alert" },
     h("p", prose(error.message)),
+    error.fixes && h("div.actions", error.fixes),
     retry && !lasting && h("button", { type: "button", onclick: retry }, "Try again"),
   );
 }
@@ -46,7 +47,7 @@ export function warnings(notices) {
   );
 }
 
-const HEALTH = {
+export const HEALTH = {
   ok: "Healthy",
   warning: "Warning",
   failed: "Failed",

@@ -3,11 +3,11 @@
 import { download, get, getAll, seriesPath } from "../api.js";
 import { calibrationTable } from "../components/calibration.js";
 import { chartWithLegend, COLOURS, GREY } from "../components/chart.js";
-import { actionButton, field, select } from "../components/forms.js";
+import { actionButton, chooser, sheetButtons } from "../components/forms.js";
 import { followJob } from "../components/jobs.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, load, warnings } from "../components/states.js";
-import { fill, h, section, table } from "../dom.js";
+import { h, section, table } from "../dom.js";
 import { count, decimalsFor, moment, NONE, number, percent, pValue, signed } from "../format.js";
 
 const RANDOM_WALK = "random-walk";
@@ -58,14 +58,21 @@ function sections(backtest) {
         "p.note",
         "ELPD sums the log scores, and higher is better. RMSE, MAE and CRPS are in percentage points, and lower is better.",
       ),
-      h(
-        "div.actions",
+      sheetButtons(
+        `backtest-${id}`,
+        { path: `/v1/backtests/${id}` },
         actionButton("Download validation report", outcome, () =>
           download(`backtest-${id}.html`, "GET", `/v1/backtests/${id}/report`),
         ),
       ),
       outcome,
     ),
+    backtest.horizon > 1 &&
+      section(
+        "By step ahead",
+        "CRPS in percentage points, the best in bold, and how often the 95% interval held.",
+        stepsTable(models),
+      ),
     baselines.length > 0 &&
       section(
         "Cumulative ELPD against the baseline",
@@ -91,11 +98,18 @@ function sections(backtest) {
   ];
 }
 
-/** `render(choice)` under a menu of the choices, if there are several. */
-function chooser(label, choices, render) {
-  const place = h("div", render(choices[0]));
-  const menu = select(choices, choices[0], { onchange: () => fill(place, render(menu.value)) });
-  return [choices.length > 1 && h("div.actions", field(label, menu)), place];
+function stepsTable(models) {
+  const steps = Object.values(models).map((scores) => [scores, ...scores.later]);
+  const decimals = decimalsFor(steps.map(([first]) => first.crps / 10), 5);
+  const rows = steps[0].map(({ step }, i) => {
+    const least = Math.min(...steps.map((own) => own[i].crps ?? Infinity));
+    const cell = ({ crps, coverage }) => [
+      h(crps === least ? "b" : "span", number(100 * (crps ?? NaN), decimals)),
+      h("span.note", ` ${percent(coverage, 0)}`),
+    ];
+    return [String(step), ...steps.map((own) => cell(own[i]))];
+  });
+  return table("By step ahead", ["Step", ...Object.keys(models)], rows);
 }
 
 function scoresTable(models) {

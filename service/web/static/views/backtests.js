@@ -1,7 +1,7 @@
 // A series' backtests, and starting another.
 
 import { call, getAll, seriesPath } from "../api.js";
-import { field, guarded, numberInput, PRESETS, select } from "../components/forms.js";
+import { field, guarded, horizonInput, numberInput, PRESETS, select } from "../components/forms.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty } from "../components/states.js";
 import { h, section, table } from "../dom.js";
@@ -46,14 +46,16 @@ function startSection({ name, model }, signal) {
     h("input", { type: "checkbox", value, checked: value === model.preset }),
   );
   const origins = numberInput(null, 1, 5000, { required: false, placeholder: "Automatic" });
-  const refit = select(REFITS);
+  const [refit, horizon] = [select(REFITS), horizonInput(1)];
   const chosen = () => boxes.filter((box) => box.checked).map((box) => box.value);
   const start = guarded(outcome, async () => {
     // The series' own preset keeps the series' options.
+    const own = { ...model, pooled: null }; // A panel's prior has seen the other units' later rows.
     const models = Object.fromEntries(
-      chosen().map((preset) => [preset, preset === model.preset ? model : { preset }]),
+      chosen().map((preset) => [preset, preset === model.preset ? own : { preset }]),
     );
-    const json = { models, refit: refit.value, origins: origins.valueAsNumber || null };
+    const sizes = { origins: origins.valueAsNumber || null, horizon: horizon.valueAsNumber };
+    const json = { models, refit: refit.value, ...sizes };
     const job = await call("POST", `${seriesPath(name)}/backtests`, { json, signal });
     location.hash = `#/series/${name}/backtests/${job.id}`;
   });
@@ -73,6 +75,7 @@ function startSection({ name, model }, signal) {
       h(
         "div.actions",
         field("Rows to forecast", origins),
+        field("Steps ahead", horizon),
         field("Refit", refit),
         h("button.primary", "Run backtest"),
       ),

@@ -4,12 +4,12 @@ import { call, get, remove, seriesPath } from "../api.js";
 import { forecastSections } from "../components/forecast.js";
 import { actionButton, field, filePicker, horizonInput } from "../components/forms.js";
 import { followJob, pause } from "../components/jobs.js";
-import { stackedShares } from "../components/parts.js";
+import { fewOrAll, stackedShares } from "../components/parts.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, failure, load, warnings } from "../components/states.js";
 import { trackRecord } from "../components/track-record.js";
-import { facts, fill, h, section } from "../dom.js";
-import { count, moment, NONE, rowCount } from "../format.js";
+import { facts, fill, h, section, table } from "../dom.js";
+import { count, moment, NONE, percent, rowCount, signed } from "../format.js";
 import { seriesHorizon } from "../shares.js";
 
 const SCORES_SHOWN = 104;
@@ -22,16 +22,20 @@ export function seriesView(signal, name) {
     const horizon = horizonInput(history ? seriesHorizon(series) : 1);
     const showForecast = () =>
       load(forecast, "Forecasting", async () => {
-        const answer = await get(`${path}/forecast`, { query: { horizon: horizon.value }, signal });
-        return [staleness(answer.staleness), forecastSections(answer, history)];
+        const source = { path: `${path}/forecast`, query: { horizon: horizon.value } };
+        const answer = await get(source.path, { query: source.query, signal });
+        return [staleness(answer.staleness), forecastSections(answer, history, source)];
       });
     horizon.addEventListener("change", () => horizon.reportValidity() && showForecast());
     const unfitted = series.refit
       ? "The forecast will appear when the fit is done."
       : "This series has no good fit yet. Fit it to get a forecast.";
     return [
-      summary(series, series.fit && field("Steps ahead", horizon), reload, signal),
+      warnings(series.warnings),
+      series.fit && h("div.actions", field("Steps ahead", horizon)),
       series.fit ? showForecast() : h("div.card", empty(unfitted)),
+      series.fit && series.version > 1 && whatChanged(series, signal),
+      summary(series, reload, signal),
       history && section("Shares so far", null, stackedShares(history)),
       history && pastForecasts(series, signal),
     ];
@@ -56,12 +60,32 @@ function pastForecasts({ name, fit, data }, signal) {
   });
 }
 
-function summary(
-  { name, data, fit, model, refit, warnings: notices, next_refit_at: next },
-  horizon,
-  reload,
-  signal,
-) {
+function whatChanged({ name, data }, signal) {
+  const place = h("div");
+  const pieces = ["revised_rows", "new_rows", "refit"];
+  const show = actionButton("Show what changed", place, async () => {
+    const { since_version: since, steps } = await get(`${seriesPath(name)}/forecast/changes`, {
+      signal,
+    });
+    const [step] = steps;
+    const row = (part) => [
+      part,
+      percent(step.before[part], 3),
+      ...pieces.map((piece) => signed(100 * step[piece][part], 3)),
+      h("b", percent(step.after[part], 3)),
+    ];
+    const headings = ["Part", `Version ${since}`, "Revised rows", "New rows", "Refit", "Now"];
+    const changes = (shown) => table("Changes", headings, shown.map(row));
+    fill(
+      place,
+      h("p", `The mean share for ${step.date}. Changes are in percentage points.`),
+      fewOrAll(data.parts, (part) => step.after[part], changes),
+    );
+  });
+  return section("Since the version before", null, h("div.actions", show), place);
+}
+
+function summary({ name, data, fit, model, refit, next_refit_at: next }, reload, signal) {
   const path = seriesPath(name);
   const outcome = h("div");
   const follow = async (job) => {
@@ -85,7 +109,7 @@ function summary(
       reload(h("p.notice", { role: "status" }, message));
     });
   const deleteSeries = async () => {
-    if (!confirm(`Delete ${name}, with its rows, scores and backtests? This cannot be undone.`))
+    if (!confirm(`Delete ${name}, with its rows, scores, backtests and stress tests? This cannot be undone.`))
       return;
     await remove(path);
     if (!signal.aborted) location.hash = "#/";
@@ -112,10 +136,8 @@ function summary(
       ],
       ["Next refit", next ? moment(next) : "Not scheduled"],
     ]),
-    warnings(notices),
     h(
       "div.actions",
-      horizon,
       actionButton(fit ? "Refit now" : "Fit now", outcome, async () =>
         follow(await call("POST", `${path}/fits`, { signal })),
       ),

@@ -50,7 +50,7 @@ export function uploadView(signal) {
 
 function stepsFor(files, signal) {
   const [reading, result] = [h("div"), h("div")];
-  const form = readingForm(preview);
+  const form = readingForm(() => preview());
   const columns = section(
     "Columns",
     "What the parts leave of a total becomes one more part.",
@@ -59,13 +59,16 @@ function stepsFor(files, signal) {
   const model = modelSection(forecast);
   let read = null; // The last good reading: { options, history }.
   let turn = new AbortController();
+  let fixes = {}; // The suggestions that were taken. The form has no control for some of them.
 
-  function preview() {
+  function preview(fix) {
     turn.abort();
     turn = new AbortController();
     model.element.hidden = true;
     fill(result);
-    const [options, either] = [form.query(), AbortSignal.any([signal, turn.signal])];
+    const options = { ...fixes, ...form.query(), ...fix };
+    const either = AbortSignal.any([signal, turn.signal]);
+    fixes = { ...fixes, ...fix };
     load(reading, "Reading", async () => {
       const answer = await call("POST", "/v1/previews", {
         files,
@@ -73,6 +76,9 @@ function stepsFor(files, signal) {
         signal: either,
       }).catch((error) => {
         if (error.problem) form.show(error.problem.columns ?? [], null);
+        const button = ({ label, options: more }) =>
+          h("button", { type: "button", onclick: () => preview(more) }, label);
+        error.fixes = error.problem?.suggestions?.map(button);
         throw error;
       });
       columns.hidden = !answer.options; // A request in JSON leaves nothing to choose.
@@ -102,10 +108,13 @@ function stepsFor(files, signal) {
       if (!path) return;
       fill(
         result,
-        forecastSections(await get(path, { signal }), read.history),
+        forecastSections(await get(path, { signal }), read.history, {
+          path: path.split("?")[0],
+          query: { horizon },
+        }),
         saveSection(files, query, signal),
       );
-      model.element.scrollIntoView();
+      result.scrollIntoView();
     } finally {
       form.element.disabled = false;
     }
@@ -176,7 +185,7 @@ function saveSection(files, query, signal) {
   const save = guarded(outcome, async () => {
     const wanted = name.value;
     // The API would replace a namesake's rows.
-    if ((await getAll("/v1/series", { signal })).some((series) => series.name === wanted)) {
+    if ((await getAll("/v1/series", { query: { prefix: wanted }, signal })).some((series) => series.name === wanted)) {
       throw new ApiError({
         detail: `There is already a series called ${wanted}. Choose another name, or add rows on its page.`,
       });

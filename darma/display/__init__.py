@@ -1,0 +1,1 @@
+"""How results look in a notebook or a terminal. It takes plain values, and knows no result."""

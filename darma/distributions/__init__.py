@@ -1,0 +1,1 @@
+"""Distributions of one row of shares, and the numerics under them."""

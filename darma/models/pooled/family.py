@@ -1,0 +1,35 @@
+"""What the pooled presets decide and say of themselves."""
+
+from darma.models.base import Family
+from darma.models.description import Description
+from darma.models.options import check_structure, switch_defaults
+from darma.models.pooled.learning import learn_pooled
+from darma.models.pooled.model import PooledModel
+from darma.models.pooled.priors import priors_of
+from darma.schemas.spec import ModelSpec
+
+
+def _describe(spec: ModelSpec) -> Description:
+    trend = ", with a term for its recent trend" if spec.momentum else ""
+    split = "The parts are split along a tree, with a Dirichlet and a precision at each node."
+    return Description(
+        "A Bayesian Dirichlet ARMA with no reference part. Each part's log share follows an "
+        f"ARMA(1, 1) whose coefficients are pooled across the parts{trend}. "
+        f"{split if spec.preset == 'tree' else 'The row is one Dirichlet.'} "
+        "The program is `stan/pooled/pooled.stan`.",
+        priors_of(spec),
+        "Each `u` is an independent standard normal, and those marked `common` are shared by all "
+        "parts. Names that end in `_sd` or `_mean` are estimated from the training rows before "
+        "sampling, so these priors are empirical.",
+    )
+
+
+FAMILY = Family(
+    name="pooled",
+    presets=("standard", "tree"),
+    learn=learn_pooled,
+    load=PooledModel.load,
+    describe=_describe,
+    defaults=switch_defaults,
+    check=check_structure,
+)

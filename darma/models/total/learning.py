@@ -1,0 +1,173 @@
+"""The total's posterior, from the history alone. It leaves a fit's draws as they are.
+
+There are six parameters, so draws from their prior, weighted by the likelihood, need no sampler.
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from darma.arrays import Floats
+from darma.distributions.gaps import Gaps, resolution_of
+from darma.distributions.resampling import resample
+from darma.errors import InputError
+from darma.history import History
+from darma.models.seasonal.gains import SecondStage, Tuning
+from darma.models.seasonal.seasons import Seasons
+from darma.models.seasonal.wave_states import WaveStates
+from darma.models.structural.priors import CONSTANTS, SEASONS
+from darma.models.total.filter import TotalFilter
+
+_CANDIDATES, _FEW_CANDIDATES = 2000, 100
+_SEASON_SHIFTS = (-5.0, -1.0, 3.0)  # Of the log variance, from its prior mean.
+_RIDGES = 10.0 ** np.arange(-3, 4)
+_LEAST_ROWS, _FEW_ROWS = 3, 8
+_USUAL_STEP = 0.03  # Counts as one more step, where the rows are few.
+_ROUNDING = 0.02  # Published shares may miss their sum by this much.
+
+
+class LearnedTotal(NamedTuple):
+    candidates: TotalFilter
+    weights: Floats
+    surprises: dict[dt.date, float]
+
+    def with_draws(self, count: int) -> TotalFilter:
+        """In an order that has nothing to do with the shares' draws."""
+        chosen = resample(self.weights, count)
+        return self.candidates.take(np.random.default_rng(0).permutation(chosen))
+
+
+@lru_cache(8)
+def learn_total(history: History) -> LearnedTotal:
+    history = history.completed(history.calendar)
+    totals = checked_totals(history)
+    shares, seasons = np.nan_to_num(history.shares), Seasons.allowed(history, None)
+    loadings = _loadings(np.log(totals), shares, history.calendar.season)
+    x = np.log(totals) - shares @ loadings
+
+    def run(count: int, shift: float, like: LearnedTotal | None) -> tuple[float, LearnedTotal]:
+        return _weighed(_prior(x, loadings, seasons, count, shift, like), history.dates, x)
+
+    trials = {shift: run(_FEW_CANDIDATES, shift, None) for shift in _SEASON_SHIFTS}
+    shift = max(trials, key=lambda each: trials[each][0])
+    return run(_CANDIDATES, shift, trials[shift][1])[1]
+
+
+def checked_totals(history: History) -> Floats:
+    """Each row's sum; NaN where a part that exists has no value."""
+    gaps = Gaps.before_first_row(len(history.parts), resolution_of(history.amounts))
+    alive = gaps.read(history.amounts)[0].alive.T
+    ever_again = np.maximum.accumulate(np.isfinite(history.amounts)[::-1])[::-1]
+    ended = ~ever_again & (np.sum(~ever_again, axis=0) > _FEW_ROWS)
+    totals = np.nansum(history.amounts, axis=1)
+    totals[(np.isnan(history.amounts) & alive & ~ended).any(axis=1) | (totals == 0)] = np.nan
+    known = totals[np.isfinite(totals)]
+    if len(known) < _LEAST_ROWS:
+        raise InputError(
+            "no_amounts",
+            f"`amounts` needs {_LEAST_ROWS} rows with no empty cell, and the history has "
+            f"{len(known)}. Give `totals` instead.",
+        )
+    if any(np.quantile(np.abs(known / whole - 1), 0.9) < _ROUNDING for whole in (1, 100)):
+        raise InputError(
+            "no_amounts",
+            f"The history's rows sum to {np.median(known):.0f}, so it holds shares and no amounts. "
+            "Send amounts, or give `totals` instead of `amounts`.",
+        )
+    return np.asarray(totals)
+
+
+def _loadings(log_totals: Floats, shares: Floats, season: int | None) -> Floats:
+    """A ridge regression of the total's changes on the shares'. Cross-validation sets the ridge."""
+    changes = np.diff(np.column_stack([log_totals, shares]), axis=0)
+    if season and len(changes) > 3 * season:  # A season that both have says nothing of their link.
+        yearly = changes[season:] - changes[:-season]
+        if np.isfinite(yearly[:, 0]).any() and np.nanvar(yearly[:, 0]) < np.nanvar(changes[:, 0]):
+            changes = yearly
+    changes = changes[np.isfinite(changes[:, 0])]
+    if len(changes) < _FEW_ROWS:
+        return np.zeros(shares.shape[1])
+    changes -= changes.mean(axis=0)
+    scale = changes.std(axis=0) + 1e-12
+    changes /= scale
+    changes /= np.sqrt(1 + np.mean(changes**2, axis=1, keepdims=True) / 4)  # Jumps count less.
+    u, s, vt = np.linalg.svd(changes[:, 1:], full_matrices=False)
+    kept = s**2 / (s**2 + _RIDGES[:, None] * len(changes))
+    along = u.T @ changes[:, 0]
+    left_out = (changes[:, 0] - (kept * along) @ u.T) / (1 - kept @ u.T**2)
+    ridge = _RIDGES[np.argmin(np.sum(left_out**2, axis=1))] * len(changes)
+    return np.asarray(scale[0] / scale[1:] * (vt.T @ (s / (s**2 + ridge) * along)))
+
+
+def _prior(
+    x: Floats,
+    loadings: Floats,
+    seasons: Seasons,
+    count: int,
+    shift: float,
+    like: LearnedTotal | None,
+) -> TotalFilter:
+    """A part's priors. The waves' gains follow from those of `like`, or else of the prior."""
+    random, c, horizon = np.random.default_rng(0), CONSTANTS, seasons.horizon
+
+    def logistic(name: str, offset: float = 0.0) -> Floats:
+        spread = np.hypot(c[f"{name}_common_sd"], c[f"{name}_own_sd"])
+        return np.asarray(special.expit(random.normal(c[f"{name}_mean"] + offset, spread, count)))
+
+    def decay(name: str, rows: float) -> Floats:
+        return np.exp(-np.exp(-random.normal(c[f"{name}_mean"], c[f"{name}_sd"], count)) / rows)
+
+    gain, share = c["gain_bound"] * logistic("gain"), logistic("share")
+    gains = {
+        "level_gain": gain * share,
+        "b": gain * (1 - share),
+        "slope_gain": c["slope_bound"] * gain * logistic("slope", -np.log(horizon) / 2),
+        "a": decay("a", np.sqrt(horizon)),
+        "momentum": decay("momentum", horizon),
+    }
+    usual = {
+        name: getattr(like.candidates, name) @ like.weights if like else values.mean()
+        for name, values in gains.items()
+    }
+    tuning = Tuning(
+        **{name: value if name in ("a", "momentum") else (value,) for name, value in usual.items()},
+        season_drift=np.exp(c["drift_mean"]),
+        season_variance=tuple((np.exp(SEASONS[name].mean + shift),) for name in seasons.names),
+    )
+    rows = np.flatnonzero(np.isfinite(x))
+    steps, span = np.diff(x[rows]), rows[-1] - rows[0]
+    sizes = [*np.abs(steps[: 4 * horizon]), *[_USUAL_STEP] * (len(rows) < _FEW_ROWS)]
+    zero, growth = np.zeros(count), steps.sum() / (span + horizon)
+    return TotalFilter(
+        loadings=tuple(loadings.tolist()),
+        seasons=seasons,
+        count=0,
+        **gains,
+        growth=random.normal(
+            growth, np.hypot(growth / 2, steps.std() / np.sqrt(span + horizon)), count
+        ),
+        second_stage=SecondStage.start(tuning, seasons),
+        waves=WaveStates(np.zeros((1, len(seasons.terms), count))),
+        level=zero + x[rows[0]],
+        transient=zero,
+        slope=zero,
+        fast=zero,
+        slow=zero + 2 * np.log(np.mean(sizes) + 1e-9),
+    )
+
+
+def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[float, LearnedTotal]:
+    """The log evidence, less a constant, and the filter after the last row."""
+    log_likelihood, surprises = np.zeros_like(state.level), {}
+    for date, value in zip(dates, x.tolist(), strict=True):
+        predictive, seen = state.predict(date), np.isfinite(value)
+        if seen:
+            surprises[date] = float(value - predictive.center @ special.softmax(log_likelihood))
+            log_likelihood += predictive.log_density(value)
+        state = state.advance(predictive, value if seen else None)
+    weights = special.softmax(log_likelihood)
+    return special.logsumexp(log_likelihood), LearnedTotal(state, weights, surprises)

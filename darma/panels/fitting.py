@@ -1,0 +1,117 @@
+"""A panel's two stages in this process. The service runs the same steps as jobs."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from darma.errors import InputError, Notice, SamplerError
+from darma.fitting import Fit, fit_model
+from darma.forecasting import check_forecast, forecast_from
+from darma.history import History
+from darma.history.panel import Panel, check_common_parts
+from darma.models.base import LEAST_ROWS
+from darma.models.registry import check, pinned, resolve
+from darma.models.structural.pooling import Evidence, evidence_of, pooled_priors, shared_tree
+from darma.panels.whole import Summing, newest_surprise
+from darma.progress import Progress, portion
+from darma.schemas.panel_results import PanelForecast, Surprise
+from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec, PooledPrior, Sampler
+
+_FIRST_STAGE = 0.15  # Of the progress bar.
+
+
+def check_poolable(spec: ModelSpec) -> None:
+    if (
+        spec.preset not in ("standard", "tree")
+        or spec.revision == 1
+        or spec.single_dirichlet
+        or spec.pooled
+    ):
+        raise InputError(
+            "cannot_pool",
+            "A panel takes the preset `standard` or `tree`, from revision 2, with neither "
+            "`single_dirichlet` nor `pooled`.",
+        )
+
+
+def with_prior(spec: ModelSpec, prior: PooledPrior) -> ModelSpec:
+    return pinned(spec).model_copy(update={"pooled": prior})
+
+
+def unit_evidence(history: History, spec: ModelSpec, progress: Progress) -> Evidence | None:
+    """`spec` holds the shared tree. A unit that is too short to fit alone has none."""
+    if len(history) < LEAST_ROWS:
+        return None
+    check(history, spec)
+    return evidence_of(history, resolve(history, spec), progress)
+
+
+def fit_panel(
+    panel: Panel,
+    spec: ModelSpec,
+    *,
+    seed: int = DEFAULT_SEED,
+    sampler: Sampler | None = None,
+    progress: Progress | None = None,
+) -> Iterator[tuple[str, Fit | Notice]]:
+    """Each unit's fit, or why it has none."""
+    check_poolable(spec)
+    check_common_parts(panel)
+    tree, evidence = shared_tree(list(panel.values()), spec), {}
+    for done, (unit, history) in enumerate(panel.items()):
+        report = portion(progress, *[_FIRST_STAGE * done / len(panel)] * 2)
+        with suppress(InputError, SamplerError):  # Its own fit will say what is wrong.
+            if found := unit_evidence(history, with_prior(spec, tree), report):
+                evidence[unit] = found
+    second = portion(progress, _FIRST_STAGE, 1)
+    for done, (unit, prior) in enumerate(
+        zip(panel, pooled_priors(tree, evidence, list(panel)), strict=True)
+    ):
+        report = portion(second, done / len(panel), (done + 1) / len(panel))
+        try:
+            yield (
+                unit,
+                fit_model(
+                    panel[unit],
+                    with_prior(spec, prior),
+                    seed=seed,
+                    sampler=sampler,
+                    progress=report,
+                ),
+            )
+        except (InputError, SamplerError) as error:
+            yield unit, _notice(error)
+
+
+def forecast_panel(
+    panel: Panel,
+    spec: ModelSpec,
+    *,
+    horizon: int = 1,
+    levels: Sequence[float] = DEFAULT_LEVELS,
+    amounts: bool = False,
+    seed: int = DEFAULT_SEED,
+    sampler: Sampler | None = None,
+    progress: Progress | None = None,
+) -> PanelForecast:
+    """Only one unit's draws are held at a time."""
+    check_forecast(max(panel.values(), key=len), spec, horizon, levels, amounts=amounts)
+    summing = Summing(max(history.dates[-1] for history in panel.values()))
+    forecasts, failures = {}, {}
+    surprises: list[Surprise] = []
+    for unit, fit in fit_panel(panel, spec, seed=seed, sampler=sampler, progress=progress):
+        if isinstance(fit, Notice):
+            failures[unit] = fit
+            continue
+        try:
+            forecasts[unit] = forecast_from(fit, horizon=horizon, levels=levels, amounts=amounts)
+        except InputError as error:
+            failures[unit] = _notice(error)
+            continue
+        summing.add(forecasts[unit], fit.history)
+        surprises += filter(None, [newest_surprise(unit, fit, fit.history)])
+    surprises.sort(key=lambda each: each.tail_probability)
+    return PanelForecast(forecasts, failures, summing.result(), surprises)
+
+
+def _notice(error: InputError | SamplerError) -> Notice:
+    return Notice(code=getattr(error, "code", "sampler_failed"), message=str(error))

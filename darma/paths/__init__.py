@@ -1,0 +1,1 @@
+"""The one way to roll a filter into the future."""

@@ -1,0 +1,128 @@
+"""The steps ahead: their dates and covariates, and what a scenario does at each."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from darma.arrays import Flags, Floats
+from darma.errors import InputError
+from darma.history import History
+from darma.history.periods import ByDate, spread
+from darma.paths.bounds import Bound
+from darma.schemas.spec import ModelSpec
+
+# What the free parts keep on a path where the shocked ones would take everything.
+_LEAST_ROOM = 1e-6
+
+
+Given = Mapping[str, Sequence[float] | ByDate]
+"""Covariates from step 1, or by date."""
+
+
+class PastSurprise(NamedTuple):
+    """How far a row of the history lay from its forecast, on the log scale."""
+
+    shares: Floats
+    total: float = 0.0
+
+
+@dataclass(frozen=True)
+class FutureStep:
+    """Parts are named by their position."""
+
+    date: dt.date
+    covariates: Mapping[str, float]
+    volatility: float = 1.0
+    held: Mapping[int, float] = field(default_factory=dict)
+    factors: Mapping[int, float] = field(default_factory=dict)
+    """What the shocks multiply shares by."""
+    amount_factors: Mapping[int, float] = field(default_factory=dict)
+    total: float | None = None
+    """Where it is given, and not forecast."""
+    replayed: PastSurprise | None = None
+    bounds: Sequence[Bound] = ()
+    """What the paths were chosen to meet, and are now nudged onto exactly."""
+
+
+def _covariates_ahead(
+    history: History,
+    spec: ModelSpec,
+    dates: Sequence[dt.date],
+    given: Given | None = None,
+) -> list[dict[str, float]]:
+    """The model's covariates at each step: those given, or else the history's own.
+
+    `spec` has its defaults filled in.
+    """
+    needed = dict.fromkeys((*(spec.mean_covariates or ()), *(spec.precision_covariates or ())))
+    given, horizon = given or {}, len(dates)
+    if unknown := [name for name in given if name not in needed]:
+        raise InputError(
+            "unknown_covariate",
+            f"`future_covariates` has {unknown[0]!r}, which the model does not use. "
+            f"It uses {', '.join(map(repr, needed)) or 'none'}.",
+        )
+    values = {name: _values(history, name, given.get(name), dates) for name in needed}
+    for name, future in values.items():
+        if len(future) < horizon:
+            raise InputError(
+                "missing_future_covariates",
+                f"The model uses the covariate {name!r}, so `future_covariates` needs {horizon} "
+                f"value(s) for it, one per step up to {dates[-1]}, and has {len(future)}.",
+            )
+    return [{name: float(values[name][step]) for name in needed} for step in range(horizon)]
+
+
+def _values(
+    history: History, name: str, given: Sequence[float] | ByDate | None, dates: Sequence[dt.date]
+) -> Sequence[float]:
+    own = list(history.future_covariates.get(name, ()))
+    if isinstance(given, Mapping):
+        return spread(given, dates, before=own or list(history.covariates.get(name, ()))[-1:])
+    return own if given is None else given
+
+
+def baseline_future(
+    history: History,
+    spec: ModelSpec,
+    horizon: int,
+    covariates: Given | None = None,
+) -> list[FutureStep]:
+    dates = history.calendar.after(history.dates[-1], horizon)
+    return list(map(FutureStep, dates, _covariates_ahead(history, spec, dates, covariates)))
+
+
+def shock_amounts(step: FutureStep, log_shares: Floats) -> tuple[Floats, Floats]:
+    """The log shares after the step's shocks to amounts, and the factor on the total."""
+    moved = log_shares.copy()
+    moved[list(step.amount_factors)] += np.log(list(step.amount_factors.values()))[:, None]
+    grown = special.logsumexp(moved, axis=0)
+    return moved - grown, np.exp(grown)
+
+
+def intervene(step: FutureStep, log_shares: Floats) -> tuple[Floats, Flags]:
+    """Impose a step's holds and shocks; the free parts keep their ratios and fill the rest.
+
+    Also flags the paths on which the shocks had to be cut back to leave the free parts any room.
+    """
+    result = log_shares.copy()
+    for part, share in step.held.items():
+        result[part] = np.log(share)
+    free = [part for part in range(len(result)) if part not in {*step.held, *step.factors}]
+    room = 1 - sum(step.held.values())
+    capped = np.zeros(result.shape[1], dtype=bool)
+    if np.isneginf(result[free]).all():  # Every part that exists is held.
+        return result - np.log(1 - room), capped
+    taken = np.zeros(result.shape[1])
+    if shocked := list(step.factors):
+        result[shocked] += np.log(list(step.factors.values()))[:, None]
+        wanted = np.exp(result[shocked]).sum(axis=0)
+        taken = np.minimum(wanted, room * (1 - _LEAST_ROOM))
+        capped = wanted > taken
+        result[shocked] += np.log(np.where(capped, taken / wanted, 1))
+    result[free] += np.log(room - taken) - special.logsumexp(result[free], axis=0)
+    return result, capped

@@ -1,0 +1,136 @@
+"""Joint future paths. Each follows one posterior draw, and feeds its own rows back to the model."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from darma.arrays import Flags, Floats
+from darma.distributions.base import Noise, Predictive
+from darma.distributions.noise import CommonNoise
+from darma.distributions.special import log_softmax
+from darma.errors import Notice
+from darma.models.filter import Filter
+from darma.models.total import TotalFilter
+from darma.paths.bounds import nudged
+from darma.paths.future import FutureStep, intervene, shock_amounts
+
+# Enough to hide NumPy's cost per call, and few enough to stay in the processor's cache.
+_CELLS_PER_CHUNK = 12_000
+# A path has run away once some part's expected share has fallen by this factor.
+_COLLAPSE = 1e8
+
+
+@dataclass(frozen=True)
+class Row:
+    """One step of some paths."""
+
+    predictive: Predictive
+    after: Filter
+    log_shares: Floats
+    """As they were drawn, which keeps the digits of a tiny share."""
+    shares: Floats
+    """As (parts, paths). A path whose numbers have overflowed stays at its last shares."""
+    explosive: Flags
+    """The paths that have run away, at this step or before."""
+    capped: Flags
+    """The paths on which a shock has had to be cut back, at this step or before."""
+    totals: Floats | None
+
+
+def simulate(
+    state: Filter, future: Sequence[FutureStep], noise: Noise, total: TotalFilter | None = None
+) -> Iterator[Row]:
+    """One path for each of the filter's draws. `total` leaves the shares as they would be."""
+    explosive = capped = np.zeros(state.size, dtype=bool)
+    grown = np.ones(state.size)  # What shocks to amounts have made of a given total.
+    for index, step in enumerate(future):
+        with np.errstate(all="ignore"):  # Overflow marks a path as explosive, just below.
+            predictive = state.predict(step.date, step.covariates)
+            if index == 0:
+                floor = collapse_floor(predictive)
+                last = _or_typical(predictive.mean)
+            if step.volatility != 1:  # The model expects it, or its own precision would fall too.
+                predictive = predictive.widened(step.volatility)
+            log_shares = predictive.draw(noise)
+            if step.replayed:
+                log_shares = log_softmax(predictive.log_mean + step.replayed.shares[:, None])
+            totals = None if step.total is None else step.total * grown
+            if total:
+                expected = total.predict(step.date, step.volatility)
+                own = expected.surprise(noise.spare_uniform(state.size))
+                x = expected.center + (step.replayed.total if step.replayed else own)
+                totals = np.exp(x + total.explained(np.exp(log_shares)))
+            if step.amount_factors:
+                log_shares, factor = shock_amounts(step, log_shares)
+                grown, totals = grown * factor, None if totals is None else totals * factor
+            if step.held or step.factors:
+                log_shares, cut = intervene(step, log_shares)
+                capped = capped | cut
+            shares = np.exp(log_shares)
+            if step.bounds:
+                shares, totals = nudged(step.bounds, shares, totals, total_is_free=bool(total))
+                log_shares = np.where(shares > 0, np.log(shares), log_shares)
+            sound = predictive.log_mean >= floor
+            if not (sound.all() and np.isfinite(shares.sum())):
+                broken = ~(np.abs(shares.sum(axis=0) - 1) < 1e-6)
+                shares = np.where(broken, last, shares)
+                explosive = explosive | broken | ~sound.all(axis=0)
+            last = shares
+            state = state.advance(predictive, log_shares)
+            if total and totals is not None:
+                totals = np.where(np.isfinite(totals), totals, np.exp(x + total.explained(shares)))
+                total = total.advance(expected, np.log(totals) - total.explained(shares))
+        yield Row(predictive, state, log_shares, shares, explosive, capped, totals)
+
+
+def collapse_floor(first: Predictive) -> Floats:
+    """The log mean below which a path that began with this predictive has run away."""
+    return np.asarray(first.log_mean - np.log(_COLLAPSE))
+
+
+def chunk_size(parts: int) -> int:
+    return max(_CELLS_PER_CHUNK // parts, 64)
+
+
+def simulate_chunks(
+    state: Filter,
+    future: Sequence[FutureStep],
+    *,
+    parts: int,
+    paths: int,
+    seed: int,
+    total: TotalFilter | None = None,
+) -> Iterator[Iterator[Row]]:
+    """Any number of paths, a chunk at a time. The draws are shuffled, then used in turn."""
+    size = chunk_size(parts)
+    blocks = -(-state.size // size)
+    order = np.resize(np.random.default_rng(seed).permutation(state.size), (blocks, size))
+    # Chunks on the same draws share one filter, so that parameters are never held per path.
+    filters: dict[tuple[int, int], Filter] = {}
+    for chunk, start in enumerate(range(0, paths, size)):
+        block, count = chunk % blocks, min(size, paths - start)
+        if (block, count) not in filters:
+            filters[block, count] = state.take(order[block, :count])
+        own_total = total.take(order[block, :count]) if total else None
+        yield simulate(filters[block, count], future, CommonNoise(seed, chunk), own_total)
+
+
+def explosion_warnings(state: Filter, explosive: int, paths: int) -> list[Notice]:
+    if not explosive:
+        return []
+    radii = np.maximum(*state.radii())
+    return [
+        Notice(
+            code="explosive_paths",
+            message=f"{explosive} of {paths} paths ran away: a part collapsed, or the numbers "
+            f"overflowed. They count in every figure on shares, but not in a mean log ratio. "
+            f"{np.mean(radii > 1):.1%} of the fit's draws have an AR or MA radius above 1.",
+        )
+    ]
+
+
+def _or_typical(means: Floats) -> Floats:
+    """A draw that blew up while filtering has no mean, and starts from that of the others."""
+    finite = np.isfinite(means).all(axis=0)
+    return np.where(finite, means, means[:, finite].mean(axis=1, keepdims=True))

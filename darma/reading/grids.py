@@ -1,0 +1,112 @@
+"""Read a grid of cells into a table, block by block if it has several rows of dates."""
+
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from typing import NamedTuple
+
+from darma.errors import InputError, LimitError
+from darma.reading.dates.axis import Axis, find_axis, find_axis_across
+from darma.reading.formats.delimited import split_text
+from darma.reading.grid import Grid
+from darma.reading.layout.blocks import split_blocks
+from darma.reading.layout.body import find_body
+from darma.reading.layout.layouts import find_layout
+from darma.reading.layout.pivoting import pivot
+from darma.reading.layout.sections import in_sections, no_such_section, only_sections, under
+from darma.reading.log import Log
+from darma.reading.options import ReadLimits, ReadOptions, Refusal
+from darma.reading.parts.naming import Directory
+from darma.reading.table import SECTION, Section, Table, TableSeries, join_tables, section_choices
+from darma.reading.words import fold
+
+_MAX_BLOCKS = 500
+
+
+class _Block(NamedTuple):
+    name: str
+    place: str
+    table: Table
+
+
+def read_grid(grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+    if grid.width == 1 and any(cells := grid.texts(slice(None), 0)):
+        # A CSV opened in the wrong locale, and saved again, has each line in one cell.
+        grid = split_text("\n".join(cells), limits, log)
+    axis = find_axis(grid, options, log)
+    if not axis.grid.turned:
+        return _read(axis, options, limits, log)
+    if grids := split_blocks(axis):
+        return _join(_chosen(_read_blocks(grids, options, limits, log), options), limits, log)
+    return only_sections(_read(axis, options, limits, log), options)
+
+
+def _read(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+    body = find_body(axis, options, limits, log)
+    return pivot(find_layout(body, options, log), options, limits, log)
+
+
+def _read_blocks(
+    grids: list[Grid], options: ReadOptions, limits: ReadLimits, log: Log
+) -> list[_Block]:
+    if len(grids) > _MAX_BLOCKS:
+        raise LimitError(
+            "too_many_rows",
+            f"There are more than {_MAX_BLOCKS} rows of dates. Write the dates down one column.",
+        )
+    blocks, left_out = [], []
+    section: Section = ()
+    for number, grid in enumerate(grids, 1):
+        try:
+            axis = find_axis_across(grid, options, own := Log())
+            table = under(_read(axis, options, limits, own), section)
+        except InputError as error:
+            # `start`, `end` and `where` may leave nothing of one block.
+            if error.code not in ("too_few_rows", "unknown_label"):
+                raise
+            left_out.append(error)
+            continue
+        log.absorb(own)
+        log.settled |= own.settled
+        section = table.series[-1].section
+        blocks.append(_Block(f"block {number}", grid.column_name(axis.columns[0]), table))
+    if not blocks:
+        raise left_out[0]
+    return blocks
+
+
+def _chosen(blocks: list[_Block], options: ReadOptions) -> list[_Block]:
+    """What `where` keeps of the blocks, less those that hold none of the named series."""
+    kept = [
+        block._replace(table=block.table.only(indices))
+        for block in blocks
+        if (indices := in_sections(block.table.series, options, block.name))
+    ]
+    if not kept:
+        raise no_such_section([each for block in blocks for each in block.table.series])
+    if not options.parts:
+        return kept
+    names = [*options.parts, *(options.covariates or []), *filter(None, [options.total])]
+    return [b for b in kept if any(map(Directory(b.table.series).has, names))] or kept
+
+
+def _join(blocks: list[_Block], limits: ReadLimits, log: Log) -> Table:
+    """A name goes on from block to block, unless only its heading tells two series apart."""
+    if len(blocks) == 1:
+        return blocks[0].table
+    keys: tuple[Callable[[TableSeries], Hashable], ...] = (
+        lambda each: (fold(each.name), each.unit, each.scale),
+        lambda each: (fold(each.name), each.unit, each.scale, each.section),
+    )
+    for key in keys:
+        with suppress(Refusal):
+            table = join_tables([(block.place, block.table) for block in blocks], limits, key)
+            log.decide("layout", f"{len(blocks)} blocks, each under its own dates, are joined.")
+            return table
+    series = [each for block in blocks for each in block.table.series]
+    headed = section_choices(series) if all(each.section for each in series) else []
+    raise Refusal(
+        "several_tables",
+        f"A second table starts in {blocks[1].place}. The tables have different frequencies, or "
+        "different values for one name and date. Put each in a file of its own.",
+        headed or ({"where": [f"{SECTION}={block.name}"]} for block in blocks),
+    )

@@ -1,0 +1,1 @@
+"""From a table's series to the parts of a composition."""

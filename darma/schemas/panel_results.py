@@ -1,0 +1,91 @@
+"""What is said of a panel as a whole."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import cycle
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel, Field
+
+from darma.display.plots import COLOURS, Line, small_charts
+from darma.display.text import Brief, Displayed
+from darma.errors import Notice
+from darma.schemas.results import Amounts, Forecast
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+
+class SumStep(Amounts):
+    """The units' amounts, added up."""
+
+    date: dt.date
+
+
+class PanelSum(BaseModel):
+    """The sum of the units whose rows reach the panel's newest date."""
+
+    units: int
+    steps: list[SumStep]
+
+
+class Surprise(BaseModel):
+    """The part of a unit's newest row that lay furthest out in its forecast."""
+
+    unit: str
+    date: dt.date
+    part: str
+    tail_probability: float = Field(description="Of a share that far out, on either side.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class PanelForecast(Displayed, Mapping[str, Forecast]):
+    """Forecasts by unit."""
+
+    forecasts: dict[str, Forecast]
+    failures: dict[str, Notice] = field(default_factory=dict)
+    """The units that have no forecast, and why."""
+    sum: PanelSum | None = None
+    surprises: list[Surprise] = field(default_factory=list)
+    """The least likely first."""
+
+    def __getitem__(self, unit: str) -> Forecast:
+        return self.forecasts[unit]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.forecasts)
+
+    def __len__(self) -> int:
+        return len(self.forecasts)
+
+    def plot(self) -> "Figure":
+        """A panel for each part, with each unit's mean. A unit's own `plot` has its intervals."""
+        panels: dict[str, list[Line]] = {}
+        for (unit, each), colour in zip(self.items(), cycle(COLOURS)):
+            dates = [*each._backdrop.dates, *(step.date for step in each.steps)]
+            for part in each.parts:
+                shares = [
+                    *each._backdrop.shares.get(part, ()),
+                    *(step.mean[part] for step in each.steps),
+                ]
+                panels.setdefault(part, []).append(Line(unit, dates, shares, colour))
+        origin = max(each.origin for each in self.values())
+        return small_charts(
+            f"{len(self)} units: actual to {origin}, and then the mean", panels, percent=True
+        )
+
+    def _brief(self) -> Brief:
+        rows = [
+            [unit, each.origin, each.diagnostics.status, each.pooling and each.pooling.borrowed]
+            for unit, each in self.items()
+        ]
+        title = f"Forecasts of {len(self)} units, and {len(self.failures)} `failures`"
+        return Brief(title, [["unit", "origin", "status", "borrowed"], *rows])
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row per unit, date and part."""
+        import pandas as pd  # Slow to import, and the service never needs it here.
+
+        return pd.concat({unit: each.to_frame() for unit, each in self.items()}, names=["unit"])

@@ -1,0 +1,157 @@
+"""Results as the sheets of a workbook. The first is the main table, and the last their source."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import version
+
+from pydantic import BaseModel
+
+from darma.schemas.backtest_results import BacktestResult
+from darma.schemas.results import Forecast, Step
+from darma.schemas.simulation_results import (
+    SimulationSummary,
+    StepSummary,
+    StressTestResult,
+)
+from darma.spreadsheets import Cell, Rows, SheetFormat, spreadsheet
+
+Result = Forecast | SimulationSummary | StressTestResult | BacktestResult
+_FIGURES = {
+    "steps",
+    "baseline",
+    "scenario",
+    "scenarios",
+    "difference",
+    "differences",
+    "comparisons",
+}
+_SCORES = ("rmse", "mae", "aitchison", "crps", "energy")
+
+
+def as_file(result: Result, format: SheetFormat) -> bytes:
+    return spreadsheet(sheets_of(result), format)
+
+
+def sheets_of(result: Result) -> dict[str, Rows]:
+    if isinstance(result, Forecast):
+        sheets = {"Forecast": [step_headings(result.steps[0]), *step_rows(result.steps)]}
+    elif isinstance(result, BacktestResult):
+        sheets = _backtest_sheets(result)
+    else:
+        sheets = _stress_sheets(result)
+    return {**sheets, "Source": source_rows(result)}
+
+
+def step_headings(step: Step | StepSummary) -> list[Cell]:
+    tails = ["shortfall below", "shortfall above"] if isinstance(step, StepSummary) else []
+    return ["date", "part", "measure", "mean", *step.quantiles, *tails]
+
+
+def step_rows(steps: Sequence[Step] | Sequence[StepSummary]) -> Iterator[list[Cell]]:
+    for step in steps:
+        for unit, spread in (("share", step), ("amount", step.amounts)):
+            if spread is None:
+                continue
+            columns = [spread.mean, *spread.quantiles.values()]
+            if tails := getattr(spread, "expected_shortfall", None):
+                columns += [tails.lower, tails.upper]
+            for part in spread.mean:
+                yield [step.date, part, unit, *(column[part] for column in columns)]
+        if step.total:
+            blanks = [None] * 2 * isinstance(step, StepSummary)
+            yield [
+                step.date,
+                None,
+                "total",
+                step.total.mean,
+                *step.total.quantiles.values(),
+                *blanks,
+            ]
+
+
+def source_rows(result: BaseModel) -> list[list[Cell]]:
+    """All but the figures."""
+    facts = result.model_dump(mode="json", exclude={*_FIGURES, "models"}, exclude_none=True)
+    if isinstance(result, BacktestResult):
+        specs = {label: each.model for label, each in result.models.items() if each.model}
+        facts["models"] = {
+            label: spec.model_dump(mode="json", exclude_none=True) for label, spec in specs.items()
+        }
+    rows: list[list[Cell]] = [
+        ["field", "value"],
+        ["written by", f"darma {version('darma-service')}"],
+    ]
+    warnings = facts.pop("warnings", [])
+    rows += ([name, value] for name, value in _flattened(facts))
+    return rows + [[f"warning: {each['code']}", each["message"]] for each in warnings]
+
+
+def _flattened(facts: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, Cell]]:
+    for name, value in facts.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{name}.")
+        elif isinstance(value, str | int | float):
+            yield prefix + name, value
+        elif value:
+            yield prefix + name, json.dumps(value, ensure_ascii=False)
+
+
+def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, list[list[Cell]]]:
+    headings: list[Cell] = ["scenario", *step_headings(result.baseline.steps[0])]
+    differences = (
+        result.differences
+        if isinstance(result, StressTestResult)
+        else {"scenario": result.difference or []}
+    )
+    sheets: dict[str, list[list[Cell]]] = {
+        "Paths": [headings],
+        "Differences": [
+            headings,
+            *([label, *row] for label, steps in differences.items() for row in step_rows(steps)),
+        ],
+        "Limits": [["scenario", "limit", "below", "above", "date", "chance at", "chance by"]],
+        "Breaching": [["scenario", "limit", "paths", "date", "first crossing", *result.parts]],
+        "Plausibility": [["scenario", "probability", "effective paths"]],
+    }
+    for label, outlook in result.outlooks():
+        sheets["Paths"] += ([label, *row] for row in step_rows(outlook.steps))
+        for crossing in outlook.crossings:
+            limit, breaching = crossing.limit, crossing.breaching
+            sheets["Limits"] += (
+                [label, limit.label, limit.below, limit.above, step.date, at, by]
+                for step, at, by in zip(
+                    outlook.steps, crossing.at_step, crossing.by_step, strict=True
+                )
+            )
+            if breaching:
+                sheets["Breaching"] += (
+                    [
+                        label,
+                        limit.label,
+                        breaching.paths,
+                        step.date,
+                        step.first_crossing,
+                        *step.mean.values(),
+                    ]
+                    for step in breaching.steps
+                )
+        if found := outlook.plausibility:
+            sheets["Plausibility"].append([label, found.probability, found.effective_paths])
+    return {title: rows for title, rows in sheets.items() if len(rows) > 1}
+
+
+def _backtest_sheets(result: BacktestResult) -> dict[str, list[list[Cell]]]:
+    totals = ("step", "scored", "elpd", *_SCORES, "coverage")
+    each_step = ("step", "date", "lpd", *_SCORES)
+    scores: list[list[Cell]] = [["model", *totals]]
+    origins: list[list[Cell]] = [["model", "origin", *each_step]]
+    for label, model in result.models.items():
+        scores += (
+            [label, *(getattr(step, name) for name in totals)] for step in (model, *model.later)
+        )
+        origins += (
+            [label, origin.origin, *(getattr(step, name) for name in each_step)]
+            for origin in model.origins
+            for step in (origin, *origin.later)
+        )
+    return {"Scores": scores, "Origins": origins}

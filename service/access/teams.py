@@ -1,0 +1,89 @@
+"""What a key that is limited to a prefix may reach. Another team's things do not exist for it."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+
+import sqlalchemy as sa
+from sqlalchemy.orm import InstrumentedAttribute, Session
+
+from service.access.caller import current_team
+from service.access.tables import TeamFit
+from service.backend import Backend
+from service.backtests.tables import StoredBacktest
+from service.jobs.tables import Job
+from service.panels.tables import StoredPanel
+from service.problems import Problem, not_found
+from service.series.tables import Series, SeriesFit
+from service.stress_tests.tables import StoredStressTest
+
+Condition = sa.ColumnElement[bool]
+# These take no name or id, and either store nothing or list only what the key may reach.
+_FOR_ANY_TEAM = {
+    "/v1/series",
+    "/v1/panels",
+    "/v1/jobs",
+    "/v1/forecasts",
+    "/v1/previews",
+    "/openapi.json",
+}
+
+
+def starts_with(
+    column: InstrumentedAttribute[str] | InstrumentedAttribute[str | None], prefix: str | None
+) -> Condition:
+    """SQLite's LIKE would ignore case."""
+    return sa.func.substr(column, 1, len(prefix)) == prefix if prefix else sa.true()
+
+
+def reachable(name: InstrumentedAttribute[str]) -> Condition:
+    return starts_with(name, current_team())
+
+
+def reachable_jobs() -> Condition:
+    if (team := current_team()) is None:
+        return sa.true()
+    panels = sa.select(StoredPanel.id).where(reachable(StoredPanel.name))
+    return starts_with(Job.team, team) | Job.subject.in_(_series()) | Job.subject.in_(panels)
+
+
+def note_team_fit(session: Session, fit_id: str) -> None:
+    if team := current_team():
+        with suppress(sa.exc.IntegrityError), session.begin_nested():  # It has asked before.
+            session.add(TeamFit(fit_id=fit_id, team=team))
+
+
+def check_reach(backend: Backend, route: str, given: Mapping[str, str], team: str) -> None:
+    """Closed unless listed: a new kind of route is refused to such keys until it is added here."""
+    if "name" in given:
+        if not given["name"].startswith(team):
+            raise Problem(
+                403, "outside_prefix", f"This key reaches only names that start with {team!r}."
+            )
+    elif "id" in given and (owned := _OWNED.get(route.split("/")[2])):
+        kind, condition = owned
+        with backend.read() as session:
+            if not session.scalar(sa.select(condition(given["id"]))):
+                raise not_found(kind, given["id"])
+    elif route not in _FOR_ANY_TEAM:
+        raise Problem(403, "outside_prefix", "This needs a key that is not limited to a prefix.")
+
+
+def _series() -> sa.Select[str]:
+    return sa.select(Series.id).where(reachable(Series.name))
+
+
+def _fit(key: str) -> Condition:
+    asked = sa.exists().where(TeamFit.fit_id == key, starts_with(TeamFit.team, current_team()))
+    return asked | sa.exists().where(SeriesFit.fit_id == key, SeriesFit.series_id.in_(_series()))
+
+
+def _of_series(table: type[StoredBacktest] | type[StoredStressTest]) -> Callable[[str], Condition]:
+    return lambda key: sa.exists().where(table.id == key, table.series_id.in_(_series()))
+
+
+_OWNED: dict[str, tuple[str, Callable[[str], Condition]]] = {
+    "fits": ("fit", _fit),
+    "jobs": ("job", lambda key: sa.exists().where(Job.id == key, reachable_jobs())),
+    "backtests": ("backtest", _of_series(StoredBacktest)),
+    "stress-tests": ("stress test", _of_series(StoredStressTest)),
+}

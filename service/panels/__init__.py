@@ -1,0 +1,1 @@
+"""Panels: many units that are each a series, and are refitted together."""

@@ -1,0 +1,254 @@
+"""Routes for panels."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Path, Query, Response
+from sqlalchemy.orm import Session
+
+from darma.errors import InputError
+from darma.panels.whole import Summing
+from darma.schemas.panel_results import Surprise
+from service.access.teams import reachable
+from service.backend import Backend
+from service.bodies import HistoryBody
+from service.dependencies import READ, WRITE, AppBackend
+from service.downloads import ResultFormat, file_responses
+from service.fits.requests import ForecastRange
+from service.jobs import queue
+from service.jobs.schemas import JobState, describe
+from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.jobs.tables import Job, Priority
+from service.openapi import EXAMPLE_HISTORY, history_body
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.panels import refits, writing
+from service.panels.bodies import parse_panel
+from service.panels.schemas import (
+    PanelDefinition,
+    PanelDetail,
+    PanelRequest,
+    PanelRows,
+    PanelState,
+    UnitState,
+)
+from service.panels.tables import PanelUnit, StoredPanel
+from service.prefix import public_path
+from service.problems import ProblemDetails
+from service.series.health import health_column
+from service.series.many import HEADS, Outcome, many_response, outcomes
+from service.series.schemas import NAME_PATTERN
+from service.series.tables import NEWEST_VERSION, Series, StoredScore, Version
+from service.simulations.answering import in_turn
+
+router = APIRouter(prefix="/v1/panels", tags=["panels"])
+
+# Short enough to leave room for a unit's name in its series'.
+PanelName = Annotated[str, Path(pattern=NAME_PATTERN, max_length=60, examples=["banks"])]
+_EXAMPLE = {"units": {"north": EXAMPLE_HISTORY, "south": EXAMPLE_HISTORY}}
+
+
+@router.get("", dependencies=READ)
+def list_panels(
+    backend: AppBackend,
+    limit: Limit = DEFAULT_LIMIT,
+    cursor: Annotated[str | None, Query(pattern=NAME_PATTERN, description=CURSOR_HELP)] = None,
+) -> Page[PanelState]:
+    """Every panel by name, with how its units are doing."""
+    later = StoredPanel.name > cursor if cursor else sa.true()
+    query = sa.select(StoredPanel).where(reachable(StoredPanel.name), later)
+    with backend.read() as session:
+        rows = session.scalars(query.order_by(StoredPanel.name).limit(limit + 1)).all()
+        panels, next_cursor = cut(rows, limit, lambda panel: panel.name)
+        details = (_detail(backend, session, panel) for panel in panels)
+        items = [PanelState(**detail.model_dump(exclude={"units"})) for detail in details]
+    return Page(items=items, next_cursor=next_cursor)
+
+
+@router.put(
+    "/{name}",
+    dependencies=WRITE,
+    responses={
+        201: {"model": PanelDetail, "description": "The panel is new."},
+        409: {"description": "A series has the name that a unit needs."},
+    },
+    openapi_extra=history_body(PanelRequest, "PanelRequest", example=_EXAMPLE, required=None),
+)
+def put_panel(
+    name: PanelName, body: HistoryBody, backend: AppBackend, response: Response
+) -> PanelDetail:
+    """Store a panel, from `units` or from a long file with `unit`. This starts no fit.
+
+    New rows replace all the old, and a unit that they lack is deleted. JSON replaces every other
+    field too, and a file only those that the query names.
+    """
+    if not body.uploads:
+        raise InputError("missing_field", "The body is empty. Send the panel as JSON, or a file.")
+    with backend.read() as session:
+        remembered = session.scalar(sa.select(StoredPanel.read_options).filter_by(name=name))
+    sent, rows, read_options = parse_panel(body, PanelRequest, remembered)
+    fields = sent.model_fields_set & set(PanelDefinition.model_fields)
+    with backend.write() as session:
+        panel, created = writing.lock_or_create(session, name)
+        kept = panel.definition if read_options else {}
+        definition = PanelDefinition.model_validate(kept | sent.model_dump(include=fields))
+        panel.read_options = read_options or panel.read_options
+        writing.put_panel(backend, session, panel, definition, rows)
+        if created:
+            response.status_code = 201
+            response.headers["Location"] = public_path(f"/v1/panels/{name}")
+        _score_soon(session, panel)
+        return _detail(backend, session, panel)
+
+
+@router.get("/{name}", dependencies=READ)
+def read_panel(name: PanelName, backend: AppBackend) -> PanelDetail:
+    """A panel and its units. Each unit's rows, fits and scores are under its `series`."""
+    with backend.read() as session:
+        return _detail(backend, session, writing.get_panel(session, name))
+
+
+@router.delete("/{name}", dependencies=WRITE, status_code=204)
+def delete_panel(name: PanelName, backend: AppBackend) -> None:
+    """Delete a panel and its units' series, and stop their jobs. Their fits stay."""
+    writing.delete_panel(backend, name)
+
+
+@router.post(
+    "/{name}/observations",
+    dependencies=WRITE,
+    responses={409: {"description": "A series has the name that a new unit needs."}},
+    openapi_extra=history_body(PanelRows, "PanelRows", example=_EXAMPLE, required=None),
+)
+def add_panel_observations(name: PanelName, body: HistoryBody, backend: AppBackend) -> PanelDetail:
+    """Add rows or units, or revise rows. A file is read as the panel's last one was."""
+    with backend.read() as session:
+        remembered = writing.get_panel(session, name).read_options
+    _, rows, _ = parse_panel(body, PanelRows, remembered)
+    if not rows:
+        raise InputError("missing_field", "Send `units`, or a file.")
+    with backend.write() as session:
+        panel = writing.get_panel(session, name, lock=True)
+        writing.add_observations(backend, session, panel, rows)
+        _score_soon(session, panel)
+        return _detail(backend, session, panel)
+
+
+@router.post("/{name}/fits", dependencies=WRITE, status_code=202, responses=ACCEPTED)
+def start_panel_refit(name: PanelName, backend: AppBackend, idempotency: Idempotency) -> Response:
+    """Pool and refit, a job for each unit. Work that an earlier try finished is not done again."""
+
+    def create(session: Session) -> Job:
+        return refits.enqueue_refit(session, writing.get_panel(session, name, lock=True), "request")
+
+    return accepted(start_job(backend, idempotency, create))
+
+
+@router.get("/{name}/fits", dependencies=READ)
+def list_panel_refits(
+    name: PanelName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT
+) -> Page[JobState]:
+    """The panel's latest refits, newest first."""
+    with backend.read() as session:
+        query = sa.select(Job).filter_by(
+            subject=writing.get_panel(session, name).id, kind="panel_refit"
+        )
+        jobs = session.scalars(query.order_by(Job.created_at.desc()).limit(limit)).all()
+        return Page(items=[describe(session, job) for job in jobs], next_cursor=None)
+
+
+@router.get(
+    "/{name}/forecast",
+    dependencies=READ,
+    response_class=Response,
+    responses=file_responses(ResultFormat),
+)
+async def read_panel_forecast(
+    name: PanelName, asked: Annotated[ForecastRange, Query()], backend: AppBackend
+) -> Response:
+    """Every unit's forecast, or its error. With `amounts`, the JSON ends with their `sum`."""
+
+    def respond() -> Response:
+        with backend.read() as session:
+            query = _units(writing.get_panel(session, name), *HEADS)
+            dates = query.join(Version, NEWEST_VERSION).order_by(None)
+            summing = Summing(
+                session.scalar(dates.with_only_columns(sa.func.max(Version.last_date)))
+            )
+
+        def summed(found: Iterator[Outcome]) -> Iterator[Outcome]:
+            for outcome in found:
+                if not isinstance(outcome.result, ProblemDetails):
+                    summing.add(*outcome.result)
+                yield outcome
+
+        def closing() -> dict[str, Any]:
+            return {"sum": (total := summing.result()) and total.model_dump(mode="json")}
+
+        return many_response(summed(outcomes(backend, query, asked)), asked, "unit", closing)
+
+    return await in_turn(respond)
+
+
+@router.get("/{name}/surprises", dependencies=READ)
+def list_surprises(
+    name: PanelName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT
+) -> Page[Surprise]:
+    """The units whose newest row lay furthest out in the forecast that was being served."""
+    newest = (StoredScore.series_id == Series.id) & (StoredScore.date == Version.last_date)
+    with backend.read() as session:
+        query = (
+            _units(writing.get_panel(session, name))
+            .join(Version, NEWEST_VERSION)
+            .join(StoredScore, newest)
+        )
+        rows = session.execute(query.add_columns(StoredScore.score)).all()
+    found = []
+    for unit, score in rows:
+        if tails := {part: 2 * min(pit, 1 - pit) for part, pit in score["pit"].items()}:
+            part = min(tails, key=tails.__getitem__)
+            found.append(
+                Surprise(unit=unit, date=score["date"], part=part, tail_probability=tails[part])
+            )
+    found.sort(key=lambda each: each.tail_probability)
+    return Page(items=found[:limit], next_cursor=None)
+
+
+def _units(panel: StoredPanel, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
+    query = sa.select(PanelUnit.unit, *columns).select_from(PanelUnit).filter_by(panel_id=panel.id)
+    return query.join(Series, Series.id == PanelUnit.series_id).order_by(PanelUnit.unit)
+
+
+def _score_soon(session: Session, panel: StoredPanel) -> None:
+    unscored = sa.exists().where(
+        Version.series_id == Series.id, Version.unscored_fit_id.is_not(None)
+    )
+    for _, series_id in session.execute(_units(panel, Series.id).where(unscored)).all():
+        queue.enqueue(session, "scores", {}, priority=Priority.NOTICE, subject=series_id)
+
+
+def _detail(backend: Backend, session: Session, panel: StoredPanel) -> PanelDetail:
+    rows = session.execute(
+        _units(panel, Series.name, health_column(backend.settings), Series.alerts)
+    )
+    units = [
+        UnitState(
+            unit=unit,
+            series=name,
+            health=health,
+            error=" ".join(each["message"] for each in alerts.get("refit", ())) or None,
+        )
+        for unit, name, health, alerts in rows
+    ]
+    running = queue.unfinished(session, panel.id, "panel_refit")
+    return PanelDetail(
+        **panel.definition,
+        name=panel.name,
+        unit_count=len(units),
+        health=Counter(each.health for each in units),
+        refit=describe(session, running[-1]) if running else None,
+        next_refit_at=panel.next_refit_at,
+        created_at=panel.created_at,
+        units=units,
+    )

@@ -1,0 +1,26 @@
+"""A stored stress test."""
+
+import datetime as dt
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Mapped, mapped_column
+
+from service.database import Base, now
+from service.fits.tables import StoredFit
+from service.series.tables import Series
+
+
+class StoredStressTest(Base):
+    """Running or finished. One that fails or is cancelled leaves only its job."""
+
+    __tablename__ = "stress_tests"
+
+    id: Mapped[str] = mapped_column(primary_key=True)  # also that of its job
+    series_id: Mapped[str] = mapped_column(sa.ForeignKey(Series.id, ondelete="CASCADE"), index=True)
+    version: Mapped[int]
+    fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
+    request: Mapped[dict[str, Any]]
+    result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
+    created_at: Mapped[dt.datetime] = mapped_column(default=now)
+    finished_at: Mapped[dt.datetime | None]

@@ -1,0 +1,99 @@
+"""stan/structural/parameters.stan and priors.stan in NumPy and SciPy."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.special import expit
+
+from darma.models.seasonal.gains import Tuning
+from darma.models.structural.priors import CONSTANTS, CROSS_SD, PILOT_GAMMA_SD, SEASONS
+from darma.models.structural.program_data import prior_of
+from darma.schemas.spec import PooledPrior
+
+c = SimpleNamespace(**CONSTANTS)
+
+
+def parameters(model, v):
+    step, horizon = np.array(model.step), model.seasons.horizon
+    parts, covariates = len(step), len(model.mean_covariates)
+    sizes = [parts] * 3 + [7, len(model.gamma_mean), len(model.precision_covariates)]
+    gain, share, slope, shared, gamma, delta, beta, cross = np.split(
+        v[: model.size], np.cumsum([*sizes, parts * covariates])
+    )
+    a, momentum, power, rho, kappa, slow, sigma = shared
+    gain = c.gain_bound * expit(c.gain_mean + gain)
+    cross_sd = (CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step)[~np.eye(parts, dtype=bool)]
+    slope = c.slope_bound * gain * expit(c.slope_mean - np.log(horizon) / 2 + slope)
+    momentum = np.exp(-np.exp(-c.momentum_mean - c.momentum_sd * momentum) / horizon)
+    waves = np.zeros((parts, len(model.seasons.terms)))
+    return {
+        "a": np.full(parts, np.exp(-np.exp(-c.a_mean - c.a_sd * a) / np.sqrt(horizon))),
+        "b": gain * expit(-c.share_mean - share),
+        "level_gain": gain * expit(c.share_mean + share),
+        "slope_gain": model.has_slope * slope,
+        "drift": np.zeros(parts),
+        "beta": np.hstack([waves, np.array(model.beta_sd) * beta.reshape(covariates, parts).T]),
+        "C": cross_sd[: len(cross)] * cross.reshape(-1, parts).T.ravel(),
+        "gamma": model.gamma_mean + (c.gamma_sd if model.tuning else PILOT_GAMMA_SD) * gamma,
+        "delta": c.delta_sd * delta,
+        "momentum": model.has_slope * momentum,
+        "power": c.power_mean + c.power_sd * power,
+        "rho": expit(c.rho_mean + c.rho_sd * rho),
+        "kappa": np.exp(c.kappa_mean + c.kappa_sd * kappa),
+        "kappa_slow": np.exp(c.slow_mean + c.slow_sd * slow) / horizon,
+        "sigma": c.sigma_bound * expit(c.sigma_mean + c.sigma_sd * sigma),
+    }
+
+
+def on_model_scale(model, v):
+    found = parameters(model, v)
+    return np.concatenate([found[n] for n, s in model.shapes().items() if np.prod(s)], axis=None)
+
+
+def with_tuning(model, v):
+    """As if a pilot run had ended at v."""
+    found = parameters(model, v)
+    means = np.array([SEASONS[name].mean for name in model.seasons.names])
+    tuning = Tuning(
+        **{name: found[name].tolist() for name in ("level_gain", "b", "slope_gain")},
+        a=found["a"][0],
+        momentum=found["momentum"],
+        season_drift=np.exp(c.drift_mean + c.drift_sd * v[model.size]),
+        season_variance=np.exp(
+            means[:, None] + v[model.size + 1 :].reshape(-1, len(model.step))
+        ).tolist(),
+    )
+    return replace(model, tuning=tuning)
+
+
+def prior_covariance(model, size):
+    parts, covariance = len(model.step), np.eye(size)
+    pooled = {
+        index * parts: (CONSTANTS[f"{name}_common_sd"], CONSTANTS[f"{name}_own_sd"])
+        for index, name in enumerate(("gain", "share", "slope"))
+    }
+    starts = range(model.size + 1, size, parts)
+    pooled |= {at: SEASONS[name][1:] for at, name in zip(starts, model.seasons.names, strict=False)}
+    for at, (common, own) in pooled.items():
+        covariance[at : at + parts, at : at + parts] = common**2 + own**2 * np.eye(parts)
+    return covariance
+
+
+def in_a_panel(model, rng):
+    parts, terms = len(model.step), model.seasons.terms
+    pooled = PooledPrior(
+        tree=model.tree.children,
+        units=3,
+        center=rng.normal(0, 0.3, 4 * parts + 6).tolist(),
+        scale=rng.uniform(0.5, 1, 4 * parts + 6).tolist(),
+        wave_start=rng.normal(0, 0.003, (parts, len(terms))).tolist(),
+    )
+    season_center = rng.normal(size=len(model.seasons.names) * parts)
+    return replace(model, pooled=pooled, season_center=tuple(season_center))
+
+
+def log_prior(model, v):
+    center, scale = prior_of(model)
+    v = (v - center) / scale
+    return -v @ np.linalg.solve(prior_covariance(model, len(v)), v) / 2
