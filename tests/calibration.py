@@ -16,6 +16,7 @@ from scipy import special, stats
 from darma.distributions.noise import CommonNoise
 from darma.engine.program import open_program
 from darma.engine.sampling import sample
+from darma.fitting.posterior import posterior_of
 from darma.models.paper.model import PaperModel
 from darma.models.parameters import parameter_names
 from darma.models.structural.model import StructuralModel
@@ -94,6 +95,24 @@ def draw_from_prior(model, rng):
     return theta, model.refilter(theta[:, None], TEMPLATE.head(1)), [TEMPLATE.shares[0]]
 
 
+def one_chain(model, history, seed):
+    target = model.target(history, reparameterize=True)
+    with open_program(target.program) as program:
+        output = sample(program, target, _SAMPLER, seed).output
+    names = [target.prefix + name for name in parameter_names(model.shapes())]
+    return output.columns(names)[0, ::_THIN]
+
+
+def served(model, history, seed):
+    """With the default sampler, whose fixed step, early stop and retry could each add a bias."""
+    target = model.target(history, reparameterize=True)
+    with open_program(target.program) as program:
+        found = program.optimum({**target.data, **target.guess.data()})
+    model = replace(model, mode=tuple(target.guess.moved(found.variable("u").ravel()).center))
+    draws = posterior_of(model, history, Sampler(), seed, None).draws.by_parameter.T
+    return draws[np.linspace(0, len(draws) - 1, RANKS - 1).astype(int)]
+
+
 def ranks(preset, replications):
     """As (replications, parameters), each from 0 to RANKS - 1."""
     model, found = fixed_model(preset), []
@@ -104,11 +123,9 @@ def ranks(preset, replications):
             predictive = state.predict(date, {})
             rows.append(np.exp(predictive.draw(noise)[:, 0]))
             state = state.observe(predictive, rows[-1])
-        target = model.target(history_of(rows), reparameterize=True)
-        with open_program(target.program) as program:
-            output = sample(program, target, _SAMPLER, seed).output
-        draws = output.columns([target.prefix + name for name in parameter_names(model.shapes())])
-        found.append(np.sum(draws[0, ::_THIN] < theta, axis=0)[model.sampled()])
+        sampled = served if preset == "revision 2" else one_chain
+        draws = sampled(model, history_of(rows), seed)
+        found.append(np.sum(draws < theta, axis=0)[model.sampled()])
     return np.array(found)
 
 

@@ -62,6 +62,11 @@ class Program:
     folder: Path
     progress: Progress
 
+    @property
+    def has_rotating_leapfrog(self) -> bool:
+        """See stan/common/whitened_nuts.hpp. A program that CmdStan built has the plain one."""
+        return _info(self.path).get("leapfrog") == "rotating"
+
     def sample(
         self,
         data: Data,
@@ -174,12 +179,16 @@ def open_program(name: str, progress: Progress = no_progress) -> Iterator[Progra
         yield Program(path, Path(folder).resolve(), progress)
 
 
-@cache
 def versions(name: str) -> dict[str, str]:
     """The program's Stan version, and the instruction set that its kernel uses here."""
-    info = _model(_executable(name)).exe_info()
+    info = _info(_executable(name))
     stan = ".".join(info[f"stan_version_{part}"] for part in ("major", "minor", "patch"))
     return {"stan": stan, "kernel": info.get("kernel", "unknown")}
+
+
+@cache
+def _info(path: Path) -> dict[str, str]:
+    return _model(path).exe_info()
 
 
 def _executable(name: str) -> Path:

@@ -15,9 +15,9 @@ _WARMUP_WITH_METRIC = 500
 # On a standard normal a path turns back after π, and NUTS finds that out after 3, 7 or 15 steps.
 # Seven steps that only just get there leave a draw a quarter turn from the last, so that even
 # their squares are nearly independent. Adaptation finds longer steps, which mix half as well.
-_STEP, _SHORTEST_STEP = 0.58, 0.5
-# With more parameters the steps' errors add up, and at last it takes fifteen shorter steps.
-_FEW, _MANY = 40, 300
+_STEP, _SHORTEST_STEP = 0.6, 0.55
+# With more parameters the steps' errors add up. CmdStan's leapfrog then needs fifteen short steps.
+_FEW, _MANY_FOR_CMDSTAN = 60, 100
 _RETRY_STEP = 0.45  # Of the first attempt's.
 _WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 250  # Iterations of each chain.
 
@@ -72,7 +72,7 @@ def sample(
 
     rotated, step_size = whitening.rotation is not None, None
     if rotated and target.is_quick and sampler.stop_early:
-        step_size = _step_size(len(whitening.center))
+        step_size = _step_size(len(whitening.center), rotating=program.has_rotating_leapfrog)
         step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
         lengths = {"warmup": _WARMUP_AT_FIXED_STEP, "draws": min(sampler.draws, _FIRST_BLOCK)}
         sampler = sampler.model_copy(update=lengths)
@@ -89,8 +89,8 @@ def sample(
     return Run(output, whitening, step_size)
 
 
-def _step_size(parameters: int) -> float:
-    if parameters > _MANY:
+def _step_size(parameters: int, *, rotating: bool) -> float:
+    if parameters > _MANY_FOR_CMDSTAN and not rotating:
         return _STEP / 2
     return float(np.clip(_STEP * (_FEW / parameters) ** 0.25, _SHORTEST_STEP, _STEP))
 

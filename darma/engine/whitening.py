@@ -16,9 +16,11 @@ MAX_ROTATED = 700
 _ROUNDS = 4
 _AT = 0.3  # Standard deviations from the mode.
 _DIFFERENCE_STEP = 1e-3
-_EXTRA_POINTS, _POINTS_PER_PARAMETER = 40, 3
+_EXTRA_POINTS, _MOST_FITS = 20, 6
 # What a round may multiply a width by. The first starts from a narrow guess, and only finds scales.
-_FIRST_GROWTH, _MOST_GROWTH, _SETTLED = 20.0, 2.0, 0.6
+_FIRST_GROWTH, _MOST_GROWTH = 20.0, 2.0
+# A fit is the last if it moves the center by less than this, and narrows no width by more.
+_SETTLED_SHIFT, _SETTLED_WIDTH = 1.0, 0.6
 
 
 @dataclass(frozen=True)
@@ -81,29 +83,44 @@ def whiten(program: Program, data: Data, guess: Whitening) -> Whitening:
 def whiten_by_gradients(program: Program, data: Data, guess: Whitening) -> Whitening:
     """Fit a normal to the gradients at points drawn from the last such fit. `guess` is narrow.
 
-    Of all normals it is nearest in Fisher divergence (as in nutpie). Unlike a Hessian,
-    it sees how the posterior closes in on a mode that lies on a flat ridge.
+    Unlike a Hessian, this sees how the posterior closes in on a mode that lies on a flat ridge,
+    and how far from the mode its bulk is. Where a fit fails, the result has no rotation.
     """
     size, best, random = len(guess.center), guess, np.random.default_rng(0)
     if size > MAX_ROTATED:
         return guess
-    for attempt in range(_ROUNDS):
-        count = _EXTRA_POINTS + size * (_POINTS_PER_PARAMETER if attempt else 1)
-        u = random.standard_normal((count, size)).round(3)  # Short numbers are quicker to write.
-        try:
-            _, gradients = program.log_prob({**data, **best.data()}, u)
-        except SamplerError:
-            return replace(best, rotation=None)
-        if not np.isfinite(gradients).all():
-            return replace(best, rotation=None)
-        spread = _power(np.cov(u.T), 0.5)
-        covariance = spread @ _power(spread @ np.cov(gradients.T) @ spread, -0.5) @ spread
-        root = _power(covariance, 0.5, most=_MOST_GROWTH if attempt else _FIRST_GROWTH)
-        shift = u.mean(axis=0) + root @ root @ gradients.mean(axis=0)
-        best = best.moved(shift * (attempt > 0), root)
-        if attempt and np.linalg.eigvalsh(root)[0] > _SETTLED:
-            break
+    try:
+        u = _even_points(random, size)
+        spread = np.cov(_gradients(program, {**data, **best.data()}, u).T)
+        best = best.moved(np.zeros(size), _power(spread, -0.25, most=_FIRST_GROWTH))
+        for _ in range(_MOST_FITS):
+            u = _even_points(random, size)
+            # In opposite pairs, so that the posterior's skew does not blur its curvature.
+            both = _gradients(program, {**data, **best.data()}, np.vstack([u, -u]))
+            curvature = u.T @ (both[len(u) :] - both[: len(u)]) / (2 * len(u))
+            root = _power((curvature + curvature.T) / 2, -0.5, most=_MOST_GROWTH)
+            shift = root @ both.mean(axis=0)
+            best = best.moved(root @ shift, root)
+            narrowest = np.linalg.eigvalsh(root)[0]
+            if np.linalg.norm(shift) < _SETTLED_SHIFT and narrowest > _SETTLED_WIDTH:
+                break
+    except (SamplerError, np.linalg.LinAlgError):
+        return replace(best, rotation=None)
     return best
+
+
+def _even_points(random: np.random.Generator, size: int) -> Floats:
+    """Normal points, made to have a mean of exactly zero and a covariance of the identity."""
+    u = random.standard_normal((size + _EXTRA_POINTS, size))
+    u -= u.mean(axis=0)
+    return (u @ _power(u.T @ u / len(u), -0.5)).round(3)  # Short numbers are quicker to write.
+
+
+def _gradients(program: Program, data: Data, points: Floats) -> Floats:
+    _, gradients = program.log_prob(data, points)
+    if not np.isfinite(gradients).all():
+        raise SamplerError("The gradient is not finite near the mode.")
+    return gradients
 
 
 def _power(matrix: Floats, exponent: float, most: float = np.inf) -> Floats:
@@ -126,8 +143,6 @@ def whiten_by_draws(whitening: Whitening, u: Floats) -> Whitening:
 def _derivatives(program: Program, data: Data, size: int) -> tuple[Floats, Floats]:
     """The log density's gradient at zero, and minus its Hessian."""
     steps = _DIFFERENCE_STEP * np.eye(size)
-    _, gradients = program.log_prob(data, np.vstack([steps, -steps]))
-    if not np.isfinite(gradients).all():
-        raise SamplerError("The gradient is not finite near the mode.")
+    gradients = _gradients(program, data, np.vstack([steps, -steps]))
     curvature = (gradients[size:] - gradients[:size]) / (2 * _DIFFERENCE_STEP)
     return gradients.mean(axis=0), (curvature + curvature.T) / 2

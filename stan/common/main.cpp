@@ -12,8 +12,8 @@
 #include <stan/model/model_base.hpp>
 #include <stan/services/optimize/lbfgs.hpp>
 #include <stan/services/sample/hmc_nuts_diag_e_adapt.hpp>
-#include <stan/services/sample/hmc_nuts_unit_e.hpp>
 #include <stan/services/sample/hmc_nuts_unit_e_adapt.hpp>
+#include <stan/services/util/run_sampler.hpp>
 #include <stan/version.hpp>
 
 #ifdef __linux__
@@ -22,6 +22,7 @@
 
 #include "common/instruction_set.hpp"
 #include "common/read_json.hpp"
+#include "common/whitened_nuts.hpp"
 
 using darma::read_json;
 using stan::model::model_base;
@@ -121,7 +122,23 @@ struct Start {
   stan::callbacks::writer unused;
 };
 
+int sample_at_fixed_step(model_base& model, const Arguments& args, CsvWriter& csv) {
+  namespace util = stan::services::util;
+  Start start(args);
+  stan::rng_t random = util::create_rng(start.seed, start.chain);
+  std::vector<double> point =
+      util::initialize(model, *start.values, random, start.radius, false, start.logger, start.unused);
+  darma::whitened_nuts<model_base, stan::rng_t> sampler(model, random);
+  sampler.set_nominal_stepsize(args.number("stepsize"));
+  sampler.set_max_depth(args.number("max_depth"));
+  util::run_sampler(sampler, model, point, args.number("num_warmup"), args.number("num_samples"), args.number("thin"),
+                    args.number("refresh"), args.number("save_warmup") != 0, random, start.interrupt, start.logger, csv,
+                    start.unused);
+  return 0;
+}
+
 int sample(model_base& model, const Arguments& args, CsvWriter& csv) {
+  if (args.text("metric") == "unit_e" && !args.number("engaged")) return sample_at_fixed_step(model, args, csv);
   Start start(args);
   const auto run = [&](auto service, auto... adaptation) {
     return service(model, *start.values, start.seed, start.chain, start.radius,
@@ -133,8 +150,6 @@ int sample(model_base& model, const Arguments& args, CsvWriter& csv) {
   };
   namespace services = stan::services::sample;
   const double delta = args.number("delta"), gamma = 0.05, kappa = 0.75, t0 = 10;
-  if (args.text("metric") == "unit_e" && !args.number("engaged"))
-    return run([](auto&&... all) { return services::hmc_nuts_unit_e(all...); });
   if (args.text("metric") == "unit_e")
     return run([](auto&&... all) { return services::hmc_nuts_unit_e_adapt(all...); }, delta, gamma, kappa, t0);
   if (args.text("metric") == "diag_e")
@@ -182,7 +197,7 @@ int run(const Arguments& args) {
   const std::string& method = args.text("method");
   if (method == "info") {
     for (const std::string& line : versions()) std::cout << line << '\n';
-    std::cout << "STAN_THREADS=false\nkernel = " << (darma::use_avx2() ? "avx2" : "portable") << '\n';
+    std::cout << "STAN_THREADS=false\nleapfrog = rotating\nkernel = " << (darma::use_avx2() ? "avx2" : "portable") << '\n';
     return 0;
   }
   const std::unique_ptr<model_base> model(
