@@ -27,7 +27,8 @@ def compiled_seconds(name: str, data: dict, point: np.ndarray, count: int) -> fl
         for _ in range(REPEATS):
             # A program remembers its last points, so these differ.
             program.log_prob(data, point + 1e-9 * np.arange(count)[:, None])
-            times.append(float((program.folder / "log_prob.csv").read_text().split("=")[-1]))
+            outputs = program.folder.glob("points*.csv")
+            times.append(sum(float(each.read_text().split("=")[-1]) for each in outputs))
     return min(times) / count
 
 

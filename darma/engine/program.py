@@ -8,8 +8,9 @@ import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeVar
 
@@ -31,6 +32,7 @@ _Result = TypeVar("_Result")
 
 _POLL_SECONDS = 0.1
 _ALL_DIGITS = 17
+_POINTS_PER_PROCESS = 60  # Fewer are not worth reading the data for.
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,16 @@ class Output:
     values: Floats
 
     def variable(self, name: str) -> Floats:
-        columns = [i for i, column in enumerate(self.names) if column.split("[")[0] == name]
-        return self.values[:, :, columns]
+        return self.values[:, :, self._columns_of(name)]
+
+    def with_variable(self, name: str, values: Floats) -> "Output":
+        changed = self.values.copy()
+        changed[:, :, self._columns_of(name)] = values
+        return Output(self.names, changed)
+
+    def after(self, draws: int) -> "Output":
+        """Without the first `draws` of each chain."""
+        return Output(self.names, self.values[:, draws:])
 
     def columns(self, names: Sequence[str]) -> Floats:
         position = {name: index for index, name in enumerate(self.names)}
@@ -53,6 +63,9 @@ class Output:
         values = self.variable(name)
         return values.reshape(values.shape[0] * values.shape[1], -1).T.copy()
 
+    def _columns_of(self, name: str) -> list[int]:
+        return [i for i, column in enumerate(self.names) if column.split("[")[0] == name]
+
 
 @dataclass(frozen=True)
 class Program:
@@ -61,11 +74,13 @@ class Program:
     path: Path
     folder: Path
     progress: Progress
+    _texts: dict[str, tuple[object, str]] = field(default_factory=dict, repr=False)
+    """Each datum's last value and its JSON: a fit writes the same rows many times."""
 
     @property
-    def has_rotating_leapfrog(self) -> bool:
-        """See stan/common/whitened_nuts.hpp. A program that CmdStan built has the plain one."""
-        return _info(self.path).get("leapfrog") == "rotating"
+    def has_whitened_nuts(self) -> bool:
+        """See stan/common/whitened_nuts.hpp. A program that CmdStan built has Stan's own."""
+        return _info(self.path).get("nuts") == "whitened"
 
     def sample(
         self,
@@ -126,24 +141,35 @@ class Program:
 
     def log_prob(self, data: Data, points: Floats) -> tuple[Floats, Floats]:
         """The log density and its gradient at each row of unconstrained parameters."""
+        data_file = self._write("data", data)
+        batches = np.array_split(points, min(_cores(), -(-len(points) // _POINTS_PER_PROCESS)))
+        files = [self._write(f"points{i}", {"params_r": each}) for i, each in enumerate(batches)]
+        with ThreadPoolExecutor(len(files)) as pool:
+            table = self._watch(
+                lambda: np.vstack([*pool.map(self._log_prob, files, repeat(data_file))])
+            )
+        return table[:, 0], table[:, 1:]
+
+    def _log_prob(self, points_file: str, data_file: str) -> Floats:
         # cmdstanpy's own log_prob takes one point a process, and leaves a folder behind each time.
-        output = self.folder / "log_prob.csv"
+        output = Path(points_file).with_suffix(".csv")
         command = [
-            *(str(self.path), "log_prob"),
-            f"unconstrained_params={self._write('points', {'params_r': points})}",
-            *("data", f"file={self._write('data', data)}"),
+            *(str(self.path), "log_prob", f"unconstrained_params={points_file}"),
+            *("data", f"file={data_file}"),
             *("output", f"file={output}", f"sig_figs={_ALL_DIGITS}"),
         ]
-        done = self._watch(lambda: subprocess.run(command, capture_output=True, check=False))
+        done = subprocess.run(command, capture_output=True, check=False)
         if done.returncode:
             raise SamplerError(done.stderr.decode(errors="replace").strip())
         rows = [line for line in output.read_text().splitlines() if not line.startswith("#")]
-        table = np.loadtxt(rows[1:], delimiter=",", ndmin=2)
-        return table[:, 0], table[:, 1:]
+        return np.loadtxt(rows[1:], delimiter=",", ndmin=2)
 
     def _write(self, name: str, data: Data) -> str:
+        for key, value in data.items():
+            if key not in self._texts or self._texts[key][0] is not value:
+                self._texts[key] = value, json.dumps(value, default=lambda array: array.tolist())
         path = self.folder / f"{name}.json"
-        path.write_text(json.dumps(data, default=lambda array: array.tolist()))
+        path.write_text("{" + ",".join(f'"{key}":{self._texts[key][1]}' for key in data) + "}")
         return str(path)
 
     def _watch(

@@ -7,19 +7,24 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.engine.program import Data, Output, Program
-from darma.engine.whitening import Whitening, whiten, whiten_by_draws, whiten_by_gradients
+from darma.engine.whitening import (
+    Whitening,
+    whiten,
+    whiten_by_draws,
+    whiten_by_gradients,
+    widening_by_draws,
+)
 from darma.schemas.spec import Sampler
 
 # Stan needs about this long to learn a metric, where whitening has not given one.
 _WARMUP_WITH_METRIC = 500
-# On a standard normal a path turns back after π, and NUTS finds that out after 3, 7 or 15 steps.
-# Seven steps that only just get there leave a draw a quarter turn from the last, so that even
-# their squares are nearly independent. Adaptation finds longer steps, which mix half as well.
-_STEP, _SHORTEST_STEP = 0.6, 0.55
-# With more parameters the steps' errors add up. CmdStan's leapfrog then needs fifteen short steps.
-_FEW, _MANY_FOR_CMDSTAN = 60, 100
-_RETRY_STEP = 0.45  # Of the first attempt's.
-_WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 250  # Iterations of each chain.
+# Seven steps of this length leave a draw about a quarter turn from the last, so that even their
+# squares, which R-hat also compares, are little alike. Adaptation finds steps that mix worse.
+_STEP = 0.46
+# CmdStan's paths must pass half a turn, and with many parameters their steps' errors add up.
+_CMDSTAN_STEP, _MANY = 0.55, 100
+_RETRY_STEP = 0.48  # Of the first attempt's.
+_WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 150  # Iterations of each chain.
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,11 @@ class Run:
     step_size: float | None = None
     """None if the chains adapted their own."""
 
+    @property
+    def length(self) -> int:
+        """The draws of each chain."""
+        return int(self.output.values.shape[1])
+
 
 def sample(
     program: Program, target: Target, sampler: Sampler, seed: int, earlier: Run | None = None
@@ -72,7 +82,7 @@ def sample(
 
     rotated, step_size = whitening.rotation is not None, None
     if rotated and target.is_quick and sampler.stop_early:
-        step_size = _step_size(len(whitening.center), rotating=program.has_rotating_leapfrog)
+        step_size = _step_size(program, len(whitening.center))
         step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
         lengths = {"warmup": _WARMUP_AT_FIXED_STEP, "draws": min(sampler.draws, _FIRST_BLOCK)}
         sampler = sampler.model_copy(update=lengths)
@@ -89,10 +99,18 @@ def sample(
     return Run(output, whitening, step_size)
 
 
-def _step_size(parameters: int, *, rotating: bool) -> float:
-    if parameters > _MANY_FOR_CMDSTAN and not rotating:
-        return _STEP / 2
-    return float(np.clip(_STEP * (_FEW / parameters) ** 0.25, _SHORTEST_STEP, _STEP))
+def _step_size(program: Program, parameters: int) -> float:
+    if program.has_whitened_nuts:
+        return _STEP
+    return _CMDSTAN_STEP / 2 if parameters > _MANY else _CMDSTAN_STEP
+
+
+def refitted(run: Run) -> Run:
+    """The same draws, in coordinates that are wider where they have shown the posterior to be."""
+    u = run.output.variable("u")
+    widening = widening_by_draws(u.reshape(-1, u.shape[-1]))
+    output = run.output.with_variable("u", u @ np.linalg.inv(widening))
+    return replace(run, output=output, whitening=run.whitening.moved(0 * u[0, 0], widening))
 
 
 def continued(program: Program, target: Target, sampler: Sampler, seed: int, run: Run) -> Run:

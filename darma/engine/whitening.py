@@ -21,6 +21,7 @@ _EXTRA_POINTS, _MOST_FITS = 20, 6
 _FIRST_GROWTH, _MOST_GROWTH = 20.0, 2.0
 # A fit is the last if it moves the center by less than this, and narrows no width by more.
 _SETTLED_SHIFT, _SETTLED_WIDTH = 1.0, 0.6
+_EFFECTIVE_SHARE = 0.4  # Of the draws, for a variance.
 
 
 @dataclass(frozen=True)
@@ -138,6 +139,19 @@ def whiten_by_draws(whitening: Whitening, u: Floats) -> Whitening:
     trust = count / (count + 5 * size)
     values, vectors = np.linalg.eigh(trust * np.cov(u.T) + (1 - trust) * np.eye(size))
     return whitening.moved(u.mean(axis=0), (vectors * np.sqrt(values)) @ vectors.T)
+
+
+def widening_by_draws(u: Floats) -> Floats:
+    """A matrix that stretches the few directions in which `u`, (draws, size), is plainly wide.
+
+    A normal fitted to gradients is too narrow along a ridge, and chains creep there.
+    """
+    count, size = u.shape
+    values, vectors = np.linalg.eigh(np.cov(u.T))
+    widths = np.sqrt(np.maximum(values, 0))
+    by_chance = 1 + np.sqrt(size / (_EFFECTIVE_SHARE * count))  # Marchenko and Pastur's edge.
+    factors = np.where(widths > by_chance, np.minimum(widths / by_chance**0.5, _MOST_GROWTH), 1)
+    return np.asarray((vectors * factors) @ vectors.T)
 
 
 def _derivatives(program: Program, data: Data, size: int) -> tuple[Floats, Floats]:

@@ -8,10 +8,16 @@ from typing import NamedTuple
 import numpy as np
 
 from darma.engine.draws import Draws
-from darma.engine.program import open_program, versions
-from darma.engine.sampling import Run, Target, continued, sample, stricter
+from darma.engine.program import Program, open_program, versions
+from darma.engine.sampling import Run, Target, continued, refitted, sample, stricter
 from darma.errors import SamplerError
-from darma.fitting.diagnostics import GOOD_ESS, check_sampler, conditions_of, with_conditions
+from darma.fitting.diagnostics import (
+    GOOD_ESS,
+    GOOD_RHAT,
+    check_sampler,
+    conditions_of,
+    with_conditions,
+)
 from darma.history import History
 from darma.models.base import EstimatedModel, Model, SampledModel
 from darma.models.filter import Filter
@@ -21,8 +27,9 @@ from darma.schemas.results import Diagnostics
 from darma.schemas.spec import MAX_SEED, Sampler
 
 _FIRST_ATTEMPT = 0.8  # Of the progress bar. A retry gets the rest.
-_FIRST_BLOCK_SHARE = 0.9
-_LATER_BLOCK = 50  # Draws of each chain, or a sixth of those so far.
+_FIRST_BLOCK_SHARE = 0.5
+_SECOND_BLOCK, _LEAST_BLOCK = 130, 50  # Draws of each chain.
+_CREEPING = 0.2  # Effective draws per draw, under which a first block does more harm than good.
 _MARGIN = 1.1
 _SEED_STRIDE = 1_000_003  # Far from the seeds of a backtest's other origins.
 
@@ -72,17 +79,32 @@ class _Sampling:
         progress(0.0)
         with open_program(self.target.program, portion(progress, 0, _FIRST_BLOCK_SHARE)) as program:
             run = sample(program, self.target, sampler, self.seed, earlier)
-            checks, done = self._check(run, sampler), run.output.values.shape[1]
+            checks = self._check(run, sampler)
+            if not run.step_size or run.length == sampler.draws or _has_margin(checks):
+                return run, checks
             program = replace(program, progress=portion(progress, *[_FIRST_BLOCK_SHARE] * 2))
-            while run.step_size and done < sampler.draws and not _has_margin(checks):
-                if sampler.retry and not earlier and _is_hopeless(checks, done / sampler.draws):
+            crept = _least_ess(checks) < _CREEPING * sampler.chains * run.length
+            run = self._more(program, sampler, refitted(run), _SECOND_BLOCK, kept=not crept)
+            checks = self._check(run, sampler)
+            while run.length < sampler.draws and not _has_margin(checks):
+                done = run.length / sampler.draws
+                if sampler.retry and not earlier and _is_hopeless(checks, done):
                     break
-                block = min(max(_LATER_BLOCK, done // 6), sampler.draws - done)
-                more = sampler.model_copy(update={"draws": block})
-                seed = (self.seed + done * _SEED_STRIDE) % (MAX_SEED + 1)
-                run = continued(program, self.target, more, seed, run)
-                checks, done = self._check(run, sampler), done + more.draws
+                run = self._more(program, sampler, run, _next_block(checks, run.length))
+                checks = self._check(run, sampler)
         return run, checks
+
+    def _more(
+        self, program: Program, sampler: Sampler, run: Run, draws: int, *, kept: bool = True
+    ) -> Run:
+        """The draws so far are `kept`, or else count as warm-up and are made up for."""
+        dropped = 0 if kept else run.length
+        more = sampler.model_copy(
+            update={"draws": min(draws, sampler.draws - run.length) + dropped}
+        )
+        seed = (self.seed + run.length * _SEED_STRIDE) % (MAX_SEED + 1)
+        run = continued(program, self.target, more, seed, run)
+        return replace(run, output=run.output.after(dropped))
 
     def draws(self, run: Run, names: Sequence[str]) -> Draws:
         output = run.output
@@ -103,6 +125,13 @@ class _Sampling:
 
 def _has_margin(checks: Diagnostics) -> bool:
     return checks.status == "ok" and _least_ess(checks) >= _MARGIN * GOOD_ESS
+
+
+def _next_block(checks: Diagnostics, length: int) -> int:
+    """Half of what seems to be lacking, since both figures are noisy. R-hat − 1 falls as 1 / n."""
+    by_rhat = ((checks.rhat_max or np.inf) - 1) / (GOOD_RHAT - 1)
+    by_ess = _MARGIN * GOOD_ESS / max(_least_ess(checks), 1)
+    return max(_LEAST_BLOCK, round(length * np.clip((max(by_rhat, by_ess) - 1) / 2, 1 / 8, 1 / 2)))
 
 
 def _is_hopeless(checks: Diagnostics, done: float) -> bool:

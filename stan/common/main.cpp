@@ -197,7 +197,7 @@ int run(const Arguments& args) {
   const std::string& method = args.text("method");
   if (method == "info") {
     for (const std::string& line : versions()) std::cout << line << '\n';
-    std::cout << "STAN_THREADS=false\nleapfrog = rotating\nkernel = " << (darma::use_avx2() ? "avx2" : "portable") << '\n';
+    std::cout << "STAN_THREADS=false\nnuts = whitened\nkernel = " << (darma::use_avx2() ? "avx2" : "portable") << '\n';
     return 0;
   }
   const std::unique_ptr<model_base> model(

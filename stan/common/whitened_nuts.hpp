@@ -23,7 +23,19 @@ class rotating_leapfrog : public stan::mcmc::expl_leapfrog<Hamiltonian> {
   }
 };
 
+// Stan's test ends a path after half a turn, by when a draw mirrors the last and their squares are
+// alike. This also ends it once its two momenta are a third of a turn apart, so that seven shorter
+// steps will do. The test is the same from either end of a path, as NUTS requires.
 template <class Model, class Random>
-using whitened_nuts = stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random>;
+class whitened_nuts : public stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random> {
+  using Nuts = stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random>;
+
+ public:
+  using Nuts::Nuts;
+
+  bool compute_criterion(Eigen::VectorXd& first, Eigen::VectorXd& last, Eigen::VectorXd& rho) override {
+    return first.dot(last) > -0.5 * first.norm() * last.norm() && Nuts::compute_criterion(first, last, rho);
+  }
+};
 
 }  // namespace darma
