@@ -7323,8 +7323,8 @@ components:
           type: boolean
           title: Stop Early
           description: 'From revision 2: keep a fixed step size, warm up briefly, and stop before `draws`
-            once the checks pass. It is off if `chains`, `warmup`, `draws` or `adapt_delta` is given and
-            this is not.'
+            once the checks pass. The paper''s presets only try the fixed step. It is off if `chains`,
+            `warmup`, `draws` or `adapt_delta` is given and this is not.'
           default: true
       additionalProperties: false
       type: object

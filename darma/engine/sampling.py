@@ -14,7 +14,8 @@ from darma.engine.whitening import (
     whiten_by_gradients,
     widening_by_draws,
 )
-from darma.schemas.spec import Sampler
+from darma.progress import portion
+from darma.schemas.spec import MAX_SEED, Sampler
 
 # Stan needs about this long to learn a metric, where whitening has not given one.
 _WARMUP_WITH_METRIC = 500
@@ -25,6 +26,9 @@ _STEP = 0.46
 _CMDSTAN_STEP, _MANY = 0.55, 100
 _RETRY_STEP = 0.48  # Of the first attempt's.
 _WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 150  # Iterations of each chain.
+# A surveyed run draws in full, so it can aim at the bulk's ESS, which likes longer steps.
+_SURVEYED_STEP, _SMOOTH = 0.5, 0.85  # The second is a mean chance of acceptance.
+_SEED_STRIDE = 1_000_003  # Far from the seeds of a backtest's other origins.
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,8 @@ class Target:
     """What the program puts before a parameter's name."""
     is_quick: bool = False
     """Whether `guess` is centered on the mode already, and `Sampler.stop_early` applies."""
+    is_surveyed: bool = False
+    """Whether, with `Sampler.stop_early`, a first block at a fixed step may serve as warm-up."""
 
 
 @dataclass(frozen=True)
@@ -80,13 +86,25 @@ def sample(
         if not target.is_typical(whitening.center):
             whitening = target.guess
 
-    rotated, step_size = whitening.rotation is not None, None
-    if rotated and target.is_quick and sampler.stop_early:
-        step_size = _step_size(program, len(whitening.center))
-        step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
-        lengths = {"warmup": _WARMUP_AT_FIXED_STEP, "draws": min(sampler.draws, _FIRST_BLOCK)}
-        sampler = sampler.model_copy(update=lengths)
-    elif sampler.reparameterize and not rotated:
+    if whitening.rotation is not None and sampler.stop_early:
+        if target.is_quick:
+            step_size = _step_size(program, len(whitening.center))
+            step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
+            return _first_block(program, target, sampler, seed, whitening, step_size)
+        if target.is_surveyed and program.has_whitened_nuts and not earlier:
+            unseen = replace(program, progress=portion(program.progress, 0, 0))
+            survey = _first_block(unseen, target, sampler, seed, whitening, _SURVEYED_STEP)
+            if _is_smooth(survey.output):
+                run = continued(program, target, sampler, seed, refitted(survey))
+                return replace(run, output=run.output.after(survey.length))
+    return _adapted(program, target, sampler, seed, whitening)
+
+
+def _adapted(
+    program: Program, target: Target, sampler: Sampler, seed: int, whitening: Whitening
+) -> Run:
+    rotated = whitening.rotation is not None
+    if sampler.reparameterize and not rotated:
         sampler = sampler.model_copy(update={"warmup": max(sampler.warmup, _WARMUP_WITH_METRIC)})
     output = program.sample(
         {**target.data, **whitening.data()},
@@ -94,9 +112,33 @@ def sample(
         seed=seed,
         metric="unit_e" if rotated else "diag_e",
         init_radius=1.0 if rotated else 0.0,
+    )
+    return Run(output, whitening)
+
+
+def _first_block(
+    program: Program,
+    target: Target,
+    sampler: Sampler,
+    seed: int,
+    whitening: Whitening,
+    step_size: float,
+) -> Run:
+    lengths = {"warmup": _WARMUP_AT_FIXED_STEP, "draws": min(sampler.draws, _FIRST_BLOCK)}
+    output = program.sample(
+        {**target.data, **whitening.data()},
+        sampler.model_copy(update=lengths),
+        seed=seed,
+        metric="unit_e",
+        init_radius=1.0,
         step_size=step_size,
     )
     return Run(output, whitening, step_size)
+
+
+def _is_smooth(output: Output) -> bool:
+    accepted, divergent = output.variable("accept_stat__"), output.variable("divergent__")
+    return bool(accepted.mean() >= _SMOOTH and not divergent.any())
 
 
 def _step_size(program: Program, parameters: int) -> float:
@@ -118,7 +160,7 @@ def continued(program: Program, target: Target, sampler: Sampler, seed: int, run
     later = program.sample(
         {**target.data, **run.whitening.data()},
         sampler.model_copy(update={"warmup": 0}),
-        seed=seed,
+        seed=(seed + run.length * _SEED_STRIDE) % (MAX_SEED + 1),
         metric="unit_e",
         init_radius=0.0,
         step_size=run.step_size,

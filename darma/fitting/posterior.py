@@ -24,14 +24,13 @@ from darma.models.filter import Filter
 from darma.models.parameters import parameter_names
 from darma.progress import Progress, portion
 from darma.schemas.results import Diagnostics
-from darma.schemas.spec import MAX_SEED, Sampler
+from darma.schemas.spec import Sampler
 
 _FIRST_ATTEMPT = 0.8  # Of the progress bar. A retry gets the rest.
 _FIRST_BLOCK_SHARE = 0.5
 _SECOND_BLOCK, _LEAST_BLOCK = 130, 50  # Draws of each chain.
 _CREEPING = 0.2  # Effective draws per draw, under which a first block does more harm than good.
 _MARGIN = 1.1
-_SEED_STRIDE = 1_000_003  # Far from the seeds of a backtest's other origins.
 
 
 class Posterior(NamedTuple):
@@ -102,8 +101,7 @@ class _Sampling:
         more = sampler.model_copy(
             update={"draws": min(draws, sampler.draws - run.length) + dropped}
         )
-        seed = (self.seed + run.length * _SEED_STRIDE) % (MAX_SEED + 1)
-        run = continued(program, self.target, more, seed, run)
+        run = continued(program, self.target, more, self.seed, run)
         return replace(run, output=run.output.after(dropped))
 
     def draws(self, run: Run, names: Sequence[str]) -> Draws:

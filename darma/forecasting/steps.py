@@ -1,6 +1,7 @@
 """A forecast's steps: the first exact, the later ones from simulated paths."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numpy as np
@@ -44,24 +45,24 @@ def forecast_steps(
     total = learn_total(history).with_draws(paths.size) if amounts else None
     steps: list[Step] = []
     explosive = 0
-    for ahead, row, log_means in _with_mean_path(paths, total, future, fit.seed):
-        means, variances = _moments(row)
-        if steps:
+    with ThreadPoolExecutor(1) as pool:  # These cost as much as a dozen steps of paths.
+        first_quantiles = pool.submit(exact.quantiles, probabilities)
+        for ahead, row, log_means in _with_mean_path(paths, total, future, fit.seed):
+            means, variances = _moments(row)
             quantiles = sorted_quantiles(np.sort(row.shares), probabilities)
-        else:
-            quantiles = exact.quantiles(probabilities)
-        steps.append(
-            Step(
-                date=ahead.date,
-                mean=by_part(parts, means),
-                quantiles=by_probability(parts, probabilities, quantiles),
-                dirichlet=_matched_dirichlet(parts, means, variances),
-                log_ratio_mean=_log_ratio_mean(parts, log_means, reference),
-                groups=_groups(groups, parts, means, row.shares, probabilities),
-                **_amounts(row, parts, probabilities),
+            steps.append(
+                Step(
+                    date=ahead.date,
+                    mean=by_part(parts, means),
+                    quantiles=by_probability(parts, probabilities, quantiles),
+                    dirichlet=_matched_dirichlet(parts, means, variances),
+                    log_ratio_mean=_log_ratio_mean(parts, log_means, reference),
+                    groups=_groups(groups, parts, means, row.shares, probabilities),
+                    **_amounts(row, parts, probabilities),
+                )
             )
-        )
-        explosive = int(row.explosive.sum())
+            explosive = int(row.explosive.sum())
+    steps[0].quantiles = by_probability(parts, probabilities, first_quantiles.result())
     return steps, explosion_warnings(state, explosive, paths.size)
 
 

@@ -156,8 +156,8 @@ class Sampler(_Options):
     stop_early: bool = Field(
         default=True,
         description="From revision 2: keep a fixed step size, warm up briefly, and stop before "
-        "`draws` once the checks pass. It is off if `chains`, `warmup`, `draws` or `adapt_delta` "
-        "is given and this is not.",
+        "`draws` once the checks pass. The paper's presets only try the fixed step. It is off if "
+        "`chains`, `warmup`, `draws` or `adapt_delta` is given and this is not.",
     )
 
     @model_validator(mode="before")

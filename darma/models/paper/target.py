@@ -84,8 +84,9 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
         # Beyond a radius of 1 lie razor-thin ridges, on which the growing error happens to cancel.
         return bool(companion_radius(-unpack(mode[:, None], design.shapes())["B"])[0] < 0.97)
 
+    guess = Whitening(center, scale)
     return Target(
-        "paper_fused", data, Whitening(center, scale), ("epsilon",), widening, is_invertible
+        "paper_fused", data, guess, ("epsilon",), widening, is_invertible, is_surveyed=True
     )
 
 

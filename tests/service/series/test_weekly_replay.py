@@ -38,7 +38,7 @@ def test_twenty_eight_weeks_with_a_revision_and_an_outage(start, fred, receiver)
         service,
         history=None,
         model={"preset": "paper"},
-        sampler=SAMPLER | {"draws": 300},
+        sampler=SAMPLER | {"draws": 600, "stop_early": True},  # Fewer fail a check by chance.
         **unattended,
     )
 
