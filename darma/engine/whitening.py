@@ -20,7 +20,9 @@ _EXTRA_POINTS, _MOST_FITS = 20, 6
 # What a round may multiply a width by. The first starts from a narrow guess, and only finds scales.
 _FIRST_GROWTH, _MOST_GROWTH = 20.0, 2.0
 # A fit is the last if it moves the center by less than this, and narrows no width by more.
-_SETTLED_SHIFT, _SETTLED_WIDTH = 1.0, 0.6
+_SETTLED_SHIFT, _SETTLED_WIDTH = 1.2, 0.6
+# Whole steps of Newton's method can overshoot and never return, so after the first they are cut.
+_DAMPING, _LONGEST_SHIFT = 0.6, 4.0
 _EFFECTIVE_SHARE = 0.4  # Of the draws, for a variance.
 
 
@@ -94,16 +96,19 @@ def whiten_by_gradients(program: Program, data: Data, guess: Whitening) -> White
         u = _even_points(random, size)
         spread = np.cov(_gradients(program, {**data, **best.data()}, u).T)
         best = best.moved(np.zeros(size), _power(spread, -0.25, most=_FIRST_GROWTH))
-        for _ in range(_MOST_FITS):
+        for weight in [1.0, *[_DAMPING] * (_MOST_FITS - 1)]:
             u = _even_points(random, size)
             # In opposite pairs, so that the posterior's skew does not blur its curvature.
             both = _gradients(program, {**data, **best.data()}, np.vstack([u, -u]))
             curvature = u.T @ (both[len(u) :] - both[: len(u)]) / (2 * len(u))
-            root = _power((curvature + curvature.T) / 2, -0.5, most=_MOST_GROWTH)
+            precision = (1 - weight) * np.eye(size) + weight * _power(
+                curvature + curvature.T, 1
+            ) / 2
+            root = _power(precision, -0.5, most=_MOST_GROWTH)
             shift = root @ both.mean(axis=0)
-            best = best.moved(root @ shift, root)
-            narrowest = np.linalg.eigvalsh(root)[0]
-            if np.linalg.norm(shift) < _SETTLED_SHIFT and narrowest > _SETTLED_WIDTH:
+            length = float(np.linalg.norm(shift))
+            best = best.moved(root @ shift * weight / max(1, length / _LONGEST_SHIFT), root)
+            if length < _SETTLED_SHIFT and np.linalg.eigvalsh(root)[0] > _SETTLED_WIDTH:
                 break
     except (SamplerError, np.linalg.LinAlgError):
         return replace(best, rotation=None)
@@ -125,6 +130,7 @@ def _gradients(program: Program, data: Data, points: Floats) -> Floats:
 
 
 def _power(matrix: Floats, exponent: float, most: float = np.inf) -> Floats:
+    """Of a symmetric matrix, whose negative eigenvalues count as zero."""
     values, vectors = np.linalg.eigh(matrix)
     return np.asarray(
         (vectors * np.minimum(np.maximum(values, 1e-12) ** exponent, most)) @ vectors.T
