@@ -17,7 +17,7 @@ run:
 # Those processes start sooner from bytecode, which Python may have been told not to write.
 test:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope $(TESTS)
+	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope --no-loadscope-reorder $(TESTS)
 
 samplers: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py

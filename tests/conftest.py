@@ -6,7 +6,14 @@ settings.register_profile(
 )
 settings.load_profile("darma")
 
+_SLOW = ("test_docs", "test_manual", "test_calibration", "test_published", "tests/stan", "workers")
+
 
 def pytest_make_parametrize_id(val, argname):
     """Packed files hold the time, and parallel runs must agree on the tests' names."""
     return argname if isinstance(val, bytes) else None
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take files in this order, and a slow one taken last would leave the rest idle."""
+    items.sort(key=lambda item: not any(slow in item.nodeid for slow in _SLOW))
