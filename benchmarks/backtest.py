@@ -1,8 +1,10 @@
-"""The paper's 104-origin backtest with the default sampler, against one plain Stan fit."""
+"""Backtests of 104 origins: the default's against one default fit, and the paper's against one
+plain Stan fit."""
 
 import argparse
 import time
 
+import darma
 from benchmarks.plain import plain_fit_seconds
 from darma.backtesting import BacktestRequest, backtest
 from darma.reproduction.measures import lpd_distance
@@ -20,6 +22,18 @@ def run(refit: Refit, origins: int) -> tuple[float, ModelScores]:
     start = time.perf_counter()
     result = backtest(paper_history(), request)
     return time.perf_counter() - start, result.models["paper"]
+
+
+def default_in_fits(origins: int) -> float:
+    """Over the mean of three fits, since their lengths depend on the seed."""
+    history = paper_history()
+    darma.fit(history.head(20))  # Pays for the imports.
+    start = time.perf_counter()
+    for seed in range(3):
+        darma.fit(history, seed=seed)
+    middle = time.perf_counter()
+    backtest(history, BacktestRequest(origins=origins))
+    return (time.perf_counter() - middle) / ((middle - start) / 3)
 
 
 def column(seconds: float, scores: ModelScores, plain: float | None) -> list[str]:
@@ -42,6 +56,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="two origins, and no plain fit")
     quick = parser.parse_args().quick
+    print(
+        f"The default's takes {default_in_fits(2 if quick else 104):.1f} fits. Target: 6.\n",
+        flush=True,
+    )
     plain = None if quick else plain_fit_seconds()
     auto, every = (column(*run(refit, 2 if quick else 104), plain) for refit in ("auto", "every"))
     targets = {

@@ -9,11 +9,13 @@ from tests.calibration import RANKS, ranks, uniformity
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replications", type=int, default=300)
-    replications = parser.parse_args().replications
+    parser.add_argument("--presets", nargs="+", default=["paper", "standard", "tree", "revision 2"])
+    options = parser.parse_args()
+    replications = options.replications
 
     print("| Preset | Parameters | Corrected p-value | Truth inside the 90% interval |")
     print("| --- | ---: | ---: | --- |")
-    for preset in ("paper", "standard", "tree", "revision 2"):
+    for preset in options.presets:
         found = ranks(preset, replications)
         inside = np.mean((found >= 0.05 * RANKS) & (found < 0.95 * RANKS), axis=0)
         spread = f"{inside.min():.3f}–{inside.max():.3f}"

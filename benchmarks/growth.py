@@ -8,6 +8,7 @@ import darma
 from tests.factories import history_of, wandering
 
 SIZES = ((200, 4), (2000, 4), (200, 40))
+SEEDS = (1, 2, 3)  # How soon the checks pass depends on the seed.
 
 
 def measure(rows: int, parts: int) -> tuple[float, float, str]:
@@ -15,9 +16,9 @@ def measure(rows: int, parts: int) -> tuple[float, float, str]:
     darma.forecast(history_of(wandering(20, 2)))  # Pays for the imports.
     history = history_of(wandering(rows, parts, step=0.005))
     began = time.perf_counter()
-    status = darma.forecast(history, horizon=12).diagnostics.status
-    seconds = time.perf_counter() - began
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, status
+    found = {darma.forecast(history, horizon=12, seed=seed).diagnostics.status for seed in SEEDS}
+    seconds = (time.perf_counter() - began) / len(SEEDS)
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, ", ".join(found)
 
 
 def main() -> None:

@@ -6,7 +6,17 @@ settings.register_profile(
 )
 settings.load_profile("darma")
 
-_SLOW = ("test_docs", "test_manual", "test_calibration", "test_published", "tests/stan", "workers")
+_SLOW = (
+    "docs",
+    "manual",
+    "weekly",
+    "calibration",
+    "published",
+    "stan/",
+    "workers/",
+    "web/",
+    "cli/",
+)
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -16,4 +26,4 @@ def pytest_make_parametrize_id(val, argname):
 
 def pytest_collection_modifyitems(items):
     """Workers take files in this order, and a slow one taken last would leave the rest idle."""
-    items.sort(key=lambda item: not any(slow in item.nodeid for slow in _SLOW))
+    items.sort(key=lambda item: not any(slow in item.location[0] for slow in _SLOW))

@@ -15,6 +15,7 @@ from tests.compatibility import library
 from tests.compatibility.names import offered, signatures
 from tests.harness.requests import forecast_request, history_json
 from tests.harness.services import Service
+from tests.panels import panel_frame
 
 RELEASES = Path(__file__).parent / "releases"
 _SAMPLER = {"chains": 2, "warmup": 150, "draws": 40, "retry": False}
@@ -38,6 +39,7 @@ def freeze_service(release, scratch):
         started = client.post("/v1/series/h8/backtests", json=request).raise_for_status()
         backtest = service.finished(started.json()["id"])
         paths += [f"/v1/jobs/{refit['id']}", backtest["result"], "/v1/series/h8/scores"]
+        paths += [*keep_a_stress_test(service), *keep_a_panel(service)]
 
         answers = {path: client.get(path).raise_for_status().json() for path in paths}
         api = client.get("/openapi.json").content
@@ -48,6 +50,24 @@ def freeze_service(release, scratch):
     _write(release / "names.json.gz", offered())
     with tarfile.open(release / "data.tar.gz", "w:gz") as packed:
         packed.add(scratch / "backup", ".")
+
+
+def keep_a_stress_test(service):
+    scenarios = {
+        "run-off": {"shocks": [{"part": "cash", "change": -0.2, "unit": "amount"}]},
+        "scarce": {"conditions": [{"part": "cash", "step": 3, "at_most": 0.14}]},
+    }
+    request = {"horizon": 3, "paths": 200, "amounts": True, "scenarios": scenarios}
+    started = service.client.post("/v1/series/h8/stress-tests", json=request).raise_for_status()
+    return [service.finished(started.json()["id"])["result"]]
+
+
+def keep_a_panel(service):
+    client, rows = service.client, panel_frame(2, rows=16).to_csv(index=False)
+    query = {"unit": "bank", "sampler": json.dumps(_SAMPLER | {"draws": 200})}
+    client.put("/v1/panels/banks", params=query, content=rows).raise_for_status()
+    service.finished(client.post("/v1/panels/banks/fits").json()["id"])
+    return ["/v1/series/banks.u0", "/v1/series/banks.u0/forecast?horizon=2&amounts=true"]
 
 
 def freeze_library(release):

@@ -117,6 +117,8 @@ def _posterior(fit):
     model = learn(fit.history, fit.spec)
     if not fit.draws.stats:
         return model.estimate(fit.history).tolist()
+    if hasattr(model, "tuning"):  # A search finds these, and its path depends on the processor.
+        model = replace(model, tuning=fit.model.tuning, mode=fit.model.mode)
     found = []
     for reparameterize in (False, True):
         target = model.target(fit.history, reparameterize=reparameterize)

@@ -14,7 +14,7 @@ from tests.panels import SEASON, panel_frame, unit_frame
 LIGHT = darma.Sampler(chains=1, draws=100, retry=False, stop_early=True)
 FRAME = pd.concat(
     [
-        panel_frame(6, rows=120),  # Fewer rows leave the gain too much in doubt to recover.
+        panel_frame(14, rows=120),  # Fewer units or rows leave the gain too much in doubt.
         unit_frame("young", 4, 10),
         unit_frame("odd", 40, 11, season=-SEASON, walk=0.05, noise=0.002),
         unit_frame("no c", 20, 12).assign(c=np.nan),
@@ -44,7 +44,7 @@ def test_a_young_unit_takes_the_shared_season_and_dynamics(fits):
     # Noise six times the level's steps makes the true gain 0.15. A lone history's prior has 0.72.
     gain = np.mean(fits["young"].filter.level_gain + fits["young"].filter.b)
     assert abs(gain - 0.15) < abs(gain - 0.72)
-    assert forecast.pooling.units == 8
+    assert forecast.pooling.units == 16
     assert forecast.pooling.borrowed > darma.forecast_from(fits["u0"]).pooling.borrowed
 
 

@@ -68,9 +68,9 @@ def test_whitening_finds_a_normal():
 
 def test_whitening_stays_near_the_bulk_where_newtons_method_would_overshoot():
     """Far from its center, a logistic density has a slope and no curvature."""
-    center, covariance = moments(lambda x: -5 * np.tanh(5 * (x - 0.6)), 40)
-    assert np.abs(center - 0.6).max() < 0.3
-    assert 0.1 < np.sqrt(np.diag(covariance)).mean() < 0.5  # The true width is 0.31.
+    center, covariance = moments(lambda x: -5 * np.tanh(5 * (x - 2)), 4)
+    assert np.abs(center - 2).max() < 0.2
+    assert 0.15 < np.sqrt(np.diag(covariance)).mean() < 0.6  # The true width is 0.31.
 
 
 def test_only_a_direction_that_is_plainly_wide_is_widened():

@@ -9,7 +9,7 @@ from service.database import now
 from service.jobs.tables import Job
 from tests.harness.processes import DARMA, until
 from tests.harness.services import Deployment
-from tests.service.series.helpers import SAMPLER, backdate, codes, get, jobs, ok, put, weeks
+from tests.service.series.helpers import QUICK, SAMPLER, backdate, codes, get, jobs, ok, put, weeks
 
 H8 = h8()
 DATES = [str(date) for date in H8.dates]
@@ -37,8 +37,8 @@ def test_twenty_eight_weeks_with_a_revision_and_an_outage(start, fred, receiver)
     put(
         service,
         history=None,
-        model={"preset": "paper"},
-        sampler=SAMPLER | {"draws": 600, "stop_early": True},  # Fewer fail a check by chance.
+        model=QUICK["model"],
+        sampler=SAMPLER | {"stop_early": True},  # It mixes better, so no week fails by chance.
         **unattended,
     )
 
