@@ -5,10 +5,12 @@ import json
 import tarfile
 
 import pytest
+import sqlalchemy as sa
 
 from darma import archive
 from darma.history import HistoryJson
 from service.app import create_app
+from service.database import connect, migrate
 from tests.compatibility import library
 from tests.compatibility.breaking import breaking_changes
 from tests.compatibility.freeze import RELEASES
@@ -71,11 +73,35 @@ def test_a_lost_or_newly_required_argument_is_noticed(name, argument):
     assert lost_names(old, stricter) == [f"{name}: {argument} now required"]
 
 
+def move_to_postgres(file, postgres):
+    """The same rows under the same release's schema, as if that release had stored them there."""
+    env = postgres.new_database()
+    source, target = connect(f"sqlite:///{file}"), connect(env["DARMA_DATABASE_URL"])
+    with source.connect() as old:
+        migrate(target, old.scalar(sa.text("SELECT version_num FROM alembic_version")))
+        schema = sa.MetaData()
+        schema.reflect(old, only=lambda name, _: name != "alembic_version")
+        with target.begin() as new:
+            for table in schema.sorted_tables:
+                for row in old.execute(table.select()).mappings():
+                    given = {column: value for column, value in row.items() if value is not None}
+                    new.execute(table.insert().values(given))
+    source.dispose()
+    target.dispose()
+    file.unlink()
+    return env
+
+
 @each_release
-def test_its_data_folder_gives_the_same_answers(release, tmp_path):
+@pytest.mark.parametrize("database", ["sqlite", "postgres"])
+def test_its_data_folder_gives_the_same_answers(release, database, tmp_path, request):
     with tarfile.open(release / "data.tar.gz") as archive:
         archive.extractall(tmp_path / "data", filter="data")
-    with App(tmp_path, {}) as app:
+    env = {}
+    if database == "postgres":
+        file = tmp_path / "data" / "darma.sqlite"
+        env = move_to_postgres(file, request.getfixturevalue("postgres"))
+    with App(tmp_path, env) as app:
         for path, answer in load(release / "answers.json.gz").items():
             if "health" in answer:
                 answer = {key: answer[key] for key in answer.keys() - CHANGES_WITH_TIME}
