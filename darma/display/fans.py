@@ -56,4 +56,5 @@ def fans(
     }
     probabilities = list(map(float, next(iter(outlooks.values()))[0].quantiles))
     levels = ", ".join(f"{100 * (2 * p - 1):.4g}%" for p in probabilities if p > 0.5)
-    return small_charts(f"{title}. Intervals: {levels}", panels, percent=True)
+    whose = f" of {list(outlooks)[-1]!r}" * (len(outlooks) > 1)
+    return small_charts(f"{title}. Intervals{whose}: {levels}", panels, percent=True)

@@ -40,6 +40,12 @@ def small_charts(title: str, panels: Mapping[str, Sequence[Line]], *, percent: b
             self.savefig(buffer := io.BytesIO(), format="png")
             return buffer.getvalue()
 
+    drawn = {name: lines for name, lines in panels.items() if any(any(line.y) for line in lines)}
+    if 0 < len(drawn) < len(panels):
+        title, panels = (
+            f"{title}. Zero throughout, and not drawn: {len(panels) - len(drawn)}",
+            drawn,
+        )
     columns = 2 if len(panels) == 4 else min(len(panels), 3 if len(panels) < 13 else 4)
     rows = math.ceil(len(panels) / columns)
     size = (_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows + 0.8)

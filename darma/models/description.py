@@ -18,7 +18,8 @@ class Prior(NamedTuple):
         def value(word: re.Match[str]) -> str:
             return f"{constants[word[0]]:.3g}" if word[0] in constants else word[0]
 
-        return self._replace(definition=re.sub(r"\w+", value, self.definition))
+        written = re.sub(r"\w+", value, self.definition)
+        return self._replace(definition=written.replace("(--", "(").replace("(-0 ", "(0 "))
 
 
 class Description(NamedTuple):

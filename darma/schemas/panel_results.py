@@ -64,16 +64,19 @@ class PanelForecast(Displayed, Mapping[str, Forecast]):
         """A panel for each part, with each unit's mean. A unit's own `plot` has its intervals."""
         panels: dict[str, list[Line]] = {}
         for (unit, each), colour in zip(self.items(), cycle(COLOURS)):
-            dates = [*each._backdrop.dates, *(step.date for step in each.steps)]
+            past, dates = each._backdrop, [step.date for step in each.steps]
             for part in each.parts:
-                shares = [
-                    *each._backdrop.shares.get(part, ()),
-                    *(step.mean[part] for step in each.steps),
-                ]
-                panels.setdefault(part, []).append(Line(unit, dates, shares, colour))
+                seen = past.shares.get(part, ())
+                means = [*seen[-1:], *(step.mean[part] for step in each.steps)]
+                lines = panels.setdefault(part, [])
+                lines.append(Line(unit, [*past.dates[-1:], *dates], means, colour, style="--"))
+                if past.dates:
+                    lines.append(Line(unit, past.dates, seen, colour))
         origin = max(each.origin for each in self.values())
         return small_charts(
-            f"{len(self)} units: actual to {origin}, and then the mean", panels, percent=True
+            f"{len(self)} units: actual to {origin}, and then the mean, dashed",
+            panels,
+            percent=True,
         )
 
     def _brief(self) -> Brief:

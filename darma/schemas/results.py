@@ -161,7 +161,7 @@ class Forecast(Displayed, BaseModel):
                 for (name, by_part), colour in zip(
                     self._components().items(), COLOURS, strict=False
                 )
-                if name != "level"
+                if name != "level" and any(map(any, by_part.values()))
             ]
             for part in self.parts
         }

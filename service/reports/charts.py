@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from heapq import nlargest
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ WIDTH, HEIGHT = 640, 170
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 _GREY = "#9aa5b1"
 _DASHES = ("none", "7 4", "2 3", "10 3 2 3")
-_MOST_STACKED_ROWS = 1000
+_MOST_STACKED_ROWS, _MOST_CHARTED_PARTS = 1000, 6
 
 _Points = Mapping[dt.date, float | None]
 
@@ -77,6 +78,14 @@ def error_by_origin(result: BacktestResult) -> Chart | None:
         if not scores.baseline or label == RANDOM_WALK
     }
     return _lines(errors)
+
+
+def most_moved(outlooks: Sequence[tuple[str, Outlook]]) -> list[str]:
+    """The few parts whose means range the furthest over steps and scenarios, in their own order."""
+    means = [step.mean for _, outlook in outlooks for step in outlook.steps]
+    ranges = {part: float(np.ptp([mean[part] for mean in means])) for part in means[0]}
+    most = nlargest(_MOST_CHARTED_PARTS, ranges, key=ranges.__getitem__)
+    return [part for part in ranges if part in most]
 
 
 def mean_paths(outlooks: Sequence[tuple[str, Outlook]], part: str) -> Chart | None:

@@ -8,6 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from darma.fitting import VERSION, diagnostics
+from darma.schemas.simulation_request import Limit
 from service.reports import charts, tables
 
 # The file carries this too, so that it holds wherever the file is opened.
@@ -22,7 +23,7 @@ def render(template: str, **values: object) -> str:
 def _number(value: float | None, form: str = ",.0f") -> str:
     if value is None or not math.isfinite(value):
         return _NONE
-    return format(value, form).replace("-", "−")
+    return format(value or 0, form).replace("-", "−")  # Or a zero could have a sign.
 
 
 def _percent(share: float | None, decimals: int = 2) -> str:
@@ -31,6 +32,10 @@ def _percent(share: float | None, decimals: int = 2) -> str:
         return _NONE
     least = 10.0**-decimals
     return f"<{least:.{decimals}f}%" if 0 < 100 * share < least / 2 else f"{share:.{decimals}%}"
+
+
+def _bound(value: float | None, limit: Limit) -> str:
+    return _number(value, ",g") if limit.unit == "amount" else _percent(value)
 
 
 def _points(error: float | None) -> str:
@@ -43,7 +48,7 @@ def _p_value(p: float | None) -> str:
 
 def prose(message: str) -> Markup:
     """Messages mark the names of options `like_this`."""
-    pieces = enumerate(re.split(r"`([a-z_.]+)`", message))
+    pieces = enumerate(re.split(r"`([a-z_./]+)`", message))
     return Markup().join(Markup("<code>%s</code>") % text if i % 2 else text for i, text in pieces)
 
 
@@ -62,6 +67,9 @@ def _environment() -> jinja2.Environment:
         points=_points,
         p_value=_p_value,
         prose=prose,
+        probability=lambda text: f"{100 * float(text):g}%",
+        bound=_bound,
+        share_in=lambda part, shares: _percent(shares[part]),
         share_of=lambda shares, part: _percent(shares[part]),
     )
     environment.globals.update(

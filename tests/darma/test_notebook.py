@@ -62,7 +62,16 @@ def test_the_components_make_up_the_forecast():
     )
     assert last.covariates["p0"] - last.covariates["p2"] == pytest.approx(0.02, abs=0.005)
     assert last.slope["p1"] > last.slope["p2"]
-    assert len(forecast.plot(components=True).axes[0].lines) == 4
+    (legend,) = forecast.plot(components=True).legends
+    drawn = {text.get_text() for text in legend.get_texts()}
+    assert drawn == {name for name in last.columns.drop("level") if last[name].any()}
+
+
+def test_a_part_that_is_long_gone_gets_no_panel():
+    frame = FRAME.assign(gone=[1.0] * 3 + [0.0] * 37)
+    figure = darma.forecast(frame, "random-walk").plot()
+    assert len(figure.axes) == len(NAMES)
+    assert figure.get_suptitle().endswith("not drawn: 1")
 
 
 def test_without_matplotlib_the_extra_is_named(fit, monkeypatch):

@@ -50,6 +50,7 @@ def test_upload_schedule_stress_share_and_download(browser, page, service, by):
     with watched_page(browser, service.url, width=360) as afresh:
         afresh.goto(page.url)
         assert rows_of(afresh, "Limits") == shown
+        expect(afresh.get_by_text(f"cash is at most {most:.2f}% on step 13")).to_be_visible()
         chance = afresh.get_by_role("definition").filter(has_text="effective paths")
         assert_shows(chance.inner_text(), run["scenarios"]["stress"]["plausibility"]["probability"])
         assert list(rows_of(afresh, "Breaching paths")) == run["parts"]

@@ -146,7 +146,7 @@ function axesOf(times, { scale = 100, unit = "%", range, whole = false }) {
         ...AXIS,
         grid: { show: false },
         size: 26,
-        space: 64,
+        space: 52,
         incrs: TICK_DAYS.map((days) => days * DAY),
         values: dateLabels,
       },

@@ -5,6 +5,7 @@ import { comparison } from "../components/comparison.js";
 import { actionButton, chooser, sheetButtons } from "../components/forms.js";
 import { followJob } from "../components/jobs.js";
 import { fewOrAll } from "../components/parts.js";
+import { amount, limitInWords, scenarioInWords } from "../components/scenario-words.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, load } from "../components/states.js";
 import { facts, h, section, table } from "../dom.js";
@@ -34,8 +35,9 @@ function scenarioSections(run, label, history) {
   const { plausibility, crossings, steps } = scenario;
   const [total, usual] = [steps.at(-1).total, run.baseline.steps.at(-1).total];
   const noted = (value, note) => [value, h("small", note)];
+  const supposed = label === null ? [] : scenarioInWords(run.request.scenarios[label]);
   const figures = [
-    ["Scenario", label ?? "baseline"],
+    ["Scenario", [label ?? "baseline", supposed.map((line) => h("small", line))]],
     plausibility && [
       "Chance of its conditions",
       noted(percent(plausibility.probability), `${number(plausibility.effective_paths)} effective paths`),
@@ -52,18 +54,9 @@ function scenarioSections(run, label, history) {
   ];
 }
 
-const amount = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 5 });
-
-function inWords({ part, over, unit, below, above }) {
-  const value = (bound) => (unit === "amount" ? amount(bound) : percent(bound));
-  const sides = [below !== null && `below ${value(below)}`, above !== null && `above ${value(above)}`];
-  const ratio = over && !part.includes(" / ") ? ` / ${over.join(" + ")}` : "";
-  return `${part}${ratio} ${sides.filter(Boolean).join(" or ")}`;
-}
-
 function limitsTable({ baseline }, crossings) {
   const rows = crossings.map(({ limit, by_step: ever, breaching }, i) => [
-    inWords(limit),
+    limitInWords(limit),
     percent(baseline.crossings[i].by_step.at(-1), 1),
     h("b", percent(ever.at(-1), 1)),
     breaching?.steps.reduce((a, b) => (b.first_crossing > a.first_crossing ? b : a)).date ?? NONE,
@@ -82,7 +75,7 @@ function breachingSection(parts, { limit, breaching }, steps) {
     ]);
   const headings = ["Part", "Paths that breach", "All paths", "Difference"];
   return section(
-    `Paths with ${inWords(limit)}`,
+    `Paths with ${limitInWords(limit)}`,
     `Mean shares on ${last.date} of the ${count(breaching.paths, "path")} that ever cross it.`,
     fewOrAll(parts, (part) => all.mean[part], (shown) => table("Breaching paths", headings, rows(shown))),
   );
