@@ -8,7 +8,7 @@ import stanli
 
 from benchmarks.plain import ROWS, plain_data
 from darma.datasets import h8
-from darma.engine.build import source_of
+from darma.engine.build import SOURCES, source_of
 from darma.engine.program import open_program
 from darma.engine.whitening import whiten
 from tests.factories import model_of
@@ -17,7 +17,7 @@ REPEATS = 5
 
 
 def stanli_model() -> stanli.Model:
-    return stanli.Model(stan_file=str(source_of("paper")), data=plain_data())
+    return stanli.Model(str(source_of("paper")), plain_data(), include_paths=SOURCES)
 
 
 def compiled_seconds(name: str, data: dict, point: np.ndarray, count: int) -> float:
