@@ -57,6 +57,7 @@ def forecast(postgres: Postgres, units: int, workers: int, *, kill: bool = False
             until(partial(reached, 0.5), seconds=20 * units)
             pool[-1].kill(family=True)
         until(partial(reached, 1), seconds=20 * units)
+        fitted = time.monotonic() - began
         table = api.get("/v1/panels/p/forecast?horizon=4&format=csv", timeout=None)
         found = pd.read_csv(io.StringIO(table.raise_for_status().text)).dropna(subset="mean")
         seconds = time.monotonic() - began
@@ -64,7 +65,8 @@ def forecast(postgres: Postgres, units: int, workers: int, *, kill: bool = False
             process.memory_info().rss / MIB
             for process in (service.worker.pool()[0], service.api.family()[0])
         )
-        return f"{seconds:.0f} | {found.unit.nunique()} | {worker:.0f} | {server:.0f}"
+        cells = (seconds, seconds - fitted, found.unit.nunique(), worker, server)
+        return " | ".join(f"{cell:.0f}" for cell in cells)
 
 
 def listing(postgres: Postgres, counts: list[int]) -> None:
@@ -91,8 +93,8 @@ def main() -> None:
     options = parser.parse_args()
     runs = [(units, 2, False) for units in options.units]
     runs += [(units, *rest) for units in options.units[:1] for rest in ((1, False), (2, True))]
-    print("| Units | Workers | Seconds | Units forecast | Worker, MiB | API, MiB |")
-    print("| ---: " * 6 + "|")
+    print("| Units | Workers | Seconds | Downloading | Units forecast | Worker, MiB | API, MiB |")
+    print("| ---: " * 7 + "|")
     with closing(Postgres()) as postgres:
         for units, workers, kill in runs:
             cells = forecast(postgres, units, workers, kill=kill)

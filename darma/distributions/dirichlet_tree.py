@@ -23,9 +23,8 @@ from darma.distributions.tree import Tree
 
 # Below the root a share is a product of Betas, with no closed form, so it is simulated: in
 # batches, with a fixed seed. A 2.5% quantile is then good to about 0.01 standard deviations.
-# Fewer than twelve parts get more batches, for the work that twelve would take.
 _BATCH = 8000
-_BATCHES_FOR_QUANTILES = 10
+BATCHES_FOR_QUANTILES = 10
 _WORK_IN_PARTS = 12
 _BATCHES_FOR_PIT = 2
 
@@ -108,8 +107,7 @@ class DirichletTree:
     def quantiles(self, probabilities: Sequence[float], weights: Floats | None = None) -> Floats:
         alive = self.gaps.alive
         if len(self.tree.children) > 1:
-            batches = round(_BATCHES_FOR_QUANTILES * max(1, _WORK_IN_PARTS / len(alive)))
-            return np.quantile(self._simulated(weights, batches), probabilities, axis=1)
+            return np.quantile(self._simulated(weights, self._batches()), probabilities, axis=1)
         quantiles = np.tile(alive.astype(float), (len(probabilities), 1))
         if alive.sum() > 1:
             for part, marginal in self._marginals(weights, among=alive).items():
@@ -123,6 +121,10 @@ class DirichletTree:
     @cached_property
     def _shapes(self) -> Floats:
         return np.maximum(self.precision[:, None] * self.tree.gather(self.mean), LEAST_SHAPE)
+
+    def _batches(self) -> int:
+        """Fewer than twelve parts get more, for the work that twelve would take."""
+        return round(BATCHES_FOR_QUANTILES * max(1, _WORK_IN_PARTS / len(self.gaps.alive)))
 
     def _marginals(self, weights: Floats | None, among: Flags) -> dict[int, BetaMixture]:
         """For a single node: each part's share of the parts `among`."""

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from darma.arrays import Flags, Floats
-from darma.distributions.dirichlet_tree import DirichletTree
+from darma.distributions.dirichlet_tree import BATCHES_FOR_QUANTILES, DirichletTree
 from darma.distributions.gaps import Rows
 from darma.distributions.special import log_softmax
 from darma.distributions.splits import Splits, mixed_polygamma, node_sum
@@ -93,6 +93,10 @@ class StructuralPredictive(DirichletTree):
         if not scored.all():
             plain, held = plain * scored, held * scored
         return Surprise(plain, held, deviance[:, 0], (freedom[:, 0] > 0) & seen)
+
+    def _batches(self) -> int:
+        """More would be most of a served forecast's time, for less than the draws' own error."""
+        return BATCHES_FOR_QUANTILES
 
     def _among(self, rows: Rows) -> Self:
         """The distribution of the parts that the row scores."""
