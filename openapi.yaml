@@ -2,7 +2,7 @@ openapi: 3.1.0
 info:
   title: darma
   description: Forecasts of compositions with Bayesian Dirichlet ARMA models.
-  version: 0.1.0
+  version: 0.2.0
 paths:
   /v1/series/{name}/forecast:
     get:
