@@ -231,8 +231,10 @@ def _model(path: Path) -> "CmdStanModel":
     if not logger.handlers:
         logger.addHandler(logging.NullHandler())
         logger.propagate = False
-    from cmdstanpy import CmdStanModel
+    from cmdstanpy import _TMPDIR, CmdStanModel
 
+    # Starting points go through that folder, which may be cleared away while a process lives.
+    Path(_TMPDIR).mkdir(mode=0o700, parents=True, exist_ok=True)
     return CmdStanModel(exe_file=path)
 
 

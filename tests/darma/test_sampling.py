@@ -1,7 +1,9 @@
 """The sampler at a fixed step, held to Stan's own NUTS, and the whitening that it relies on."""
 
+import shutil
 from types import SimpleNamespace
 
+import cmdstanpy
 import numpy as np
 import pytest
 
@@ -32,6 +34,12 @@ def test_a_fixed_step_gives_the_posterior_of_stans_own_sampler(model, monkeypatc
         np.quantile(fit.draws.by_parameter, [0.1, 0.5, 0.9], axis=1) for fit in (fixed, adapted)
     )
     assert np.abs((ours - theirs) / (theirs[2] - theirs[0])).max() < 0.08
+
+
+def test_chains_go_on_after_the_temporary_folders_were_cleared():
+    shutil.rmtree(cmdstanpy._TMPDIR, ignore_errors=True)
+    sampler = Sampler(chains=1, draws=160, retry=False, stop_early=True)
+    assert darma.fit(HISTORY, sampler=sampler).filter.size == 160
 
 
 def test_the_papers_model_adapts_its_step_where_the_fixed_one_is_too_long(monkeypatch):
