@@ -1,8 +1,8 @@
 # `make run` and `make test` need only Python 3.11 or newer, make and a C++ compiler.
 PYTHON ?= python3
 PORT ?= 8000
-# The deployment's tests and the API fuzzer take minutes each, and are left to .ci/run.
-TESTS ?= --ignore tests/deployment -k 'not schemathesis'
+# `make test TESTS='-m long'` runs the rest, which tests/conftest.py lists.
+TESTS ?= -m 'not long'
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock $(INSTALL_OPTIONS)
 

@@ -6,17 +6,16 @@ settings.register_profile(
 )
 settings.load_profile("darma")
 
-_SLOW = (
-    "docs",
-    "manual",
-    "weekly",
-    "calibration",
-    "published",
-    "stan/",
-    "workers/",
-    "web/",
-    "cli/",
+# These take minutes each, so `make test` leaves them to .ci/run.
+_LONG = (
+    "deployment/",
+    "schemathesis",
+    "test_docs.py",
+    "test_manual.py",
+    "test_calibration.py",
+    "test_weekly_replay.py",
 )
+_SLOW = (*_LONG, "published", "stan/", "workers/", "web/", "cli/")
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -26,4 +25,7 @@ def pytest_make_parametrize_id(val, argname):
 
 def pytest_collection_modifyitems(items):
     """Workers take files in this order, and a slow one taken last would leave the rest idle."""
+    for item in items:
+        if any(long in item.nodeid for long in _LONG):
+            item.add_marker("long")
     items.sort(key=lambda item: not any(slow in item.location[0] for slow in _SLOW))

@@ -95,12 +95,12 @@ class BetaMixture:
             x = logits[todo]
             share = special.expit(x)
             miss = self.cdf(share) - p[todo]
-            terms = self._terms(x)
-            density = terms.sum(axis=1)
-            slope = (1 - share) * (terms @ self.a) - share * (terms @ self.b)
             low[todo] = np.where(miss < 0, x, low[todo])
             high[todo] = np.where(miss > 0, x, high[todo])
             with np.errstate(all="ignore"):
+                terms = self._terms(x)
+                density = terms.sum(axis=1)
+                slope = (1 - share) * (terms @ self.a) - share * (terms @ self.b)
                 step = x - miss / (density - 0.5 * miss * slope / density)
             inside = (low[todo] <= step) & (step <= high[todo]) & (density > 0)
             logits[todo] = np.where(inside, step, (low[todo] + high[todo]) / 2)
