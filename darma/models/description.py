@@ -15,11 +15,14 @@ class Prior(NamedTuple):
     def filled(self, constants: Mapping[str, float]) -> "Prior":
         """With each constant's value in place of its name."""
 
-        def value(word: re.Match[str]) -> str:
-            return f"{constants[word[0]]:.3g}" if word[0] in constants else word[0]
+        def value(term: re.Match[str]) -> str:
+            minus, name = term.groups()
+            if name not in constants:
+                return term[0]
+            return f"{0 - constants[name] if minus else constants[name]:.3g}"
 
-        written = re.sub(r"\w+", value, self.definition)
-        return self._replace(definition=written.replace("(--", "(").replace("(-0 ", "(0 "))
+        # A minus that touches a name goes into its value, or a negative one would show two.
+        return self._replace(definition=re.sub(r"(-?)(\w+)", value, self.definition))
 
 
 class Description(NamedTuple):

@@ -69,8 +69,7 @@ def _environment() -> jinja2.Environment:
         prose=prose,
         probability=lambda text: f"{100 * float(text):g}%",
         bound=_bound,
-        share_in=lambda part, shares: _percent(shares[part]),
-        share_of=lambda shares, part: _percent(shares[part]),
+        shares_of=lambda rows, parts: [_percent(row[part]) for row in rows for part in parts],
     )
     environment.globals.update(
         charts=charts, tables=tables, limits=diagnostics, policy=POLICY, version=VERSION
