@@ -99,12 +99,25 @@ def _tables(connection: sa.Connection) -> list[sa.Table]:
 def _copy_rows(
     reading: sa.Connection, original: sa.Table, writing: sa.Connection, table: sa.Table
 ) -> None:
-    to_itself = [key.parent for key in original.foreign_keys if key.column.table is original]
-    parents_first = sa.select(original).order_by(*(column.is_not(None) for column in to_itself))
-    rows = reading.execute(parents_first.execution_options(yield_per=_ROWS_AT_ONCE)).mappings()
+    query = _parents_first(original).execution_options(yield_per=_ROWS_AT_ONCE)
+    rows = reading.execute(query).mappings()
     for batch in rows.partitions():
         writing.execute(table.insert(), [dict(row) for row in batch])
     counter = table.autoincrement_column
     if counter is not None and writing.dialect.name == "postgresql":
         sequence = sa.func.pg_get_serial_sequence(table.name, counter.name)
         writing.execute(sa.select(sa.func.setval(sequence, sa.func.max(counter))))
+
+
+def _parents_first(table: sa.Table) -> sa.Select[*tuple[Any, ...]]:
+    """Its rows, each after the one that it refers to, however deep they nest."""
+    to_itself = [key for key in table.foreign_keys if key.column.table is table]
+    if not to_itself:
+        return sa.select(table)
+    ((parent, own),) = [(key.parent, key.column) for key in to_itself]
+    roots = sa.select(own.label("key"), sa.literal_column("0", sa.Integer).label("depth"))
+    depths = roots.where(parent.is_(None)).cte("depths", recursive=True)
+    children = sa.select(own, depths.c.depth + 1).join(depths, parent == depths.c.key)
+    depths = depths.union_all(children)
+    # An outer join, so that a row with no root fails the copy, and is not left out of it.
+    return sa.select(table).outerjoin(depths, own == depths.c.key).order_by(depths.c.depth)

@@ -1,15 +1,21 @@
 """A running service is backed up, and restored on either kind of storage."""
 
+import json
 import shutil
 
 import pytest
 
+from service.access.keys import create_key
+from service.database import Base
 from service.fits.storage import get_stored
 from service.jobs import queue
 from service.jobs.tables import Priority
 from service.operations.backup import back_up, restore
-from tests.harness.requests import forecast_request, history_json, submit
+from tests.harness.requests import QUICK_SAMPLER, forecast_request, history_json, submit
 from tests.harness.services import App
+from tests.panels import panel_frame
+from tests.service.series.helpers import ROWS, jobs, observe, ok, put, refit, weeks, work
+from workers.running import run_next_job
 
 
 @pytest.fixture(scope="module")
@@ -66,3 +72,43 @@ def test_a_damaged_file_is_reported_and_the_rest_is_restored(saved, app, service
     assert restore(copy, app.backend).damaged == [fit_id]
     assert app.client.get(f"{fit}/draws").json()["code"] == "fit_damaged"
     assert app.client.get("/v1/series/backed-up/forecast").status_code == 200
+
+
+def fill_every_table(app):
+    """A refitted panel, whose jobs nest three deep, and one of every other kind of row."""
+    put(app, model={"preset": "random-walk"}, labels={"desk": "treasury"})
+    refit(app)
+    observe(app, weeks(ROWS, ROWS + 1))
+    ok(app.client.post("/v1/series/s/stress-tests", json={"horizon": 2, "paths": 100}))
+    query = {"unit": "bank", "sampler": json.dumps(QUICK_SAMPLER)}
+    ok(app.client.put("/v1/panels/p", params=query, content=panel_frame(2, 16).to_csv(index=False)))
+    ok(app.client.post("/v1/panels/p/fits"))
+    work(app)
+    ok(app.client.post("/v1/series/s/backtests", json={"origins": 2}))
+    run_next_job(app.backend, lambda: False)  # One piece, which only a running backtest keeps.
+    for job in reversed(jobs(app)):
+        with app.backend.write() as session:  # PostgreSQL now keeps each parent behind its child.
+            queue.get_job(session, job.id).request_id = "moved"
+    with app.backend.write() as session:
+        create_key(session, "team", "read", prefix="s")
+
+
+def all_rows(app):
+    with app.backend.engine.connect() as connection:
+        return {
+            table.name: connection.execute(table.select().order_by(*table.primary_key)).all()
+            for table in Base.metadata.sorted_tables
+            if table.name != "loose_files"
+        }
+
+
+def test_every_kind_of_row_goes_from_postgresql_to_sqlite_and_back(start, postgres, tmp_path):
+    first, last = (start(App, **postgres.new_database()) for _ in range(2))
+    between = start(App, DARMA_DATABASE_URL="")
+    fill_every_table(first)
+    rows = all_rows(first)
+    assert [table for table in rows if not rows[table]] == []
+    for source, target in ((first, between), (between, last)):
+        assert back_up(source.backend, folder := tmp_path / source.folder.name).damaged == []
+        assert restore(folder, target.backend) == (len(rows["fits"]), [])
+        assert all_rows(target) == rows
