@@ -307,7 +307,7 @@ paths:
           anyOf:
           - type: integer
             minimum: 0
-            exclusiveMaximum: 2147483648
+            exclusiveMaximum: 100000000000000000
           - type: 'null'
           description: The `next_cursor` of the page before.
           title: Cursor
@@ -5240,7 +5240,8 @@ components:
             $ref: '#/components/schemas/SeriesVersion'
           type: array
           title: Series
-          description: The versions it was fitted to. Equal data, model and seed share one fit.
+          description: The versions it was fitted to. Within a team, equal data, model and seed share
+            one fit.
         created_at:
           type: string
           format: date-time
@@ -5272,7 +5273,8 @@ components:
             $ref: '#/components/schemas/SeriesVersion'
           type: array
           title: Series
-          description: The versions it was fitted to. Equal data, model and seed share one fit.
+          description: The versions it was fitted to. Within a team, equal data, model and seed share
+            one fit.
       type: object
       required:
       - pinned

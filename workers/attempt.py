@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from threading import Event
 
 from sqlalchemy.orm import Session
@@ -11,7 +12,9 @@ from darma.backtesting.selection import fit_preset
 from darma.fitting import Fit, fit_id
 from darma.history import History
 from darma.schemas.spec import ModelSpec, Sampler
+from service.access.teams import team_of
 from service.backend import Backend
+from service.fits.claims import claim, one_off_holder, team_fit_id
 from service.fits.storage import find_fit, record_fit, write_fit
 from service.fits.tables import StoredFit
 from service.jobs import leases, queue
@@ -42,6 +45,7 @@ class Attempt:
         self.lost = Event()
         self._run, self._seconds_given = run, 0.0
         self._written: list[StoredFit] = []
+        self._claims: list[tuple[Fit, str, History]] = []
         self._fit_status: str | None = None
 
     def progress(self, fraction: float) -> None:
@@ -65,17 +69,38 @@ class Attempt:
                     leases.hand_back(session, leases.hold(session, self.job), None)
                 raise leases.LeaseLostError
 
-    def fit(self, history: History, spec: ModelSpec, *, seed: int, sampler: Sampler) -> Fit:
-        """The stored fit if there is one; else a new one, which `finishing` will record."""
-        if stored := find_fit(self.backend, fit_id(history, spec, seed, sampler)):
-            self._fit_status = stored.diagnostics.status
-            return stored
-        start = time.monotonic()
-        fit = fit_preset(
-            history, spec, seed=seed, sampler=sampler, progress=self.progress, pause=self.give_way
-        )
-        seconds = time.monotonic() - start
-        self._written.append(write_fit(self.backend, fit, lease=self.job.lease, seconds=seconds))
+    def fit(
+        self,
+        history: History,
+        spec: ModelSpec,
+        *,
+        seed: int,
+        sampler: Sampler,
+        series: str | None = None,
+    ) -> Fit:
+        """The team's stored fit if there is one; else a new one, which `finishing` will record.
+
+        It is for the series of this name or, with none, for whoever started the job.
+        """
+        with self.backend.read() as session:
+            team = team_of(session, series) if series else self.job.team
+        key = team_fit_id(fit_id(history, spec, seed, sampler), team)
+        fit = find_fit(self.backend, key)
+        if fit is None:
+            start = time.monotonic()
+            fit = fit_preset(
+                history,
+                spec,
+                seed=seed,
+                sampler=sampler,
+                progress=self.progress,
+                pause=self.give_way,
+            )
+            fit, seconds = replace(fit, id=key), time.monotonic() - start
+            self._written.append(
+                write_fit(self.backend, fit, lease=self.job.lease, seconds=seconds)
+            )
+        self._claims.append((fit, series or one_off_holder(team), history))
         self._fit_status = fit.diagnostics.status
         return fit
 
@@ -87,4 +112,6 @@ class Attempt:
             for written in self._written:
                 record_fit(session, written)
             yield session
+            for each in self._claims:
+                claim(session, *each)
             queue.succeed(session, job, result, self._fit_status)

@@ -31,7 +31,13 @@ def refit(attempt: Attempt) -> None:
         series = series_by_id(session, series_id)
         history = required_history(session, series)
     basis, definition = Basis(series.version, series.revision), definition_of(series)
-    fit = attempt.fit(history, definition.model, seed=definition.seed, sampler=definition.sampler)
+    fit = attempt.fit(
+        history,
+        definition.model,
+        seed=definition.seed,
+        sampler=definition.sampler,
+        series=series.name,
+    )
     with attempt.finishing(f"/v1/fits/{fit.id}") as session:
         series = series_by_id(session, series_id, lock=True)
         record_refit(session, series, attempt.job, basis, fit)

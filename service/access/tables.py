@@ -22,15 +22,6 @@ class ApiKey(Base):
     prefix: Mapped[str | None]  # It reaches only the series and panels whose names start so.
 
 
-class TeamFit(Base):
-    """Says that a key with this prefix asked for this fit, outside any series."""
-
-    __tablename__ = "team_fits"
-
-    fit_id: Mapped[str] = mapped_column(primary_key=True)
-    team: Mapped[str] = mapped_column(primary_key=True)
-
-
 class Change(Base):
     __tablename__ = "changes"
 

@@ -1,19 +1,19 @@
 """What a key that is limited to a prefix may reach. Another team's things do not exist for it."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 
 import sqlalchemy as sa
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from service.access.caller import current_team
-from service.access.tables import TeamFit
+from service.access.tables import ApiKey
 from service.backend import Backend
 from service.backtests.tables import StoredBacktest
+from service.fits.tables import Claim
 from service.jobs.tables import Job
 from service.panels.tables import StoredPanel
 from service.problems import Problem, not_found
-from service.series.tables import Series, SeriesFit
+from service.series.tables import Series
 from service.stress_tests.tables import StoredStressTest
 
 Condition = sa.ColumnElement[bool]
@@ -46,10 +46,12 @@ def reachable_jobs() -> Condition:
     return starts_with(Job.team, team) | Job.subject.in_(_series()) | Job.subject.in_(panels)
 
 
-def note_team_fit(session: Session, fit_id: str) -> None:
-    if team := current_team():
-        with suppress(sa.exc.IntegrityError), session.begin_nested():  # It has asked before.
-            session.add(TeamFit(fit_id=fit_id, team=team))
+def team_of(session: Session, name: str) -> str | None:
+    """The narrowest prefix that reaches this name, of any key that was ever made."""
+    start = sa.func.substr(name, 1, sa.func.length(ApiKey.prefix))
+    narrowest_first = sa.func.length(ApiKey.prefix).desc()
+    query = sa.select(ApiKey.prefix).where(ApiKey.prefix == start).order_by(narrowest_first)
+    return session.scalar(query.limit(1))
 
 
 def check_reach(backend: Backend, route: str, given: Mapping[str, str], team: str) -> None:
@@ -73,8 +75,7 @@ def _series() -> sa.Select[str]:
 
 
 def _fit(key: str) -> Condition:
-    asked = sa.exists().where(TeamFit.fit_id == key, starts_with(TeamFit.team, current_team()))
-    return asked | sa.exists().where(SeriesFit.fit_id == key, SeriesFit.series_id.in_(_series()))
+    return sa.exists().where(Claim.fit_id == key, reachable(Claim.holder))
 
 
 def _of_series(table: type[StoredBacktest] | type[StoredStressTest]) -> Callable[[str], Condition]:

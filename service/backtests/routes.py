@@ -16,6 +16,7 @@ from service.jobs.schemas import describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.json_route import JsonRoute
 from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.problems import not_found
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
 
@@ -65,7 +66,9 @@ def list_backtests(
         series = get_series(session, name)
         query = sa.select(StoredBacktest).where(StoredBacktest.series_id == series.id)
         if cursor:
-            last = jobs.get_backtest(session, cursor)
+            last = session.scalar(query.filter_by(id=cursor))
+            if last is None:
+                raise not_found("backtest", cursor)
             query = query.where(StoredBacktest.created_at < last.created_at)
         query = query.order_by(StoredBacktest.created_at.desc()).limit(limit + 1)
         rows, next_cursor = cut(session.scalars(query).all(), limit, lambda row: row.id)

@@ -11,7 +11,7 @@ from darma.schemas.results import FitSummary, Forecast
 from service.dependencies import READ, AppBackend
 from service.downloads import SHEETS, file_responses, formatted, media_type, saved_as
 from service.fits.requests import ForecastRange
-from service.fits.storage import get_stored, load_fit
+from service.fits.storage import get_summary, load_fit
 from service.series.provenance import FitUses, provenance_of
 
 router = APIRouter(tags=["fits"])
@@ -27,8 +27,8 @@ class FitState(FitUses, FitSummary):
 def read_fit(id: str, backend: AppBackend) -> FitState:
     """A fit's model, seed, diagnostics, provenance and parameter summary."""
     with backend.read() as session:
-        row, uses = get_stored(session, id), provenance_of(session, id)
-        return FitState(**row.summary, **dict(uses), created_at=row.created_at)
+        summary, created_at = get_summary(session, id)
+        return FitState(**dict(summary), **dict(provenance_of(session, id)), created_at=created_at)
 
 
 @router.get("/v1/fits/{id}/forecast", dependencies=READ, response_model=Forecast, responses=SHEETS)

@@ -1,15 +1,20 @@
 """Saving and loading fits. The file is written whole before the row that points to it."""
 
 import hashlib
+from dataclasses import replace
+from datetime import datetime
 
 import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
 from darma import archive
+from darma.errors import Notice
 from darma.fitting import Fit
+from darma.schemas.results import FitSummary
 from service.backend import Backend
 from service.database import now
+from service.fits.claims import own_claim
 from service.fits.tables import LooseFile, StoredFit
 from service.problems import Problem, not_found
 from service.series.tables import Series
@@ -71,12 +76,24 @@ def get_stored(session: Session, fit_id: str) -> StoredFit:
 def load_fit(backend: Backend, fit_id: str) -> Fit:
     """The fit, or a 404, or a 503 if its file is not the one that was written."""
     with backend.read() as session:
-        row = get_stored(session, fit_id)
+        row, claim = get_stored(session, fit_id), own_claim(session, fit_id)
     fit: Fit | None = backend.cache.get(row.checksum)
     if fit is None:
         fit = archive.load(_read(backend, row))
         backend.cache.put(row.checksum, fit, row.size * _MEMORY_PER_STORED_BYTE)
-    return fit
+    own = tuple(map(Notice.model_validate, claim.warnings)) if claim else fit.warnings
+    if own == fit.warnings:
+        return fit
+    # The stored warnings are of another holder's file, and may quote its cells.
+    of_reading = tuple(notice for notice in fit.history.warnings if notice in own)
+    return replace(fit, history=replace(fit.history, warnings=of_reading), warnings=own)
+
+
+def get_summary(session: Session, fit_id: str) -> tuple[FitSummary, datetime]:
+    """With the warnings of the caller's own file, and since when the caller has had the fit."""
+    row, claim = get_stored(session, fit_id), own_claim(session, fit_id)
+    own = {"warnings": claim.warnings} if claim else {}
+    return FitSummary.model_validate(row.summary | own), (claim or row).created_at
 
 
 def find_fit(backend: Backend, fit_id: str) -> Fit | None:

@@ -24,6 +24,31 @@ class StoredFit(Base):
     created_at: Mapped[datetime] = mapped_column(default=now, index=True)
 
 
+class Claim(Base):
+    """Says who has a fit, and holds what is theirs alone. It outlives a deleted series."""
+
+    __tablename__ = "fit_claims"
+
+    fit_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(StoredFit.id, ondelete="CASCADE"), primary_key=True
+    )
+    # A series' name or, for a one-off forecast, its key's prefix and a star. Either way, a key
+    # reaches the claims whose holder starts with its prefix.
+    holder: Mapped[str] = mapped_column(primary_key=True, index=True)
+    warnings: Mapped[list[Any]]  # The same rows may have come in another file.
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Pin(Base):
+    """Keeps a fit from retention, for one of those who have a claim on it."""
+
+    __tablename__ = "fit_pins"
+
+    fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id), primary_key=True)
+    holder: Mapped[str] = mapped_column(primary_key=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
 class LooseFile(Base):
     """A file that no fit points to: being written under `lease`, or waiting to be deleted.
 

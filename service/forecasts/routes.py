@@ -13,12 +13,13 @@ from darma.history import History
 from darma.models.registry import check
 from darma.reading import Preview
 from darma.schemas.results import Forecast
-from service.access.teams import note_team_fit
+from service.access.caller import current_team
 from service.backend import Backend
 from service.bodies import HistoryBody, RawBody
 from service.database import OUTAGES
 from service.dependencies import READ, WRITE, AppBackend
 from service.downloads import SHEETS, formatted
+from service.fits.claims import claim, one_off_holder, team_fit_id
 from service.fits.requests import check_work
 from service.fits.storage import find_fit, load_fit
 from service.forecasts.schemas import FORECAST_JOB, ForecastOptions, ForecastPayload
@@ -102,7 +103,8 @@ def _checked(backend: Backend, body: RawBody) -> _Order:
     check_work(backend.settings, history, options.sampler)
     check(history, options.model)
     check_forecast(history, options.model, options.horizon, options.levels, amounts=options.amounts)
-    return _Order(options, history, fit_id(history, options.model, options.seed, options.sampler))
+    key = fit_id(history, options.model, options.seed, options.sampler)
+    return _Order(options, history, team_fit_id(key, current_team()))
 
 
 def _start(
@@ -115,8 +117,8 @@ def _start(
     def create(session: Session) -> Job:
         priority = Priority.WAITING if waiting else Priority.PROMPT
         job = queue.enqueue(session, FORECAST_JOB, payload, priority=priority)
-        note_team_fit(session, order.fit_id)
         if stored:
+            claim(session, stored, one_off_holder(job.team), history)
             queue.succeed(session, job, options.result_path(stored.id), stored.diagnostics.status)
         return job
 

@@ -1,6 +1,5 @@
 """Listing, reading and cancelling jobs."""
 
-from datetime import UTC, datetime, timedelta
 from typing import Annotated
 
 import sqlalchemy as sa
@@ -11,19 +10,18 @@ from service.dependencies import READ, WRITE, AppBackend
 from service.jobs import queue
 from service.jobs.schemas import JobState, describe
 from service.jobs.tables import Job, Status
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut, ticks_of, time_of
 from service.series.tables import Series
 
 router = APIRouter(tags=["jobs"])
 
 _WORD = r"^[\w.-]{1,100}$"
 _CURSOR = r"^[0-9]{1,17}\.[A-Za-z0-9_-]{1,64}$"
-_EPOCH, _TICK = datetime(1970, 1, 1, tzinfo=UTC), timedelta(microseconds=1)
 
 
 def _cursor_after(job: Job) -> str:
     """It holds its own place, since its job may expire before the next page is asked for."""
-    return f"{(job.created_at - _EPOCH) // _TICK}.{job.id}"
+    return f"{ticks_of(job.created_at)}.{job.id}"
 
 
 @router.get("/v1/jobs", dependencies=READ)
@@ -44,7 +42,7 @@ def list_jobs(
     with backend.read() as session:
         if cursor:
             ticks, last = cursor.split(".")
-            at = _EPOCH + int(ticks) * _TICK
+            at = time_of(int(ticks))
             query = query.where((Job.created_at < at) | (Job.created_at == at) & (Job.id < last))
         query = query.order_by(Job.created_at.desc(), Job.id.desc()).limit(limit + 1)
         jobs, next_cursor = cut(session.scalars(query).all(), limit, _cursor_after)

@@ -8,8 +8,8 @@ from service.backend import Backend
 from service.backtests.tables import StoredBacktest
 from service.database import now
 from service.fits.storage import delete_fit
-from service.fits.tables import StoredFit
-from service.series.tables import Pin, Series, SeriesFit, Version
+from service.fits.tables import Pin, StoredFit
+from service.series.tables import Series, SeriesFit, Version
 from service.stress_tests.tables import StoredStressTest
 
 _BATCH = 200

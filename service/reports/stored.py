@@ -3,10 +3,9 @@
 from darma.errors import InputError
 from darma.forecasting import forecast_from
 from darma.models.registry import description_of, resolve
-from darma.schemas.results import FitSummary
 from service.backend import Backend
 from service.backtests.jobs import get_backtest, load_backtest
-from service.fits.storage import get_stored, load_fit
+from service.fits.storage import get_stored, get_summary, load_fit
 from service.reports import tables
 from service.reports.in_sample import InSample, score_in_sample
 from service.reports.rendering import render
@@ -19,8 +18,8 @@ def fit_report(backend: Backend, fit_id: str) -> str:
     fit = load_fit(backend, fit_id)
     with backend.read() as session:
         row, uses = get_stored(session, fit_id), provenance_of(session, fit_id)
-        summary = FitSummary.model_validate(row.summary)
-    key = ("in-sample", row.checksum)
+        summary, made = get_summary(session, fit_id)
+    key = ("in-sample", row.checksum, fit.history.warnings)
     in_sample: InSample | None = backend.cache.get(key)
     if in_sample is None:
         in_sample = score_in_sample(fit)
@@ -37,6 +36,7 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         "fit.html",
         fit=summary,
         stored=row,
+        made=made,
         uses=uses,
         history=fit.history,
         description=description._replace(priors=priors),

@@ -11,10 +11,20 @@ from darma.models.registry import check
 from darma.schemas.spec import MAX_HORIZON
 from service.dependencies import READ, WRITE, AppBackend
 from service.downloads import SHEETS, in_format
+from service.fits.claims import is_pinned, pin_for_caller, unpin_for_caller
 from service.fits.requests import ForecastRange
 from service.fits.storage import get_stored
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
+from service.paging import (
+    CURSOR_HELP,
+    DEFAULT_LIMIT,
+    Limit,
+    Page,
+    TimeCursor,
+    cut,
+    ticks_of,
+    time_of,
+)
 from service.series.forecasts import Forecaster
 from service.series.health import describe_fit
 from service.series.past import Moment, changes_since
@@ -27,7 +37,7 @@ from service.series.schemas import (
     SeriesForecast,
     SeriesName,
 )
-from service.series.tables import Pin, SeriesFit, StoredScore
+from service.series.tables import SeriesFit, StoredScore
 from service.series.versions import definition_of, get_series, required_history
 
 router = APIRouter(tags=["series"])
@@ -85,20 +95,17 @@ def start_refit(name: SeriesName, backend: AppBackend, idempotency: Idempotency)
 
 @router.get("/v1/series/{name}/fits", dependencies=READ)
 def list_series_fits(
-    name: SeriesName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT, cursor: NumberCursor = None
+    name: SeriesName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT, cursor: TimeCursor = None
 ) -> Page[SeriesFitState]:
     """A series' fits, newest first, those that failed their checks included."""
     with backend.read() as session:
         series = get_series(session, name)
-        query = (
-            sa.select(SeriesFit, Pin.fit_id.is_not(None))
-            .outerjoin(Pin, Pin.fit_id == SeriesFit.fit_id)
-            .where(SeriesFit.series_id == series.id)
-        )
+        query = sa.select(SeriesFit, is_pinned(SeriesFit.fit_id)).filter_by(series_id=series.id)
         if cursor is not None:
-            query = query.where(SeriesFit.id < cursor)
-        rows = session.execute(query.order_by(SeriesFit.id.desc()).limit(limit + 1)).all()
-    fits, next_cursor = cut(rows, limit, lambda row: row[0].id)
+            query = query.where(SeriesFit.created_at < time_of(cursor))
+        rows = session.execute(query.order_by(SeriesFit.created_at.desc()).limit(limit + 1)).all()
+    # The rows' ids would tell how many fits other teams have made meanwhile.
+    fits, next_cursor = cut(rows, limit, lambda row: ticks_of(row[0].created_at))
     items = [describe_fit(series, fit, pinned=pinned) for fit, pinned in fits]
     return Page(items=items, next_cursor=next_cursor)
 
@@ -125,7 +132,7 @@ def pin_fit(id: str, backend: AppBackend) -> FitUses:
     """Keep a fit from retention, for as long as stress tests or auditors need it."""
     with backend.write() as session:
         session.refresh(get_stored(session, id), with_for_update=True)
-        session.merge(Pin(fit_id=id))
+        pin_for_caller(session, id)
         return provenance_of(session, id)
 
 
@@ -133,5 +140,5 @@ def pin_fit(id: str, backend: AppBackend) -> FitUses:
 def unpin_fit(id: str, backend: AppBackend) -> FitUses:
     """Leave a fit to retention again."""
     with backend.write() as session:
-        session.execute(sa.delete(Pin).where(Pin.fit_id == get_stored(session, id).id))
+        unpin_for_caller(session, get_stored(session, id).id)
         return provenance_of(session, id)

@@ -10,11 +10,12 @@ from sqlalchemy.orm import Session, aliased
 
 from darma.errors import Notice
 from service.database import now
+from service.fits.claims import is_pinned
 from service.fits.tables import StoredFit
 from service.jobs.schemas import describe
 from service.jobs.tables import UNFINISHED, Job
 from service.series.schemas import Health, SeriesFitState, SeriesState
-from service.series.tables import NEWEST_VERSION, Pin, Series, SeriesFit, Version
+from service.series.tables import NEWEST_VERSION, Series, SeriesFit, Version
 from service.settings import Settings
 
 Topic = Literal["refit", "source", "scores", "webhook", "units", "forecast"]
@@ -75,7 +76,7 @@ def describe_series(
     """The series that match, by name, in two queries however many they are."""
     conditions = _warn_when(settings)
     rows = session.execute(
-        sa.select(Series, Version, SeriesFit, Pin.fit_id.is_not(None), *conditions.values())
+        sa.select(Series, Version, SeriesFit, is_pinned(Series.fit_id), *conditions.values())
         .select_from(Series)
         .outerjoin(Version, NEWEST_VERSION)
         .outerjoin(
@@ -84,7 +85,6 @@ def describe_series(
             & (SeriesFit.version == Series.fit_version)
             & (SeriesFit.fit_id == Series.fit_id),
         )
-        .outerjoin(Pin, Pin.fit_id == Series.fit_id)
         .where(where)
         .order_by(Series.name)
         .limit(limit)

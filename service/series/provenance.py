@@ -5,7 +5,8 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from service.access.teams import reachable
-from service.series.tables import Pin, Series, SeriesFit
+from service.fits.claims import is_pinned
+from service.series.tables import Series, SeriesFit
 
 
 class SeriesVersion(BaseModel):
@@ -18,7 +19,8 @@ class FitUses(BaseModel):
 
     pinned: bool = Field(description="Retention never removes a pinned fit.")
     series: list[SeriesVersion] = Field(
-        description="The versions it was fitted to. Equal data, model and seed share one fit."
+        description="The versions it was fitted to. Within a team, equal data, model and seed "
+        "share one fit."
     )
 
 
@@ -30,4 +32,4 @@ def provenance_of(session: Session, fit_id: str) -> FitUses:
         .order_by(SeriesFit.id)
     )
     series = [SeriesVersion(name=name, version=version) for name, version in rows]
-    return FitUses(pinned=session.get(Pin, fit_id) is not None, series=series)
+    return FitUses(pinned=bool(session.scalar(sa.select(is_pinned(fit_id)))), series=series)

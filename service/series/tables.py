@@ -104,15 +104,6 @@ class SeriesFit(Base):
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
 
 
-class Pin(Base):
-    """Keeps a fit from retention."""
-
-    __tablename__ = "pins"
-
-    fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id), primary_key=True)
-    created_at: Mapped[dt.datetime] = mapped_column(default=now)
-
-
 class StoredScore(Base):
     __tablename__ = "series_scores"
 

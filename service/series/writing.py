@@ -12,11 +12,10 @@ from darma.history import History
 from darma.models.registry import keeping_revision
 from darma.reading import ReadOptions
 from darma.schemas.validation import validated
-from service.access.tables import TeamFit
 from service.backend import Backend
 from service.database import now
+from service.fits.claims import give_up
 from service.fits.storage import delete_fit
-from service.fits.tables import StoredFit
 from service.jobs import queue
 from service.jobs.tables import Job
 from service.series.filters import index_labels
@@ -26,7 +25,7 @@ from service.series.refits import enqueue_refit
 from service.series.reviewing import review
 from service.series.schemas import Definition
 from service.series.sources import check_source
-from service.series.tables import Origin, Pin, Series, SeriesFit
+from service.series.tables import Origin, Series
 from service.series.unit_review import confirm_units, note_units, release_held
 from service.series.versions import (
     add_version,
@@ -137,17 +136,13 @@ def remove(session: Session, series_id: str) -> None:
 
 
 def erase_series(backend: Backend, name: str) -> None:
-    """With its jobs and its fits, pinned or not. A fit that another series has too stays."""
+    """With its jobs and its fits, pinned or not. A fit that another has too stays."""
     with backend.write() as session:
         series = get_series(session, name)
-        own = session.scalars(sa.select(SeriesFit.fit_id).filter_by(series_id=series.id)).all()
         remove(session, series.id)
         session.execute(sa.delete(Job).where(Job.subject == series.id))
-        shared = sa.exists().where(SeriesFit.fit_id == StoredFit.id)
-        fits = session.scalars(sa.select(StoredFit).where(StoredFit.id.in_(own), ~shared)).all()
+        fits = give_up(session, name)
         for fit in fits:
-            for table in (Pin, TeamFit):
-                session.execute(sa.delete(table).where(table.fit_id == fit.id))
             delete_fit(session, fit)
     with suppress(StoreError):  # The sweeper will try again.
         for fit in fits:

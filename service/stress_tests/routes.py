@@ -20,6 +20,7 @@ from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.json_route import JsonRoute
 from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.problems import not_found
 from service.series.forecasts import unfitted
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
@@ -88,9 +89,10 @@ def list_stress_tests(
         series = get_series(session, name)
         query = sa.select(StoredStressTest).where(StoredStressTest.series_id == series.id)
         if cursor:
-            query = query.where(
-                StoredStressTest.created_at < runs.get_run(session, cursor).created_at
-            )
+            last = session.scalar(query.filter_by(id=cursor))
+            if last is None:
+                raise not_found("stress test", cursor)
+            query = query.where(StoredStressTest.created_at < last.created_at)
         query = query.order_by(StoredStressTest.created_at.desc()).limit(limit + 1)
         rows, next_cursor = cut(session.scalars(query).all(), limit, lambda row: row.id)
         items = [

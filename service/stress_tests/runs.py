@@ -1,6 +1,5 @@
 """Starting, running and finding a stored stress test."""
 
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +14,12 @@ from darma.schemas.simulation_results import StressTest, StressTestOrigin
 from darma.simulation import stress_test
 from service.backend import Backend
 from service.database import now
+from service.fits.claims import pin
 from service.fits.storage import load_fit
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
 from service.problems import Problem, not_found
-from service.series.tables import Pin, Series
+from service.series.tables import Series
 from service.series.versions import load_history, series_by_id
 from service.stress_tests.tables import StoredStressTest
 
@@ -82,8 +82,7 @@ def computed(inputs: Inputs, progress: Progress = no_progress) -> StressTest:
 def record_run(session: Session, run: StressTest) -> None:
     row = get_run(session, run.id)
     row.result, row.finished_at = run.model_dump(mode="json"), now()
-    with suppress(sa.exc.IntegrityError), session.begin_nested():  # It may be pinned already.
-        session.merge(Pin(fit_id=run.fit_id))
+    pin(session, run.fit_id, run.series)
 
 
 def load_run(backend: Backend, run_id: str) -> StressTest:
