@@ -103,7 +103,8 @@ def list_series_fits(
         query = sa.select(SeriesFit, is_pinned(SeriesFit.fit_id)).filter_by(series_id=series.id)
         if cursor is not None:
             query = query.where(SeriesFit.created_at < time_of(cursor))
-        rows = session.execute(query.order_by(SeriesFit.created_at.desc()).limit(limit + 1)).all()
+        query = query.order_by(SeriesFit.created_at.desc(), SeriesFit.id.desc())
+        rows = session.execute(query.limit(limit + 1)).all()
     # The rows' ids would tell how many fits other teams have made meanwhile.
     fits, next_cursor = cut(rows, limit, lambda row: ticks_of(row[0].created_at))
     items = [describe_fit(series, fit, pinned=pinned) for fit, pinned in fits]
