@@ -1,6 +1,7 @@
 """Amounts, volatility, replays, reverse stress tests and reporting periods."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -110,11 +111,13 @@ def test_a_replay_from_the_same_position_repeats_the_history(bank_fit):
     assert steps[7].mean["cash"] > history.shares[-1, 0] + 0.03
     assert steps[7].total.mean > 1.06 * history.amounts[-1].sum()
 
-    future = darma.simulate(bank_fit, horizon=8, scenario={"replay": replay})._future.steps
-    state = bank_fit.model.refilter(bank_fit.draws.by_parameter, history.head(start))
-    rows = simulate(state, future, CommonNoise(0))
-    again = np.array([row.shares.mean(axis=1) for row in rows])
-    assert again == pytest.approx(history.shares[start : start + 8], abs=5e-4)
+    # With one draw the surprises are its own, and no sampling error hides a fault.
+    draws = replace(bank_fit.draws, values=bank_fit.draws.values[:1, :1])
+    one = replace(bank_fit, draws=draws, filter=bank_fit.filter.take(np.zeros(1, dtype=int)))
+    future = darma.simulate(one, horizon=8, scenario={"replay": replay})._future.steps
+    state = one.model.refilter(draws.by_parameter, history.head(start))
+    again = np.array([row.shares[:, 0] for row in simulate(state, future, CommonNoise(0))])
+    assert again == pytest.approx(history.shares[start : start + 8], abs=1e-9)
 
 
 @pytest.mark.parametrize(
