@@ -1,6 +1,6 @@
 """`darma replay`: sample a stored fit again, and confirm that the draws are the same."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
@@ -12,6 +12,8 @@ from service.fits.storage import load_fit
 from service.series.provenance import provenance_of
 from service.stress_tests import runs
 from service.stress_tests.tables import StoredStressTest
+
+_ROUNDING = 1e-8  # Of a figure or, for a small one, of 1.
 
 
 def replay(
@@ -54,13 +56,28 @@ def _replay_run(backend: Backend, run_id: str) -> str:
     stored = runs.load_run(backend, run_id)
     print(f"Run       {stored.id}, of {stored.series}, version {stored.version}", flush=True)
     again = runs.computed(runs.inputs_of(backend, run_id))
-    figures = {"baseline", "scenarios", "differences", "data_digest"}
-    if stored.model_dump(include=figures) != again.model_dump(include=figures):
+    with backend.read() as session:
+        kept = runs.get_run(session, run_id).result or {}
+    figures = ("baseline", "scenarios", "differences", "data_digest")
+    gap = _largest_gap({name: kept[name] for name in figures}, again.model_dump(mode="json"))
+    if gap > _ROUNDING:
         print(f"Not confirmed: the figures differ. It ran with {_listed(stored.versions)}.")
         print(f"This machine has {_listed(again.versions)}.")
         raise typer.Exit(1)
-    print("Confirmed: every figure of the stress test is the same.")
+    rounding = f", but for another processor's rounding ({gap:.0e})" if gap else ""
+    print(f"Confirmed: every figure of the stress test is the same{rounding}.")
     return stored.fit_id
+
+
+def _largest_gap(stored: Any, again: Any) -> float:
+    """Between the stored figures and their twins. A later release may report more of them."""
+    if isinstance(stored, dict) and isinstance(again, dict):
+        return max((_largest_gap(each, again.get(key)) for key, each in stored.items()), default=0)
+    if isinstance(stored, list) and isinstance(again, list) and len(stored) == len(again):
+        return max(map(_largest_gap, stored, again), default=0)
+    if isinstance(stored, float) and isinstance(again, float):
+        return abs(stored - again) / max(abs(stored), 1)
+    return 0 if stored == again else np.inf
 
 
 def _how_far(stored: Fit, again: Fit) -> str:
