@@ -11,13 +11,13 @@ from importlib.metadata import version
 from pathlib import Path
 
 from darma import archive
-from tests.compatibility import library
+from tests.compatibility import library, recomputed
 from tests.compatibility.names import offered, signatures
+from tests.compatibility.recomputed import RELEASES, write
 from tests.harness.requests import forecast_request, history_json
 from tests.harness.services import Service
 from tests.panels import panel_frame
 
-RELEASES = Path(__file__).parent / "releases"
 _SAMPLER = {"chains": 2, "warmup": 150, "draws": 40, "retry": False}
 
 
@@ -46,8 +46,8 @@ def freeze_service(release, scratch):
         service.darma("backup", scratch / "backup").check_returncode()
 
     (release / "openapi.json.gz").write_bytes(gzip.compress(api))
-    _write(release / "answers.json.gz", answers)
-    _write(release / "names.json.gz", offered())
+    write(release / "answers.json.gz", answers)
+    write(release / "names.json.gz", offered())
     with tarfile.open(release / "data.tar.gz", "w:gz") as packed:
         packed.add(scratch / "backup", ".")
 
@@ -80,18 +80,14 @@ def freeze_library(release):
             "history": history.to_json().model_dump(mode="json"),
             "answers": library.answers(archive.load(content), history),
         }
-        _write(release / "fits" / f"{name}.json.gz", kept)
+        write(release / "fits" / f"{name}.json.gz", kept)
     history = library.made_up_history(ragged=True)
     kept = {
         "history": history.to_json().model_dump(mode="json"),
         "answers": library.baseline_backtest(history),
     }
-    _write(release / "backtest.json.gz", kept)
-    _write(release / "signatures.json.gz", signatures())
-
-
-def _write(file, value):
-    file.write_bytes(gzip.compress(json.dumps(value).encode()))
+    write(release / "backtest.json.gz", kept)
+    write(release / "signatures.json.gz", signatures())
 
 
 if __name__ == "__main__":
@@ -99,3 +95,4 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         freeze_service(release, Path(folder))
     freeze_library(release)
+    recomputed.freeze(release)

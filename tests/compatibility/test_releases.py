@@ -1,9 +1,5 @@
 """This version honours the API, and opens the data, of every earlier one."""
 
-import gzip
-import json
-import tarfile
-
 import pytest
 import sqlalchemy as sa
 
@@ -11,22 +7,20 @@ from darma import archive
 from darma.history import HistoryJson
 from service.app import create_app
 from service.database import connect, migrate
-from tests.compatibility import library
+from tests.compatibility import library, recomputed
 from tests.compatibility.breaking import breaking_changes
-from tests.compatibility.freeze import RELEASES
 from tests.compatibility.names import changed_signatures, lost_names, offered, signatures
+from tests.compatibility.recomputed import RELEASES, load, unpack_data
 from tests.harness.services import App
 
 each_release = pytest.mark.parametrize("release", sorted(RELEASES.iterdir()), ids=lambda r: r.name)
+RECOMPUTED = sorted(RELEASES.glob("*/recomputed.json.gz"))
+each_recomputed = pytest.mark.parametrize("file", RECOMPUTED, ids=lambda file: file.parent.name)
 
 # These tell how old a series is today.
 CHANGES_WITH_TIME = {"health", "warnings"}
 # Sentences for people may be reworded. Programs go by the codes and figures beside them.
 PROSE = {"message", "verdict", "reason"}
-
-
-def load(file):
-    return json.loads(gzip.decompress(file.read_bytes()))
 
 
 def assert_holds(then, now, place=()):
@@ -95,8 +89,7 @@ def move_to_postgres(file, postgres):
 @each_release
 @pytest.mark.parametrize("database", ["sqlite", "postgres"])
 def test_its_data_folder_gives_the_same_answers(release, database, tmp_path, request):
-    with tarfile.open(release / "data.tar.gz") as archive:
-        archive.extractall(tmp_path / "data", filter="data")
+    unpack_data(release, tmp_path)
     env = {}
     if database == "postgres":
         file = tmp_path / "data" / "darma.sqlite"
@@ -116,6 +109,22 @@ def test_its_stored_fits_give_the_same_answers(file):
     fit, history = archive.load(file.read_bytes()), HistoryJson(**kept["history"]).build()
 
     assert_holds(kept["answers"], library.answers(fit, history))
+
+
+@each_recomputed
+def test_stored_fits_give_the_same_amounts(file):
+    for fit, answers in load(file)["amounts"].items():
+        assert_holds(answers, recomputed.amounts(RELEASES / fit), (fit,))
+
+
+@each_recomputed
+def test_its_stress_test_and_its_panel_come_out_the_same_again(file, tmp_path):
+    unpack_data(file.parent, tmp_path)
+    with App(tmp_path, {}) as app:
+        assert_holds(load(file)["served"], recomputed.served(app))
+        replayed = app.darma("replay", recomputed.stored_run(app))
+    # Its fit's draws repeat only on the kind of processor that made them.
+    assert "Confirmed: every figure of the stress test" in replayed.stdout, replayed
 
 
 @each_release

@@ -1,14 +1,12 @@
 """The migrations build exactly the tables that the code describes."""
 
-import tarfile
-
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
 from service.database import Base
 from service.jobs.tables import Job
 from service.series.reviewing import review_due_series
-from tests.compatibility.freeze import RELEASES
+from tests.compatibility.recomputed import RELEASES, unpack_data
 from tests.harness.services import App
 from tests.service.series.helpers import codes, jobs
 
@@ -19,8 +17,7 @@ def test_the_migrated_schema_matches_the_tables(app):
 
 
 def test_what_the_first_release_stored_gets_its_health_and_its_fits_status(tmp_path):
-    with tarfile.open(RELEASES / "0.1.0" / "data.tar.gz") as archive:
-        archive.extractall(tmp_path / "data", filter="data")
+    unpack_data(RELEASES / "0.1.0", tmp_path)
     with App(tmp_path, {}) as app:
         review_due_series(app.backend)
         series = [each for each in app.client.get("/v1/series").json()["items"] if each["data"]]

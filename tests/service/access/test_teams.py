@@ -1,13 +1,11 @@
 """Nothing that one team does or sends shows to another, though their rows are the same."""
 
-import tarfile
-
 import pytest
 import sqlalchemy as sa
 
 from service.access.keys import create_key
 from service.database import connect
-from tests.compatibility.freeze import RELEASES
+from tests.compatibility.recomputed import RELEASES, unpack_data
 from tests.harness.processes import until
 from tests.harness.requests import ASYNC, history_csv
 from tests.harness.services import App
@@ -97,8 +95,7 @@ def test_a_cursor_does_not_tell_whether_another_teams_id_exists(app, kind):
 
 
 def test_a_fit_that_teams_shared_in_a_release_stays_readable_and_pinned_for_each(tmp_path):
-    with tarfile.open(RELEASES / "0.2.0" / "data.tar.gz") as archive:
-        archive.extractall(tmp_path / "data", filter="data")
+    unpack_data(RELEASES / "0.2.0", tmp_path)
     engine = connect(f"sqlite:///{tmp_path}/data/darma.sqlite")
     with engine.begin() as old:
         fit_id = old.scalar(sa.text("SELECT fit_id FROM pins"))
