@@ -331,143 +331,6 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
-  /v1/series/{name}/scores:
-    get:
-      tags:
-      - series
-      summary: List Scores
-      description: Past forecasts against what happened, newest first.
-      operationId: list_scores
-      security:
-      - key:
-        - read
-      parameters:
-      - name: name
-        in: path
-        required: true
-        schema:
-          type: string
-          maxLength: 100
-          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
-          description: Letters, digits, dots, dashes and underscores.
-          examples:
-          - bank-assets
-          title: Name
-        description: Letters, digits, dots, dashes and underscores.
-      - name: limit
-        in: query
-        required: false
-        schema:
-          type: integer
-          maximum: 1000
-          minimum: 1
-          description: Items to a page.
-          default: 100
-          title: Limit
-        description: Items to a page.
-      - name: cursor
-        in: query
-        required: false
-        schema:
-          anyOf:
-          - type: string
-            format: date
-          - type: 'null'
-          description: The `next_cursor` of the page before.
-          title: Cursor
-        description: The `next_cursor` of the page before.
-      responses:
-        '200':
-          description: Successful Response
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Page_Score_'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
-  /v1/fits/{id}/pin:
-    put:
-      tags:
-      - series
-      - fits
-      summary: Pin Fit
-      description: Keep a fit from retention, for as long as stress tests or auditors need it.
-      operationId: pin_fit
-      security:
-      - key:
-        - write
-      parameters:
-      - name: id
-        in: path
-        required: true
-        schema:
-          type: string
-          title: Id
-      responses:
-        '200':
-          description: Successful Response
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/FitUses'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
-    delete:
-      tags:
-      - series
-      - fits
-      summary: Unpin Fit
-      description: Leave a fit to retention again.
-      operationId: unpin_fit
-      security:
-      - key:
-        - write
-      parameters:
-      - name: id
-        in: path
-        required: true
-        schema:
-          type: string
-          title: Id
-      responses:
-        '200':
-          description: Successful Response
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/FitUses'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
   /v1/forecasts:
     post:
       tags:
@@ -1428,42 +1291,6 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
-  /v1/fits/{id}:
-    get:
-      tags:
-      - fits
-      summary: Read Fit
-      description: A fit's model, seed, diagnostics, provenance and parameter summary.
-      operationId: read_fit
-      security:
-      - key:
-        - read
-      parameters:
-      - name: id
-        in: path
-        required: true
-        schema:
-          type: string
-          title: Id
-      responses:
-        '200':
-          description: Successful Response
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/FitState'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
   /v1/fits/{id}/forecast:
     get:
       tags:
@@ -1588,6 +1415,177 @@ paths:
             text/csv: {}
             application/json: {}
             application/x-netcdf: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}:
+    get:
+      tags:
+      - fits
+      summary: Read Fit
+      description: A fit's model, seed, diagnostics, provenance and parameter summary.
+      operationId: read_fit
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/pin:
+    put:
+      tags:
+      - fits
+      summary: Pin Fit
+      description: Keep a fit from retention, for as long as stress tests or auditors need it.
+      operationId: pin_fit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitUses'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    delete:
+      tags:
+      - fits
+      summary: Unpin Fit
+      description: Leave a fit to retention again.
+      operationId: unpin_fit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FitUses'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/scores:
+    get:
+      tags:
+      - series
+      summary: List Scores
+      description: Past forecasts against what happened, newest first.
+      operationId: list_scores
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Score_'
         '401':
           $ref: '#/components/responses/Problem401'
         '403':

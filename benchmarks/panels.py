@@ -15,7 +15,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 
-from service.logs import configure_logging
+from service.backend.logs import configure_logging
 from tests.factories import wandering
 from tests.harness.processes import DARMA, until
 from tests.harness.requests import history_json

@@ -13,7 +13,7 @@ import numpy as np
 import sqlalchemy as sa
 
 from darma.datasets import PAPER_ROWS
-from service.database import now
+from service.backend.database import now
 from service.jobs.tables import Job
 from service.series.tables import Series
 from tests.harness.processes import DARMA, until

@@ -10,28 +10,30 @@ from threading import BoundedSemaphore
 
 from fastapi import FastAPI
 
-from service import problems
 from service.access.gate import Gate
 from service.access.keys import Keyring
-from service.addressing import Addressing
-from service.backend import Backend
-from service.ignored_options import IgnoredOptions
+from service.backend.connections import Backend
+from service.backend.settings import Settings
+from service.http import problems
+from service.http.addressing import Addressing
+from service.http.ignored_options import IgnoredOptions
 from service.jobs.waiting import Waiter
 from service.openapi import describe_api
 from service.operations.metrics import latency_histogram
 from service.operations.observer import Observer
-from service.series.forecasts import Forecaster
-from service.settings import Settings
+from service.refits.forecasts import Forecaster
 
 # Modules with a `router`. Routes are tried in this order, so the most called come first.
 ROUTERS = (
-    "service.series.fit_routes",
+    "service.refits.routes",
     "service.forecasts.routes",
     "service.jobs.routes",
     "service.fits.routes",
+    "service.refits.fit_routes",
+    "service.monitoring.routes",
     "service.operations.routes",
-    "service.series.routes",
-    "service.series.many",
+    "service.catalog.routes",
+    "service.refits.many",
     "service.panels.routes",
     "service.simulations.routes",
     "service.stress_tests.routes",

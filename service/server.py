@@ -7,7 +7,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from service.app import create_app
-from service.settings import Settings
+from service.backend.settings import Settings
 
 
 class _Server(uvicorn.Server):

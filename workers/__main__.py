@@ -2,8 +2,8 @@
 
 import sys
 
-from service.logs import configure_logging
-from service.settings import Settings
+from service.backend.logs import configure_logging
+from service.backend.settings import Settings
 from workers.app import run_scheduler, run_worker
 
 if __name__ == "__main__":

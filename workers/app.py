@@ -16,10 +16,10 @@ from celery.utils.log import get_multiprocessing_logger
 
 from darma.engine.build import SHIPPED
 from darma.engine.program import versions
-from service.backend import Backend
-from service.broker import RUN_TASK, Broker, celery_app
-from service.database import OUTAGES
-from service.settings import Settings
+from service.backend.broker import RUN_TASK, Broker, celery_app
+from service.backend.connections import Backend
+from service.backend.database import OUTAGES
+from service.backend.settings import Settings
 from workers import scratch
 from workers.registry import CHORES
 from workers.running import run_next_job

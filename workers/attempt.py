@@ -13,13 +13,13 @@ from darma.fitting import Fit, fit_id
 from darma.history import History
 from darma.schemas.spec import ModelSpec, Sampler
 from service.access.teams import team_of
-from service.backend import Backend
+from service.backend.connections import Backend
 from service.fits.claims import claim, one_off_holder, team_fit_id
 from service.fits.storage import find_fit, record_fit, write_fit
 from service.fits.tables import StoredFit
+from service.http.problems import Problem
 from service.jobs import leases, queue
 from service.jobs.tables import Job, Priority
-from service.problems import Problem
 
 # Past this share of its time limit spent on others' jobs, a job goes back to the queue instead.
 _MOST_GIVEN = 0.1

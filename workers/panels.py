@@ -5,10 +5,10 @@ import sqlalchemy as sa
 from darma.fitting import fit_id
 from darma.panels.fitting import unit_evidence
 from darma.schemas.spec import ModelSpec
+from service.http.problems import Problem
 from service.jobs.tables import Job
 from service.panels import refits
 from service.panels.tables import PanelUnit, StoredPanel
-from service.problems import Problem
 from service.series.versions import required_history, series_by_id
 from workers.attempt import Attempt
 from workers.registry import handles, periodic

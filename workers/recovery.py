@@ -6,13 +6,13 @@ from datetime import timedelta
 import sqlalchemy as sa
 import structlog
 
-from service.backend import Backend
-from service.database import now
+from service.backend.connections import Backend
+from service.backend.database import now
 from service.fits.tables import LooseFile
+from service.http.problems import Problem
 from service.jobs import leases
 from service.jobs.tables import Job
 from service.operations.retention import apply_retention
-from service.problems import Problem
 from workers.registry import periodic
 
 # More than any fleet takes between two ticks, and few enough to send in one.

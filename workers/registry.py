@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from service.backend import Backend
+from service.backend.connections import Backend
 from workers.attempt import Attempt
 
 Handler = Callable[[Attempt], None]

@@ -11,12 +11,12 @@ import structlog
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError
-from service.backend import Backend
-from service.database import OUTAGES, now
+from service.backend.connections import Backend
+from service.backend.database import OUTAGES, now
+from service.backend.store import StoreError
+from service.http.problems import Problem, as_problem
 from service.jobs import leases, queue
 from service.jobs.tables import Job
-from service.problems import Problem, as_problem
-from service.store import StoreError
 from workers import scratch
 from workers.attempt import Attempt, RetryLaterError
 from workers.registry import HANDLERS

@@ -3,15 +3,15 @@
 import time
 from functools import partial
 
+from service.http.problems import Problem
 from service.jobs import leases
-from service.problems import Problem
-from service.series import webhooks
-from service.series.health import set_alerts
-from service.series.refits import Basis, record_refit, start_due_refits
-from service.series.refreshing import refresh
-from service.series.reviewing import review, review_due_series
-from service.series.scoring import score_new_rows
+from service.monitoring import webhooks
+from service.monitoring.health import set_alerts
+from service.monitoring.reviewing import review, review_due_series
+from service.monitoring.scoring import score_new_rows
+from service.refits.jobs import Basis, record_refit, start_due_refits
 from service.series.versions import definition_of, required_history, series_by_id
+from service.sources.refreshing import refresh
 from workers.attempt import Attempt, RetryLaterError
 from workers.registry import handles, periodic
 

@@ -2,15 +2,15 @@
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-from service.access.caller import Caller, current_caller
 from service.access.keys import Keyring
-from service.access.large_bodies import BodyLimits
 from service.access.origins import foreign_header, sign_of_proxy
 from service.access.rates import RateLimit
 from service.access.tables import ApiKey
-from service.database import now
-from service.problems import Problem
-from service.settings import Settings
+from service.backend.caller import Caller, current_caller
+from service.backend.database import now
+from service.backend.settings import Settings
+from service.http.large_bodies import BodyLimits
+from service.http.problems import Problem
 
 # The health checks, and the static files of the web page and the API's page.
 PUBLIC_PATHS = frozenset({"/healthz", "/readyz", "/", "/docs"})

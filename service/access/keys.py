@@ -10,10 +10,11 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError
-from service.access.caller import Scope
-from service.access.tables import ApiKey, Change
-from service.backend import Backend
-from service.database import now
+from service.access.tables import ApiKey
+from service.backend.caller import Scope
+from service.backend.changes import Change
+from service.backend.connections import Backend
+from service.backend.database import now
 
 # How long an API process may go on with its copy of the keys.
 REFRESH_SECONDS = 1.0

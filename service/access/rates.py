@@ -3,7 +3,7 @@
 import math
 import time
 
-from service.problems import Problem
+from service.http.problems import Problem
 
 _DEFAULT_PER_SECOND = 200.0
 _BURST_SECONDS = 5

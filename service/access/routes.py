@@ -7,8 +7,10 @@ import sqlalchemy as sa
 from fastapi import APIRouter, Query
 from pydantic import BaseModel, Field
 
-from service.access.tables import ApiKey, Change
-from service.dependencies import ADMIN, AppBackend
+from service.access.scopes import ADMIN
+from service.access.tables import ApiKey
+from service.backend.changes import Change
+from service.http.dependencies import AppBackend
 
 router = APIRouter(tags=["operations"])
 

@@ -1,12 +1,12 @@
-"""API keys and the record of changes."""
+"""API keys."""
 
 from datetime import datetime
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.access.caller import Scope
-from service.database import Base, now
+from service.backend.caller import Scope
+from service.backend.database import Base, now
 
 
 class ApiKey(Base):
@@ -20,13 +20,3 @@ class ApiKey(Base):
     revoked_at: Mapped[datetime | None]
     expires_at: Mapped[datetime | None]
     prefix: Mapped[str | None]  # It reaches only the series and panels whose names start so.
-
-
-class Change(Base):
-    __tablename__ = "changes"
-
-    id: Mapped[int] = mapped_column(primary_key=True)
-    at: Mapped[datetime] = mapped_column(default=now)
-    key_id: Mapped[str | None]
-    action: Mapped[str]
-    request_id: Mapped[str | None]

@@ -5,18 +5,14 @@ from collections.abc import Callable, Mapping
 import sqlalchemy as sa
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
-from service.access.caller import current_team
 from service.access.tables import ApiKey
-from service.backend import Backend
-from service.backtests.tables import StoredBacktest
-from service.fits.tables import Claim
-from service.jobs.tables import Job
-from service.panels.tables import StoredPanel
-from service.problems import Problem, not_found
-from service.series.tables import Series
-from service.stress_tests.tables import StoredStressTest
+from service.backend.caller import current_team
+from service.backend.connections import Backend
+from service.http.problems import Problem, not_found
 
 Condition = sa.ColumnElement[bool]
+Ownership = Callable[[str], Condition]
+_OWNED: dict[str, tuple[str, Ownership]] = {}
 # These take no name or id, and either store nothing or list only what the key may reach.
 _FOR_ANY_TEAM = {
     "/v1/series",
@@ -39,13 +35,6 @@ def reachable(name: InstrumentedAttribute[str]) -> Condition:
     return starts_with(name, current_team())
 
 
-def reachable_jobs() -> Condition:
-    if (team := current_team()) is None:
-        return sa.true()
-    panels = sa.select(StoredPanel.id).where(reachable(StoredPanel.name))
-    return starts_with(Job.team, team) | Job.subject.in_(_series()) | Job.subject.in_(panels)
-
-
 def team_of(session: Session, name: str) -> str | None:
     """The narrowest prefix that reaches this name, of any key that was ever made."""
     start = sa.func.substr(name, 1, sa.func.length(ApiKey.prefix))
@@ -54,8 +43,18 @@ def team_of(session: Session, name: str) -> str | None:
     return session.scalar(query.limit(1))
 
 
+def owns(collection: str, kind: str) -> Callable[[Ownership], Ownership]:
+    """Say which ids under `/v1/COLLECTION` the caller reaches. `kind` is what a 404 calls one."""
+
+    def register(ownership: Ownership) -> Ownership:
+        _OWNED[collection] = kind, ownership
+        return ownership
+
+    return register
+
+
 def check_reach(backend: Backend, route: str, given: Mapping[str, str], team: str) -> None:
-    """Closed unless listed: a new kind of route is refused to such keys until it is added here."""
+    """Closed unless listed: a new kind of route is refused to such keys until it has an owner."""
     if "name" in given:
         if not given["name"].startswith(team):
             raise Problem(
@@ -68,23 +67,3 @@ def check_reach(backend: Backend, route: str, given: Mapping[str, str], team: st
                 raise not_found(kind, given["id"])
     elif route not in _FOR_ANY_TEAM:
         raise Problem(403, "outside_prefix", "This needs a key that is not limited to a prefix.")
-
-
-def _series() -> sa.Select[str]:
-    return sa.select(Series.id).where(reachable(Series.name))
-
-
-def _fit(key: str) -> Condition:
-    return sa.exists().where(Claim.fit_id == key, reachable(Claim.holder))
-
-
-def _of_series(table: type[StoredBacktest] | type[StoredStressTest]) -> Callable[[str], Condition]:
-    return lambda key: sa.exists().where(table.id == key, table.series_id.in_(_series()))
-
-
-_OWNED: dict[str, tuple[str, Callable[[str], Condition]]] = {
-    "fits": ("fit", _fit),
-    "jobs": ("job", lambda key: sa.exists().where(Job.id == key, reachable_jobs())),
-    "backtests": ("backtest", _of_series(StoredBacktest)),
-    "stress-tests": ("stress test", _of_series(StoredStressTest)),
-}

@@ -8,15 +8,15 @@ from darma.backtesting.pieces import Piece, plan
 from darma.errors import InputError
 from darma.history import History
 from darma.models.registry import pinned
+from service.backend.settings import Settings
 from service.backtests.schemas import Backtest, BacktestOrigin
 from service.backtests.tables import StoredBacktest
 from service.fits.requests import check_work
+from service.http.problems import Problem, not_found
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
-from service.problems import Problem, not_found
 from service.series.tables import Series
 from service.series.versions import definition_of, series_by_id
-from service.settings import Settings
 
 
 def with_series_defaults(request: BacktestRequest, series: Series) -> BacktestRequest:

@@ -3,27 +3,27 @@
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Path, Query, Response
+from fastapi import APIRouter, Body, Query, Response
 
 from darma.backtesting import BacktestRequest
+from service.access.scopes import READ, WRITE
 from service.backtests import jobs
 from service.backtests.schemas import Backtest, BacktestState
 from service.backtests.tables import StoredBacktest
-from service.dependencies import READ, WRITE, AppBackend
-from service.downloads import SHEETS, ResultFormat, formatted
+from service.http.dependencies import AppBackend
+from service.http.downloads import SHEETS, ResultFormat, formatted
+from service.http.ids import ID, StoredId
+from service.http.json_route import JsonRoute
+from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.http.problems import not_found
 from service.jobs.queue import get_job
 from service.jobs.schemas import describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
-from service.json_route import JsonRoute
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
-from service.problems import not_found
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
 
 router = APIRouter(prefix="/v1", tags=["backtests"], route_class=JsonRoute)
 
-ID = r"^[\w-]{1,64}$"
-StoredId = Annotated[str, Path(pattern=ID)]
 _EXAMPLE = {"models": {"centered": {"preset": "paper"}, "tree": {"preset": "tree"}}, "origins": 104}
 
 

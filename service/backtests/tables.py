@@ -6,7 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.database import Base, now
+from service.access.teams import Condition, owns, reachable
+from service.backend.database import Base, now
 from service.series.tables import Series
 
 
@@ -32,3 +33,10 @@ class FinishedPiece(Base):
     )
     job_id: Mapped[str] = mapped_column(primary_key=True)
     result: Mapped[dict[str, Any]]
+
+
+@owns("backtests", "backtest")
+def _is_own(key: str) -> Condition:
+    return sa.exists().where(
+        StoredBacktest.id == key, StoredBacktest.series_id == Series.id, reachable(Series.name)
+    )

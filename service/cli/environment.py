@@ -10,9 +10,9 @@ import typer
 from darma.errors import InputError
 from service.access.keys import list_keys
 from service.access.loopback import is_loopback
-from service.backend import Backend
-from service.database import migrate
-from service.settings import Settings
+from service.backend.connections import Backend
+from service.backend.database import migrate
+from service.backend.settings import Settings
 
 DataDir = Annotated[
     Path | None,

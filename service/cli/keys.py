@@ -9,11 +9,11 @@ from typing import Annotated
 import typer
 
 from darma.errors import InputError
-from service.access.caller import Scope
 from service.access.keys import REFRESH_SECONDS, create_key, list_keys, revoke_key
+from service.backend.caller import Scope
+from service.backend.database import now
 from service.cli.environment import DataDir, opened, settings_for
 from service.cli.terminal import plain_console, plain_table
-from service.database import now
 
 keys = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
 

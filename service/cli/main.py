@@ -46,7 +46,9 @@ def main() -> None:
                 fault["loc"] = (f"DARMA_{fault['loc'][0]}".upper(),)
         _exit(invalid(faults).detail)
     except Exception as error:
-        from service.problems import as_problem  # Imports the whole service, so only if need be.
+        from service.http.problems import (
+            as_problem,  # Imports the whole service, so only if need be.
+        )
 
         details = as_problem(error).details
         if details.code == "internal_error":

@@ -9,11 +9,11 @@ import typer
 
 from darma.engine.build import ensure_built
 from service.access.loopback import is_loopback
-from service.broker import Broker, Role
+from service.backend.broker import Broker, Role
+from service.backend.logs import configure_logging
+from service.backend.settings import Settings
 from service.cli.environment import Host, Port, check_may_listen, opened
 from service.cli.processes import ONE_THREAD, python_module
-from service.logs import configure_logging
-from service.settings import Settings
 
 
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:

@@ -6,10 +6,10 @@ import numpy as np
 import typer
 
 from darma.fitting import Fit, fit_model
-from service.backend import Backend
+from service.backend.connections import Backend
 from service.cli.environment import DataDir, opened, settings_for
 from service.fits.storage import load_fit
-from service.series.provenance import provenance_of
+from service.refits.provenance import provenance_of
 from service.stress_tests import runs
 from service.stress_tests.tables import StoredStressTest
 

@@ -15,11 +15,11 @@ import typer
 
 from darma.engine.build import ensure_built
 from darma.errors import InputError
+from service.backend.logs import configure_logging
+from service.backend.settings import Settings
 from service.cli.environment import DataDir, Host, Port, check_may_listen, opened, settings_for
 from service.cli.processes import ONE_THREAD, Child, python_module
 from service.cli.redis_server import private_socket, redis_command
-from service.logs import configure_logging
-from service.settings import Settings
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _WATCH_SECONDS = 0.2

@@ -14,8 +14,8 @@ from darma.schemas.spec import (
     Probability,
     Sampler,
 )
-from service.downloads import ResultFormat
-from service.settings import Settings
+from service.backend.settings import Settings
+from service.http.downloads import ResultFormat
 
 
 class FitOptions(BaseModel):

@@ -1,34 +1,19 @@
-"""A stored fit: its summary, its forecast and its draws."""
+"""A stored fit: its forecast and its draws."""
 
-from datetime import datetime
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Response
 
 from darma.export import DrawsFormat, export_draws
 from darma.forecasting import forecast_from
-from darma.schemas.results import FitSummary, Forecast
-from service.dependencies import READ, AppBackend
-from service.downloads import SHEETS, file_responses, formatted, media_type, saved_as
+from darma.schemas.results import Forecast
+from service.access.scopes import READ
 from service.fits.requests import ForecastRange
-from service.fits.storage import get_summary, load_fit
-from service.series.provenance import FitUses, provenance_of
+from service.fits.storage import load_fit
+from service.http.dependencies import AppBackend
+from service.http.downloads import SHEETS, file_responses, formatted, media_type, saved_as
 
 router = APIRouter(tags=["fits"])
-
-
-class FitState(FitUses, FitSummary):
-    """A stored fit."""
-
-    created_at: datetime
-
-
-@router.get("/v1/fits/{id}", dependencies=READ)
-def read_fit(id: str, backend: AppBackend) -> FitState:
-    """A fit's model, seed, diagnostics, provenance and parameter summary."""
-    with backend.read() as session:
-        summary, created_at = get_summary(session, id)
-        return FitState(**dict(summary), **dict(provenance_of(session, id)), created_at=created_at)
 
 
 @router.get("/v1/fits/{id}/forecast", dependencies=READ, response_model=Forecast, responses=SHEETS)

@@ -1,6 +1,7 @@
 """Saving and loading fits. The file is written whole before the row that points to it."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import datetime
 
@@ -12,18 +13,25 @@ from darma import archive
 from darma.errors import Notice
 from darma.fitting import Fit
 from darma.schemas.results import FitSummary
-from service.backend import Backend
-from service.database import now
+from service.backend.connections import Backend
+from service.backend.store import Store
 from service.fits.claims import own_claim
 from service.fits.tables import LooseFile, StoredFit
-from service.problems import Problem, not_found
-from service.series.tables import Series
-from service.store import Store
+from service.http.problems import Problem, not_found
 
 # A loaded fit holds its draws, its filter and what has been computed from them.
 _MEMORY_PER_STORED_BYTE = 3
 
+DamageHook = Callable[[Session, str], None]
+_damage_hooks: list[DamageHook] = []
+
 log = structlog.get_logger()
+
+
+def when_damage_changes(hook: DamageHook) -> DamageHook:
+    """Run a function of a fit's id when its file is found damaged, or whole again."""
+    _damage_hooks.append(hook)
+    return hook
 
 
 def write_fit(backend: Backend, fit: Fit, *, lease: str | None, seconds: float) -> StoredFit:
@@ -136,5 +144,5 @@ def _mark(backend: Backend, row: StoredFit, *, damaged: bool) -> None:
             .values(damaged=damaged)
         )
     with backend.write(recorded=False) as session:
-        # The scheduler then tells the owners of the series that it serves.
-        session.execute(sa.update(Series).where(Series.fit_id == row.id).values(review_at=now()))
+        for hook in _damage_hooks:
+            hook(session, row.id)

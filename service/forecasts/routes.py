@@ -13,24 +13,25 @@ from darma.history import History
 from darma.models.registry import check
 from darma.reading import Preview
 from darma.schemas.results import Forecast
-from service.access.caller import current_team
-from service.backend import Backend
-from service.bodies import HistoryBody, RawBody
-from service.database import OUTAGES
-from service.dependencies import READ, WRITE, AppBackend
-from service.downloads import SHEETS, formatted
+from service.access.scopes import READ, WRITE
+from service.backend.caller import current_team
+from service.backend.connections import Backend
+from service.backend.database import OUTAGES
 from service.fits.claims import claim, one_off_holder, team_fit_id
 from service.fits.requests import check_work
 from service.fits.storage import find_fit, load_fit
+from service.forecasts.bodies import HistoryBody, RawBody
+from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
 from service.forecasts.schemas import FORECAST_JOB, ForecastOptions, ForecastPayload
+from service.http.dependencies import AppBackend
+from service.http.downloads import SHEETS, formatted
+from service.http.prefix import public_path
+from service.http.problems import Problem
 from service.jobs import queue
 from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, Repeatable, accepted, start_job
 from service.jobs.tables import UNFINISHED, Job, Priority
 from service.jobs.waiting import Waiter, preferred_wait
-from service.openapi import EXAMPLE_HISTORY, history_body
-from service.prefix import public_path
-from service.problems import Problem
 
 router = APIRouter(tags=["forecasts"])
 

@@ -6,13 +6,13 @@ from datetime import timedelta
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, aliased, undefer
 
-from service.backend import Backend, after_commit
-from service.broker import Broker
-from service.database import now
+from service.backend.broker import Broker
+from service.backend.connections import Backend, after_commit
+from service.backend.database import now
+from service.backend.settings import Settings
+from service.http.problems import Problem
 from service.jobs.queue import fail
 from service.jobs.tables import UNFINISHED, Job, Priority
-from service.problems import Problem
-from service.settings import Settings
 
 BEAT_SECONDS = 0.5
 

@@ -8,12 +8,12 @@ import sqlalchemy as sa
 import structlog
 from sqlalchemy.orm import Session
 
-from service.access.caller import current_team
-from service.backend import after_commit
-from service.broker import Broker
-from service.database import now
+from service.backend.broker import Broker
+from service.backend.caller import current_team
+from service.backend.connections import after_commit
+from service.backend.database import now
+from service.http.problems import Problem, not_found
 from service.jobs.tables import UNFINISHED, Job, Priority, Status
-from service.problems import Problem, not_found
 
 StopHook = Callable[[Session, Job], None]
 _stop_hooks: dict[str, StopHook] = {}

@@ -5,13 +5,13 @@ from typing import Annotated
 import sqlalchemy as sa
 from fastapi import APIRouter, Query
 
-from service.access.teams import reachable, reachable_jobs
-from service.dependencies import READ, WRITE, AppBackend
+from service.access.scopes import READ, WRITE
+from service.http.dependencies import AppBackend
+from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut, ticks_of, time_of
 from service.jobs import queue
+from service.jobs.ownership import is_about, reachable_jobs
 from service.jobs.schemas import JobState, describe
 from service.jobs.tables import Job, Status
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut, ticks_of, time_of
-from service.series.tables import Series
 
 router = APIRouter(tags=["jobs"])
 
@@ -37,8 +37,7 @@ def list_jobs(
     query = sa.select(Job).where(reachable_jobs())
     query = query.filter_by(**{k: v for k, v in {"status": status, "kind": kind}.items() if v})
     if series:
-        named = sa.select(Series.id).where(Series.name == series, reachable(Series.name))
-        query = query.where(Job.subject.in_(named))
+        query = query.where(is_about("series", series))
     with backend.read() as session:
         if cursor:
             ticks, last = cursor.split(".")

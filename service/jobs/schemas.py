@@ -7,9 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, field_serializer
 from sqlalchemy.orm import Session
 
 from darma.schemas import results
+from service.http.prefix import public_path
+from service.http.problems import ProblemDetails
 from service.jobs.tables import UNFINISHED, Job, Status
-from service.prefix import public_path
-from service.problems import ProblemDetails
 
 
 class JobState(BaseModel):

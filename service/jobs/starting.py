@@ -8,12 +8,12 @@ import sqlalchemy as sa
 from fastapi import Depends, Header, Request, Response
 from sqlalchemy.orm import Session
 
-from service.access.caller import current_caller
-from service.backend import Backend
+from service.backend.caller import current_caller
+from service.backend.connections import Backend
+from service.http.prefix import public_path
+from service.http.problems import Problem
 from service.jobs.schemas import JobState, describe
 from service.jobs.tables import Job, Priority
-from service.prefix import public_path
-from service.problems import Problem
 
 # For a route's `responses`.
 ACCEPTED: dict[int | str, dict[str, Any]] = {

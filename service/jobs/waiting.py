@@ -8,8 +8,8 @@ import redis.asyncio
 import sqlalchemy as sa
 import structlog
 
-from service.backend import Backend
-from service.broker import JOB_ENDED, TIMEOUT_SECONDS
+from service.backend.broker import JOB_ENDED, TIMEOUT_SECONDS
+from service.backend.connections import Backend
 from service.jobs.schemas import JobState
 from service.jobs.tables import UNFINISHED, Job
 

@@ -1,4 +1,4 @@
-"""Alembic's entry point; `service.database.migrate` supplies the connection."""
+"""Alembic's entry point; `service.backend.database.migrate` supplies the connection."""
 
 from alembic import context
 

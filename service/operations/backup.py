@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import sqlalchemy as sa
 
 from darma.errors import InputError
-from service.backend import Backend
-from service.database import migrate
+from service.backend.connections import Backend
+from service.backend.database import migrate
+from service.backend.settings import Settings
 from service.fits.storage import read_intact
 from service.fits.tables import StoredFit
-from service.settings import Settings
 
 # The first describes the target itself; the second names files that are not copied.
 _NOT_COPIED = ("alembic_version", "loose_files")

@@ -12,14 +12,14 @@ from prometheus_client.registry import Collector
 from sqlalchemy.orm import Session
 
 from darma.schemas.results import Status
-from service.backend import Backend
-from service.broker import Role
-from service.database import now
+from service.backend.broker import Role
+from service.backend.connections import Backend
+from service.backend.database import now
 from service.fits.tables import StoredFit
 from service.jobs.leases import runnable
 from service.jobs.tables import Job
-from service.series.health import Census, take_census
-from service.series.reviewing import ANNOUNCED
+from service.monitoring.health import Census, take_census
+from service.monitoring.reviewing import ANNOUNCED
 from service.series.schemas import Health
 
 _RECENT = timedelta(days=1)

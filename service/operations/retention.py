@@ -4,9 +4,9 @@ import datetime as dt
 
 import sqlalchemy as sa
 
-from service.backend import Backend
+from service.backend.connections import Backend
+from service.backend.database import now
 from service.backtests.tables import StoredBacktest
-from service.database import now
 from service.fits.storage import delete_fit
 from service.fits.tables import Pin, StoredFit
 from service.series.tables import Series, SeriesFit, Version

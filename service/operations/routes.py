@@ -10,10 +10,11 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import BaseModel
 
-from service.dependencies import READ, AppBackend
+from service.access.scopes import READ
+from service.http.dependencies import AppBackend
+from service.http.problems import Problem
 from service.jobs.tables import Job
 from service.operations.metrics import exposition
-from service.problems import Problem
 
 router = APIRouter(tags=["operations"])
 log = structlog.get_logger()

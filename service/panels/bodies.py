@@ -12,9 +12,9 @@ from darma.history.panel import Panel, naming_unit
 from darma.reading import ReadOptions, read_panel
 from darma.reading.limits import check_parts, check_rows
 from darma.schemas.validation import validated
-from service.bodies import RawBody
+from service.forecasts.bodies import RawBody
+from service.http.query_options import options_from_query
 from service.panels.schemas import PanelRows
-from service.query_options import options_from_query
 
 Options = TypeVar("Options", bound=PanelRows)
 

@@ -13,17 +13,17 @@ from sqlalchemy.orm import Session
 from darma.models.structural.pooling import UNITS_FOR_THE_TREE, Evidence, pooled_priors, shared_tree
 from darma.panels.fitting import with_prior
 from darma.schemas.spec import ModelSpec, PooledPrior
-from service.backend import Backend
-from service.database import now
+from service.backend.connections import Backend
+from service.backend.database import now
+from service.catalog.writing import redefine
+from service.http.problems import Problem
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
 from service.panels.schemas import PanelDefinition
 from service.panels.tables import PanelUnit, StoredPanel
 from service.panels.writing import units_of
-from service.problems import Problem
 from service.series.tables import NEWEST_VERSION, Series, Trigger, Version
 from service.series.versions import definition_of, load_history, series_by_id
-from service.series.writing import redefine
 
 
 def enqueue_refit(session: Session, panel: StoredPanel, trigger: Trigger) -> Job:

@@ -11,18 +11,22 @@ from sqlalchemy.orm import Session
 from darma.errors import InputError
 from darma.panels.whole import Summing
 from darma.schemas.panel_results import Surprise
+from service.access.scopes import READ, WRITE
 from service.access.teams import reachable
-from service.backend import Backend
-from service.bodies import HistoryBody
-from service.dependencies import READ, WRITE, AppBackend
-from service.downloads import ResultFormat, file_responses
+from service.backend.connections import Backend
 from service.fits.requests import ForecastRange
+from service.forecasts.bodies import HistoryBody
+from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
+from service.http.dependencies import AppBackend
+from service.http.downloads import ResultFormat, file_responses
+from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.http.prefix import public_path
+from service.http.problems import ProblemDetails
 from service.jobs import queue
 from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.jobs.tables import Job, Priority
-from service.openapi import EXAMPLE_HISTORY, history_body
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.monitoring.health import health_column
 from service.panels import refits, writing
 from service.panels.bodies import parse_panel
 from service.panels.schemas import (
@@ -34,10 +38,7 @@ from service.panels.schemas import (
     UnitState,
 )
 from service.panels.tables import PanelUnit, StoredPanel
-from service.prefix import public_path
-from service.problems import ProblemDetails
-from service.series.health import health_column
-from service.series.many import HEADS, Outcome, many_response, outcomes
+from service.refits.many import HEADS, Outcome, many_response, outcomes
 from service.series.schemas import NAME_PATTERN
 from service.series.tables import NEWEST_VERSION, Series, StoredScore, Version
 from service.simulations.answering import in_turn

@@ -6,7 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.database import Base, now
+from service.backend.database import Base, now
+from service.jobs.ownership import register_subject
 from service.series.tables import Series
 
 
@@ -35,3 +36,6 @@ class PanelUnit(Base):
     # Its last pilot run, and a hash of what that was of, so that a refit can resume.
     evidence: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     evidence_of: Mapped[str | None]
+
+
+register_subject("panel", StoredPanel.id, StoredPanel.name)

@@ -12,13 +12,13 @@ from darma.errors import InputError, LimitError, quote
 from darma.history.panel import MAX_UNITS, Panel, check_common_parts, naming_unit
 from darma.models.registry import keeping_revision
 from darma.panels.fitting import check_poolable
-from service.backend import Backend
-from service.database import now
+from service.backend.connections import Backend
+from service.backend.database import now
+from service.catalog import writing
+from service.http.problems import Problem, not_found
 from service.jobs import queue
 from service.panels.schemas import PanelDefinition
 from service.panels.tables import PanelUnit, StoredPanel
-from service.problems import Problem, not_found
-from service.series import writing
 from service.series.merging import with_same_parts
 from service.series.schemas import Definition
 from service.series.tables import Series

@@ -6,9 +6,10 @@ from anyio import CapacityLimiter, to_thread
 from fastapi import APIRouter
 from fastapi.responses import HTMLResponse
 
-from service.backend import Backend
-from service.backtests.routes import StoredId
-from service.dependencies import READ, AppBackend
+from service.access.scopes import READ
+from service.backend.connections import Backend
+from service.http.dependencies import AppBackend
+from service.http.ids import StoredId
 from service.reports.rendering import POLICY
 from service.reports.stored import backtest_report, fit_report, stress_test_report
 

@@ -3,13 +3,13 @@
 from darma.errors import InputError
 from darma.forecasting import forecast_from
 from darma.models.registry import description_of, resolve
-from service.backend import Backend
+from service.backend.connections import Backend
 from service.backtests.jobs import get_backtest, load_backtest
 from service.fits.storage import get_stored, get_summary, load_fit
+from service.refits.provenance import provenance_of
 from service.reports import tables
 from service.reports.in_sample import InSample, score_in_sample
 from service.reports.rendering import render
-from service.series.provenance import provenance_of
 from service.series.versions import load_history
 from service.stress_tests.runs import inputs_of, load_run
 

@@ -1,1 +1,1 @@
-"""Stored series: versions, refits, schedules, sources, scores and webhooks."""
+"""A series: its definition, its rows and their versions."""

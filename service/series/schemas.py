@@ -14,7 +14,7 @@ from darma.schemas.spec import ModelSpec
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
 from service.series.cron import Schedule
-from service.series.sources import Source
+from service.series.source import Source
 from service.series.tables import Origin, Trigger
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]*$"

@@ -6,8 +6,9 @@ from typing import Any, Literal
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.database import Base, now
+from service.backend.database import Base, now
 from service.fits.tables import StoredFit
+from service.jobs.ownership import register_subject
 
 Origin = Literal["put", "observations", "source"]
 Trigger = Literal["request", "schedule"]
@@ -116,3 +117,6 @@ class StoredScore(Base):
 
 # Joins a series to its newest version.
 NEWEST_VERSION = (Version.series_id == Series.id) & (Version.version == Series.version)
+
+
+register_subject("series", Series.id, Series.name)

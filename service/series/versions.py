@@ -1,6 +1,8 @@
 """Finding a series, and reading and adding the versions of its data."""
 
 import gzip
+from itertools import pairwise
+from statistics import median_high
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session, undefer
@@ -8,13 +10,13 @@ from sqlalchemy.orm import Session, undefer
 from darma.errors import InputError, LimitError, Notice
 from darma.history import History, HistoryJson
 from darma.models.registry import check
-from service.database import now
+from service.backend.database import now
+from service.backend.settings import Settings
 from service.fits.requests import check_work
-from service.problems import Problem, not_found
+from service.http.problems import Problem, not_found
 from service.series.merging import count_changes
 from service.series.schemas import Definition
 from service.series.tables import Origin, Series, Version
-from service.settings import Settings
 
 
 def find_series(session: Session, where: sa.ColumnElement[bool], *, lock: bool) -> Series | None:
@@ -121,3 +123,9 @@ def fall_behind(series: Series) -> None:
     """Note that the data or the model has moved on from the last good fit."""
     series.revision += 1
     series.behind_since = series.behind_since or now()
+
+
+def period_days(history: History) -> int:
+    """The usual distance between rows. A single row is taken for a month's."""
+    gaps = [(later - earlier).days for earlier, later in pairwise(history.dates[-25:])]
+    return median_high(gaps) if gaps else 31

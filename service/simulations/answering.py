@@ -13,8 +13,8 @@ from darma.forecasting.ranges import range_warnings
 from darma.schemas.simulation_request import PathFormat
 from darma.simulation.futures import Future
 from darma.simulation.streaming import stream_future
-from service.downloads import media_type, saved_as
-from service.settings import Settings
+from service.backend.settings import Settings
+from service.http.downloads import media_type, saved_as
 
 _Result = TypeVar("_Result")
 _MOST_WARNINGS = 2  # nginx refuses an answer whose headers pass 4 kB.

@@ -12,11 +12,12 @@ from darma.simulation import (
     summarize,
 )
 from darma.simulation.streaming import future_of
-from service.backend import Backend
-from service.dependencies import READ, AppBackend
-from service.downloads import SHEETS, ResultFormat, file_responses, formatted
+from service.access.scopes import READ
+from service.backend.connections import Backend
 from service.fits.storage import load_fit
-from service.json_route import JsonRoute
+from service.http.dependencies import AppBackend
+from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted
+from service.http.json_route import JsonRoute
 from service.simulations.answering import check_paths, in_turn, paths_response
 
 router = APIRouter(tags=["simulations"], route_class=JsonRoute)

@@ -11,17 +11,18 @@ from darma.schemas.simulation_request import PathFormat, StressTestRequest
 from darma.schemas.simulation_results import BASELINE, StressTest, StressTestOrigin
 from darma.simulation.futures import baseline_of, scenario_of
 from darma.simulation.streaming import future_of
-from service.backtests.routes import ID, StoredId
-from service.dependencies import READ, WRITE, AppBackend
-from service.downloads import SHEETS, ResultFormat, file_responses, formatted
+from service.access.scopes import READ, WRITE
 from service.fits.storage import load_fit
+from service.http.dependencies import AppBackend
+from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted
+from service.http.ids import ID, StoredId
+from service.http.json_route import JsonRoute
+from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
+from service.http.problems import not_found
 from service.jobs.queue import get_job
 from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
-from service.json_route import JsonRoute
-from service.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
-from service.problems import not_found
-from service.series.forecasts import unfitted
+from service.refits.forecasts import unfitted
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
 from service.simulations.answering import check_paths, in_turn, paths_response

@@ -12,13 +12,13 @@ from darma.progress import Progress, no_progress
 from darma.schemas.simulation_request import StressTestRequest
 from darma.schemas.simulation_results import StressTest, StressTestOrigin
 from darma.simulation import stress_test
-from service.backend import Backend
-from service.database import now
+from service.backend.connections import Backend
+from service.backend.database import now
 from service.fits.claims import pin
 from service.fits.storage import load_fit
+from service.http.problems import Problem, not_found
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
-from service.problems import Problem, not_found
 from service.series.tables import Series
 from service.series.versions import load_history, series_by_id
 from service.stress_tests.tables import StoredStressTest

@@ -6,7 +6,8 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.database import Base, now
+from service.access.teams import Condition, owns, reachable
+from service.backend.database import Base, now
 from service.fits.tables import StoredFit
 from service.series.tables import Series
 
@@ -24,3 +25,10 @@ class StoredStressTest(Base):
     result: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
     finished_at: Mapped[dt.datetime | None]
+
+
+@owns("stress-tests", "stress test")
+def _is_own(key: str) -> Condition:
+    return sa.exists().where(
+        StoredStressTest.id == key, StoredStressTest.series_id == Series.id, reachable(Series.name)
+    )

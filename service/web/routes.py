@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
 from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
-from service.problems import not_found
+from service.http.problems import not_found
 
 router = APIRouter(include_in_schema=False)
 

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 from darma import archive
 from darma.history import HistoryJson
 from service.app import create_app
-from service.database import connect, migrate
+from service.backend.database import connect, migrate
 from tests.compatibility import library, recomputed
 from tests.compatibility.breaking import breaking_changes
 from tests.compatibility.names import changed_signatures, lost_names, offered, signatures

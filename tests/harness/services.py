@@ -14,10 +14,10 @@ import uvicorn
 from fastapi.testclient import TestClient
 
 from service.app import create_app
-from service.backend import Backend
+from service.backend.connections import Backend
+from service.backend.database import migrate
+from service.backend.settings import Settings
 from service.cli.redis_server import private_socket, redis_command
-from service.database import migrate
-from service.settings import Settings
 from tests.harness.processes import DARMA, Process, darma, environment, free_port, until
 from tests.harness.storage import answers
 

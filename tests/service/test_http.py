@@ -6,8 +6,8 @@ import socket
 import pytest
 
 from darma.client import Client, ServiceWarning
-from service import bodies
-from service.access import large_bodies
+from service.forecasts import bodies
+from service.http import large_bodies
 from tests.harness.processes import until
 from tests.harness.requests import forecast_request, history_csv
 from tests.harness.services import Threaded

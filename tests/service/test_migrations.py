@@ -3,9 +3,9 @@
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
-from service.database import Base
+from service.backend.database import Base
 from service.jobs.tables import Job
-from service.series.reviewing import review_due_series
+from service.monitoring.reviewing import review_due_series
 from tests.compatibility.recomputed import RELEASES, unpack_data
 from tests.harness.services import App
 from tests.service.series.helpers import codes, jobs

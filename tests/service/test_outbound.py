@@ -7,7 +7,7 @@ from threading import Thread
 import pytest
 
 from darma.errors import InputError
-from service import outbound
+from service.backend import outbound
 
 
 @contextmanager

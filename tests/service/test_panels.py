@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import darma
-from service.database import now
+from service.backend.database import now
 from service.jobs import leases
 from service.jobs.tables import Job
 from service.panels.refits import start_due_panels

@@ -10,8 +10,8 @@ import pytest
 import redis
 from kombu.exceptions import OperationalError
 
-from service.broker import RUN_TASK, Broker, celery_app
-from service.settings import Settings
+from service.backend.broker import RUN_TASK, Broker, celery_app
+from service.backend.settings import Settings
 from tests.harness.processes import free_port
 from tests.harness.proxies import listening
 

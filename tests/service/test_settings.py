@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from service.settings import Settings
+from service.backend.settings import Settings
 from tests.harness.processes import darma
 
 

@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 
-from service.store import Store, StoreError
+from service.backend.store import Store, StoreError
 from tests.harness.processes import environment
 
 

@@ -7,7 +7,7 @@ import redis
 import sqlalchemy as sa
 from celery import Celery
 
-from service.broker import QUEUE, RUN_TASK, celery_app
+from service.backend.broker import QUEUE, RUN_TASK, celery_app
 from service.fits.tables import LooseFile, StoredFit
 from tests.harness.processes import is_running, until
 from tests.harness.requests import forecast_request, freeze_chains, frozen_mid_fit, submit

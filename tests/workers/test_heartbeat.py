@@ -6,7 +6,7 @@ from contextlib import closing
 import pytest
 import sqlalchemy as sa
 
-from service.backend import Backend
+from service.backend.connections import Backend
 from service.jobs import leases, queue
 from service.jobs.tables import Job, Priority
 from tests.harness.processes import until

@@ -6,10 +6,10 @@ import pytest
 import sqlalchemy as sa
 from fastapi.routing import iter_route_contexts
 
-from service.access.caller import SCOPES
 from service.access.keys import create_key, revoke_key
 from service.access.tables import ApiKey
-from service.database import now
+from service.backend.caller import SCOPES
+from service.backend.database import now
 from service.fits.storage import get_stored
 from tests.harness.processes import until
 from tests.harness.requests import ASYNC, forecast_request

@@ -4,7 +4,7 @@ import pytest
 import sqlalchemy as sa
 
 from service.access.keys import create_key
-from service.database import connect
+from service.backend.database import connect
 from tests.compatibility.recomputed import RELEASES, unpack_data
 from tests.harness.processes import until
 from tests.harness.requests import ASYNC, history_csv

@@ -2,9 +2,9 @@ import pytest
 
 from darma.backtesting import BacktestRequest, backtest
 from darma.history import HistoryJson
+from service.http.problems import Problem
 from service.jobs import leases, queue
 from service.jobs.tables import Job
-from service.problems import Problem
 from tests.harness.processes import DARMA, until
 from tests.harness.services import App, Deployment
 from tests.service.series.helpers import (

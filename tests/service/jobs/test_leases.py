@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from darma.datasets import h8
 from darma.schemas.spec import ModelSpec, Sampler
-from service.database import now
+from service.backend.database import now
 from service.fits.storage import load_fit
 from service.fits.tables import LooseFile, StoredFit
 from service.jobs import leases, queue

@@ -6,7 +6,7 @@ import shutil
 import pytest
 
 from service.access.keys import create_key
-from service.database import Base
+from service.backend.database import Base
 from service.fits.storage import get_stored
 from service.jobs import queue
 from service.jobs.tables import Priority

@@ -40,8 +40,8 @@ def test_one_id_follows_a_request_to_its_job(service):
 def test_secrets_never_reach_the_log():
     script = """
 import logging, structlog
-from service.logs import configure_logging
-from service.settings import Settings
+from service.backend.logs import configure_logging
+from service.backend.settings import Settings
 configure_logging(settings := Settings())
 structlog.get_logger().info("key", header="Bearer darma_0123abcd_hunter2")
 logging.getLogger("library").warning("cannot reach %s with aws-hunter2", settings.redis)

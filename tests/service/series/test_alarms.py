@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from service.series import alarms
+from service.monitoring import alarms
 from service.series.schemas import Score
 
 

@@ -5,7 +5,7 @@ import pytest
 from darma.history import HistoryJson
 from service.fits.storage import load_fit
 from service.jobs import leases
-from service.series import forecasts
+from service.refits import forecasts
 from tests.harness.services import App
 from tests.service.series.helpers import (
     HOPELESS,

@@ -6,8 +6,9 @@ import pytest
 from pydantic import ValidationError
 
 from darma.datasets import h8
-from service.series.fred import Fred, SourceError
-from service.series.sources import Source, download_history
+from service.series.source import Source
+from service.sources.downloading import download_history
+from service.sources.fred import Fred, SourceError
 from tests.service.series.mocks import MockFred, Reply
 
 H8 = Source(recipe="h8")

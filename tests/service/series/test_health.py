@@ -8,9 +8,9 @@ import sqlalchemy as sa
 
 from darma.client import Client, ServiceWarning
 from darma.distributions.beta_mixture import BetaMixture
-from service.database import now
+from service.backend.database import now
 from service.fits.tables import StoredFit
-from service.series import health, reviewing
+from service.monitoring import health, reviewing
 from tests.harness.services import App
 from tests.service.series.helpers import (
     HOPELESS,

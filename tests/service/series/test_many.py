@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from service.database import now
+from service.backend.database import now
 from tests.service.series.helpers import (
     HOPELESS,
     ROWS,

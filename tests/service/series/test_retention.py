@@ -2,8 +2,8 @@ import datetime as dt
 
 import pytest
 
+from service.backend.database import now
 from service.backtests.tables import StoredBacktest
-from service.database import now
 from service.fits.tables import StoredFit
 from service.operations.retention import apply_retention
 from service.series.tables import SeriesFit

@@ -1,10 +1,10 @@
 import datetime as dt
 from concurrent.futures import ThreadPoolExecutor
 
-from service.database import now
+from service.backend.database import now
 from service.jobs import leases
-from service.series.health import take_census
-from service.series.refits import start_due_refits
+from service.monitoring.health import take_census
+from service.refits.jobs import start_due_refits
 from tests.harness.requests import forecast_request
 from tests.service.series.helpers import (
     ROWS,

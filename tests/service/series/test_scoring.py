@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
+from service.backend.store import StoreError
 from service.fits.storage import load_fit
-from service.store import StoreError
 from tests.service.series.helpers import ROWS, codes, get, observe, put, refit, weeks, work
 
 

@@ -3,9 +3,9 @@ import json
 
 import pytest
 
-from service.database import now
+from service.backend.database import now
 from service.jobs.tables import Job
-from service.series import webhooks
+from service.monitoring import webhooks
 from tests.harness.services import App
 from tests.service.series.helpers import (
     HOPELESS,

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from darma.datasets import PAPER_ROWS, h8
-from service.database import now
+from service.backend.database import now
 from service.jobs.tables import Job
 from tests.harness.processes import DARMA, until
 from tests.harness.services import Deployment

@@ -1,0 +1,61 @@
+"""One process's connections to the database, the store and Redis."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from sqlalchemy.orm import Session
+
+from service.backend.broker import Broker
+from service.backend.cache import Cache
+from service.backend.caller import current_caller
+from service.backend.changes import Change
+from service.backend.database import connect
+from service.backend.settings import Settings
+from service.backend.store import Store
+
+
+class Backend:
+    """Make one after forking, never before: its connections and threads do not survive."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.engine = connect(settings.database)
+        self.broker = Broker(settings)
+        self.cache = Cache(settings.fit_cache_bytes)
+        self._writing_engine = self.engine.execution_options(writes=True)
+
+    @cached_property
+    def store(self) -> Store:
+        return Store(self.settings.store)
+
+    def read(self) -> Session:
+        """A session for `with`. Rows stay readable after it closes."""
+        return Session(self.engine, expire_on_commit=False)
+
+    @contextmanager
+    def write(self, *, recorded: bool = True) -> Iterator[Session]:
+        """One transaction, committed on leaving the block. Never open one inside another.
+
+        Within a request, the caller's key is recorded in the same transaction as the change.
+        """
+        caller = current_caller.get() if recorded else None
+        callbacks: list[Callable[[Broker], None]] = []
+        session = Session(self._writing_engine, expire_on_commit=False, info={"after": callbacks})
+        with session, session.begin():
+            yield session
+            if caller:
+                session.add(
+                    Change(key_id=caller.key_id, action=caller.action, request_id=caller.request_id)
+                )
+        for callback in callbacks:
+            callback(self.broker)
+
+    def close(self) -> None:
+        self.broker.close()
+        self.engine.dispose()
+
+
+def after_commit(session: Session, callback: Callable[[Broker], None]) -> None:
+    """Send a message once the rows that it speaks of can be read."""
+    session.info["after"].append(callback)

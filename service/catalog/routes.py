@@ -1,0 +1,222 @@
+"""Routes for a series and its data."""
+
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+import structlog
+from fastapi import APIRouter, Body, Path, Query, Response
+from pydantic import Field
+from sqlalchemy.orm import Session
+
+from darma.errors import InputError
+from darma.reading import ReadOptions
+from service.access.scopes import ADMIN, READ, WRITE
+from service.backend.connections import Backend
+from service.backend.database import OUTAGES
+from service.backend.store import StoreError
+from service.catalog import writing
+from service.forecasts.bodies import HistoryBody, NoOptions, RawBody
+from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
+from service.http.dependencies import AppBackend
+from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
+from service.http.prefix import public_path
+from service.http.problems import not_found
+from service.monitoring.filters import SeriesFilter
+from service.monitoring.health import describe_series
+from service.monitoring.scoring import score_now_or_soon
+from service.series.schemas import (
+    NAME_PATTERN,
+    Definition,
+    SeriesDetail,
+    SeriesName,
+    SeriesState,
+    SeriesWritten,
+    VersionDetail,
+    VersionState,
+)
+from service.series.tables import Series, Version
+from service.series.versions import (
+    definition_of,
+    find_series,
+    get_series,
+    get_version,
+    history_json,
+)
+
+router = APIRouter(prefix="/v1/series", tags=["series"])
+log = structlog.get_logger()
+
+_EXAMPLE = {
+    "source": {"recipe": "h8"},
+    "schedule": {"cron": "30 17 * * FRI", "timezone": "America/New_York"},
+}
+
+
+class _Listing(SeriesFilter):
+    limit: int = Field(default=DEFAULT_LIMIT, ge=1, le=1000, description="Items to a page.")
+    cursor: str | None = Field(default=None, pattern=NAME_PATTERN, description=CURSOR_HELP)
+
+
+@router.get("", dependencies=READ)
+def list_series(backend: AppBackend, asked: Annotated[_Listing, Query()]) -> Page[SeriesState]:
+    """Series by name, with their health, last good fit and next refit."""
+    with backend.read() as session:
+        later, limit = Series.name > asked.cursor if asked.cursor else sa.true(), asked.limit
+        where = later & asked.condition(backend.settings)
+        states = describe_series(session, backend.settings, where, limit + 1)
+    items, next_cursor = cut(states, limit, lambda state: state.name)
+    return Page(items=items, next_cursor=next_cursor)
+
+
+@router.put(
+    "/{name}",
+    dependencies=WRITE,
+    responses={201: {"model": SeriesWritten, "description": "The series is new."}},
+    openapi_extra=history_body(Definition, "SeriesRequest", example=_EXAMPLE, required=False),
+)
+def put_series(
+    name: SeriesName, body: HistoryBody, backend: AppBackend, response: Response
+) -> SeriesWritten:
+    """Store a series. This starts no fit.
+
+    JSON replaces the model, schedule, source and webhook, and the rows if it has a `history`.
+    A file replaces the rows, and only those other fields that the query names.
+    """
+    if not body.uploads:
+        raise InputError("missing_field", "The body is empty. Send the series as JSON, or a file.")
+    with backend.read() as session:
+        known = find_series(session, Series.name == name, lock=False)
+    remembered = None if _says_how_to_read(body) else _read_options(known)
+    submission = body.parse(Definition, remembered)
+    with backend.write() as session:
+        series, created = writing.lock_or_create(session, name)
+        definition = submission.options
+        if submission.reading:
+            named = definition.model_dump(include=definition.model_fields_set)
+            definition = Definition.model_validate(series.definition | named)
+            writing.remember_reading(series, submission.reading.options)
+        new = writing.put_series(backend, session, series, definition, submission.given_history)
+    if created:
+        response.status_code = 201
+        response.headers["Location"] = public_path(f"/v1/series/{name}")
+    return _scored(backend, series, new_version=new)
+
+
+@router.patch("/{name}", dependencies=WRITE)
+def patch_series(
+    name: SeriesName,
+    changes: Annotated[dict[str, Any], Body(examples=[{"labels": {"desk": "treasury"}}])],
+    backend: AppBackend,
+) -> SeriesState:
+    """Change only the fields that are sent. Objects are merged, and null resets a field."""
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        definition = writing.patched(definition_of(series), changes)
+        writing.put_series(backend, session, series, definition, None)
+        return _state(backend, session, series)
+
+
+@router.get("/{name}", dependencies=READ)
+def read_series(name: SeriesName, backend: AppBackend) -> SeriesDetail:
+    """A series with its newest rows, in the units they came in."""
+    with backend.read() as session:
+        series = get_series(session, name)
+        state = _state(backend, session, series)
+        version = get_version(session, series.id, state.version) if state.version else None
+    return SeriesDetail(**dict(state), history=history_json(version) if version else None)
+
+
+@router.delete("/{name}", dependencies=WRITE, status_code=204)
+def delete_series(name: SeriesName, backend: AppBackend) -> None:
+    """Delete a series with its versions, scores, backtests and stress tests. Its fits stay."""
+    writing.delete_series(backend, name)
+
+
+@router.post("/{name}/erasure", dependencies=ADMIN, status_code=204)
+def erase_series(name: SeriesName, backend: AppBackend) -> None:
+    """Delete a series for good, with its jobs, its fits and their draws, pinned or not."""
+    writing.erase_series(backend, name)
+
+
+@router.post(
+    "/{name}/observations",
+    dependencies=WRITE,
+    openapi_extra=history_body(NoOptions, "Observations", example={"history": EXAMPLE_HISTORY}),
+)
+def add_observations(name: SeriesName, body: HistoryBody, backend: AppBackend) -> SeriesWritten:
+    """Add rows, or revise those of the same dates. A file is read as the series' last one was."""
+    with backend.read() as session:
+        remembered = _read_options(get_series(session, name))
+    submission = body.parse(NoOptions, remembered)
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        new = writing.add_observations(backend, session, series, submission.history)
+        if submission.reading and (remembered is None or _says_how_to_read(body)):
+            writing.remember_reading(series, submission.reading.options)
+    return _scored(backend, series, new_version=new)
+
+
+@router.post(
+    "/{name}/confirmation",
+    dependencies=WRITE,
+    responses={409: {"description": "The series has no rows yet."}},
+)
+def confirm_rows(name: SeriesName, backend: AppBackend) -> SeriesState:
+    """Vouch for the rows that look like other units. If the source's are held, a refit starts."""
+    with backend.write() as session:
+        series = get_series(session, name, lock=True)
+        writing.confirm(backend, session, series)
+        return _state(backend, session, series)
+
+
+@router.get("/{name}/versions", dependencies=READ)
+def list_versions(
+    name: SeriesName, backend: AppBackend, limit: Limit = DEFAULT_LIMIT, cursor: NumberCursor = None
+) -> Page[VersionState]:
+    """The versions of a series' data, newest first."""
+    with backend.read() as session:
+        query = sa.select(Version).where(Version.series_id == get_series(session, name).id)
+        if cursor is not None:
+            query = query.where(Version.version < cursor)
+        rows = session.scalars(query.order_by(Version.version.desc()).limit(limit + 1)).all()
+    versions, next_cursor = cut(rows, limit, lambda row: row.version)
+    return Page(items=list(map(VersionState.model_validate, versions)), next_cursor=next_cursor)
+
+
+@router.get("/{name}/versions/{version}", dependencies=READ)
+def read_version(
+    name: SeriesName, version: Annotated[int, Path(ge=1, lt=2**31)], backend: AppBackend
+) -> VersionDetail:
+    """The rows as they stood in one version."""
+    with backend.read() as session:
+        row = get_version(session, get_series(session, name).id, version)
+    return VersionDetail(**dict(VersionState.model_validate(row)), history=history_json(row))
+
+
+def _says_how_to_read(body: RawBody) -> bool:
+    return any(option in ReadOptions.model_fields for option, _ in body.query)
+
+
+def _read_options(series: Series | None) -> ReadOptions | None:
+    return ReadOptions(**series.read_options) if series and series.read_options else None
+
+
+def _state(backend: Backend, session: Session, series: Series) -> SeriesState:
+    states = describe_series(session, backend.settings, Series.id == series.id)
+    if not states:
+        raise not_found("series", series.name)
+    return states[0]
+
+
+def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWritten:
+    """Score new rows before answering, so that whoever sent a surprising one is told."""
+    try:
+        score_now_or_soon(backend, series.id)
+    except (StoreError, *OUTAGES):
+        log.warning("scoring_postponed", series=series.name)  # The rows themselves are safe.
+    with backend.read() as session:
+        state = _state(backend, session, series)
+        # Another writer may have come since, and each is told the version that it left.
+        own = session.get(Version, (series.id, series.version))
+    fields = dict(state) | {"version": series.version, "data": own}
+    return SeriesWritten(**fields, new_version=new_version)

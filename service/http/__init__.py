@@ -1,0 +1,1 @@
+"""What all routes share: problems, paging, prefixes, query options and downloads."""

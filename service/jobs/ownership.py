@@ -1,0 +1,33 @@
+"""Whose a job is: the team's that asked for it, and the team's that its subject belongs to."""
+
+import sqlalchemy as sa
+from sqlalchemy.orm import InstrumentedAttribute
+
+from service.access.teams import Condition, owns, reachable, starts_with
+from service.backend.caller import current_team
+from service.jobs.tables import Job
+
+Column = InstrumentedAttribute[str]
+_SUBJECTS: dict[str, tuple[Column, Column]] = {}
+
+
+def register_subject(kind: str, key: Column, name: Column) -> None:
+    """Say that a job's subject may be a `key` of this table, whose rows go by `name`."""
+    _SUBJECTS[kind] = key, name
+
+
+def reachable_jobs() -> Condition:
+    if (team := current_team()) is None:
+        return sa.true()
+    subjects = (sa.select(key).where(reachable(name)) for key, name in _SUBJECTS.values())
+    return sa.or_(starts_with(Job.team, team), *map(Job.subject.in_, subjects))
+
+
+def is_about(kind: str, called: str) -> Condition:
+    key, name = _SUBJECTS[kind]
+    return Job.subject.in_(sa.select(key).where(name == called, reachable(name)))
+
+
+@owns("jobs", "job")
+def _is_own(job_id: str) -> Condition:
+    return sa.exists().where(Job.id == job_id, reachable_jobs())

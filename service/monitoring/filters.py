@@ -1,0 +1,36 @@
+"""Choosing series by label, health and prefix."""
+
+from typing import Annotated
+
+import sqlalchemy as sa
+from pydantic import BaseModel, Field
+from sqlalchemy.orm import Session
+
+from service.access.teams import reachable, starts_with
+from service.backend.settings import Settings
+from service.monitoring.health import health_column
+from service.series.schemas import NAME_PATTERN, Health, Labels
+from service.series.tables import Label, Series
+
+
+class SeriesFilter(BaseModel):
+    label: list[Annotated[str, Field(pattern=r"^[^\x00]{1,301}$")]] = Field(
+        default=[], max_length=20, description="KEY=VALUE, or KEY. Repeated, all must match."
+    )
+    health: list[Health] = Field(default=[], description="Repeated, any may match.")
+    prefix: str | None = Field(default=None, pattern=NAME_PATTERN, description="Of the name.")
+
+    def condition(self, settings: Settings) -> sa.ColumnElement[bool]:
+        conditions = [reachable(Series.name), starts_with(Series.name, self.prefix)]
+        for label in self.label:
+            spellings = Label.label.in_({label, label.replace(":", "=", 1)})
+            conditions.append(Series.id.in_(sa.select(Label.series_id).where(spellings)))
+        if self.health:
+            conditions.append(health_column(settings).in_(self.health))
+        return sa.and_(*conditions)
+
+
+def index_labels(session: Session, series: Series, labels: Labels) -> None:
+    pairs = [f"{key}={value}" for key, value in labels.items()] if isinstance(labels, dict) else []
+    session.execute(sa.delete(Label).where(Label.series_id == series.id))
+    session.add_all(Label(label=label, series_id=series.id) for label in {*labels, *pairs})

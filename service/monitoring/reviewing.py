@@ -1,0 +1,115 @@
+"""Keeping a series' health true as its rows, its fit and the date change, and telling of it."""
+
+import datetime as dt
+
+import sqlalchemy as sa
+from sqlalchemy.orm import Session
+
+from darma.errors import InputError, Notice
+from darma.forecasting import check_forecast
+from darma.history import History
+from darma.models.registry import check
+from darma.schemas.spec import ModelSpec
+from service.backend.connections import Backend
+from service.backend.database import now
+from service.backend.settings import Settings
+from service.fits.storage import when_damage_changes
+from service.monitoring.health import describe_series, set_alerts
+from service.monitoring.unit_review import note_units
+from service.monitoring.webhooks import announce
+from service.series.tables import Series, SeriesFit
+from service.series.versions import definition_of, find_series, newest_history, period_days
+
+# The troubles that no refit's event tells of.
+ANNOUNCED = frozenset(
+    {
+        "data_stale",
+        "source_stalled",
+        "forecast_unavailable",
+        "fit_damaged",
+        "units_suspect",
+        "rows_held",
+    }
+)
+# A row is dated by its period's start, so the next is whole two periods later. It is then given
+# one more, and these days, to be published.
+_PERIODS_ALLOWED = 3
+_DAYS_ALLOWED = 14
+_BATCH = 20
+
+
+def review(session: Session, settings: Settings, series: Series, newest: History) -> None:
+    """Call this whenever a locked series' rows, definition or fit have changed."""
+    series.late_at = _late_at(newest, definition_of(series).max_data_age_days)
+    series.review_at = series.late_at if series.late_at and series.late_at >= now() else None
+    set_alerts(series, "forecast", _obstacles(session, series, newest))
+    _announce_change(session, settings, series)
+
+
+def review_due_series(backend: Backend) -> None:
+    """For what changes with no request. One batch a tick, so that recovery never waits long."""
+    due = sa.select(Series).where(Series.review_at < now()).order_by(Series.review_at)
+    with backend.read() as session:
+        if session.scalar(due.limit(1)) is None:
+            return
+    with backend.write() as session:
+        batch = due.limit(_BATCH).with_for_update(key_share=True, skip_locked=True)
+        for series in session.scalars(batch).all():
+            series.review_at = None
+            if history := newest_history(session, series):
+                note_units(series, history, history)
+                review(session, backend.settings, series, history)
+
+
+@when_damage_changes
+def _review_soon(session: Session, fit_id: str) -> None:
+    """The scheduler then tells the owners of the series that the fit serves."""
+    session.execute(sa.update(Series).where(Series.fit_id == fit_id).values(review_at=now()))
+
+
+def note_refusal(
+    backend: Backend, series_id: str, version: int, fit_id: str, error: InputError
+) -> None:
+    """Some faults show only once the forecast is computed, from that version and that fit."""
+    with backend.write(recorded=False) as session:
+        series = find_series(session, Series.id == series_id, lock=True)
+        if series and (series.version, series.fit_id) == (version, fit_id):
+            set_alerts(series, "forecast", [_unavailable(error)])
+            _announce_change(session, backend.settings, series)
+
+
+def _late_at(history: History, max_age_days: int | None) -> dt.datetime | None:
+    days = max_age_days or _PERIODS_ALLOWED * period_days(history) + _DAYS_ALLOWED
+    try:
+        return dt.datetime.combine(history.dates[-1] + dt.timedelta(days + 1), dt.time(), dt.UTC)
+    except OverflowError:
+        return None
+
+
+def _obstacles(session: Session, series: Series, history: History) -> list[Notice]:
+    served = sa.select(SeriesFit.model).filter_by(series_id=series.id, fit_id=series.fit_id)
+    fitted = session.scalar(served.limit(1)) if series.fit_id else None
+    if fitted is None:
+        return []
+    spec = ModelSpec.model_validate(fitted)
+    try:
+        check(history, spec)
+        check_forecast(history, spec, horizon=1)
+    except InputError as error:
+        return [_unavailable(error)]
+    return []
+
+
+def _unavailable(error: InputError) -> Notice:
+    return Notice(code="forecast_unavailable", message=f"It has no forecast. {error.detail}")
+
+
+def _announce_change(session: Session, settings: Settings, series: Series) -> None:
+    if definition_of(series).webhook is None:
+        return
+    (state,) = describe_series(session, settings, Series.id == series.id)
+    troubles = sorted({notice.code for notice in state.warnings} & ANNOUNCED)
+    if troubles != (series.announced or []):
+        series.announced = troubles
+        facts = state.model_dump(mode="json", include={"version", "health", "warnings"})
+        announce(session, series, "health.changed", **facts)

@@ -1,0 +1,1 @@
+"""A series' fits, and the forecast that is served from them."""

@@ -1,0 +1,1 @@
+"""Where a series' rows come from when nobody sends them."""
