@@ -1,21 +1,17 @@
 """stan/structural/parameters.stan and priors.stan in NumPy and SciPy."""
 
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 from scipy.special import expit
 
 from darma.models.seasonal.gains import Tuning
-from darma.models.structural.priors import CONSTANTS, CROSS_SD, PILOT_GAMMA_SD, SEASONS
 from darma.models.structural.program_data import prior_of
 from darma.schemas.spec import PooledPrior
 
-c = SimpleNamespace(**CONSTANTS)
-
 
 def parameters(model, v):
-    step, horizon = np.array(model.step), model.seasons.horizon
+    c, step, horizon = model.constants, np.array(model.step), model.seasons.horizon
     parts, covariates = len(step), len(model.mean_covariates)
     sizes = [parts] * 3 + [7, len(model.gamma_mean), len(model.precision_covariates)]
     gain, share, slope, shared, gamma, delta, beta, cross = np.split(
@@ -23,7 +19,9 @@ def parameters(model, v):
     )
     a, momentum, power, rho, kappa, slow, sigma = shared
     gain = c.gain_bound * expit(c.gain_mean + gain)
-    cross_sd = (CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step)[~np.eye(parts, dtype=bool)]
+    cross_sd = (c.cross_step / np.sqrt(parts - 1) * step[:, None] / step)[
+        ~np.eye(parts, dtype=bool)
+    ]
     slope = c.slope_bound * gain * expit(c.slope_mean - np.log(horizon) / 2 + slope)
     momentum = np.exp(-np.exp(-c.momentum_mean - c.momentum_sd * momentum) / horizon)
     waves = np.zeros((parts, len(model.seasons.terms)))
@@ -35,7 +33,7 @@ def parameters(model, v):
         "drift": np.zeros(parts),
         "beta": np.hstack([waves, np.array(model.beta_sd) * beta.reshape(covariates, parts).T]),
         "C": cross_sd[: len(cross)] * cross.reshape(-1, parts).T.ravel(),
-        "gamma": model.gamma_mean + (c.gamma_sd if model.tuning else PILOT_GAMMA_SD) * gamma,
+        "gamma": model.gamma_mean + (c.gamma_sd if model.tuning else c.pilot_gamma_sd) * gamma,
         "delta": c.delta_sd * delta,
         "momentum": model.has_slope * momentum,
         "power": c.power_mean + c.power_sd * power,
@@ -53,8 +51,8 @@ def on_model_scale(model, v):
 
 def with_tuning(model, v):
     """As if a pilot run had ended at v."""
-    found = parameters(model, v)
-    means = np.array([SEASONS[name].mean for name in model.seasons.names])
+    found, c = parameters(model, v), model.constants
+    means = np.array([model.constants.seasons[name].mean for name in model.seasons.names])
     tuning = Tuning(
         **{name: found[name].tolist() for name in ("level_gain", "b", "slope_gain")},
         a=found["a"][0],
@@ -70,11 +68,14 @@ def with_tuning(model, v):
 def prior_covariance(model, size):
     parts, covariance = len(model.step), np.eye(size)
     pooled = {
-        index * parts: (CONSTANTS[f"{name}_common_sd"], CONSTANTS[f"{name}_own_sd"])
+        index * parts: model.constants.spread(name)
         for index, name in enumerate(("gain", "share", "slope"))
     }
     starts = range(model.size + 1, size, parts)
-    pooled |= {at: SEASONS[name][1:] for at, name in zip(starts, model.seasons.names, strict=False)}
+    pooled |= {
+        at: model.constants.seasons[name][1:]
+        for at, name in zip(starts, model.seasons.names, strict=False)
+    }
     for at, (common, own) in pooled.items():
         covariance[at : at + parts, at : at + parts] = common**2 + own**2 * np.eye(parts)
     return covariance

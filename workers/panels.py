@@ -34,8 +34,7 @@ def run_pilot(attempt: Attempt) -> None:
         done = session.get_one(PanelUnit, series_id).evidence_of
     key, values = fit_id(history, spec), {}
     if key != done:
-        found = unit_evidence(history, spec, attempt.progress)
-        values = {"evidence": found and found.model_dump(mode="json")}
+        values = {"evidence": unit_evidence(history, spec, attempt.progress)}
     with attempt.finishing() as session:
         unit = sa.update(PanelUnit).filter_by(series_id=series_id)
         session.execute(unit.values(evidence_of=key, **values))

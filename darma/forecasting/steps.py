@@ -13,7 +13,7 @@ from darma.errors import Notice
 from darma.fitting import Fit
 from darma.history import History
 from darma.models.filter import Filter
-from darma.models.total import TotalFilter, learn_total
+from darma.models.total import TotalFilter
 from darma.paths.future import FutureStep, baseline_future
 from darma.paths.quantiles import by_probability, probabilities_of, sorted_quantiles, total_of
 from darma.paths.rollout import Row, collapse_floor, explosion_warnings, simulate
@@ -42,7 +42,7 @@ def forecast_steps(
     # Every draw gets the same number of paths. A single step needs paths only for its groups.
     repeats = -(-_LEAST_PATHS // state.size) if horizon > 1 or groups or amounts else 1
     paths = state.take(np.tile(np.arange(state.size), repeats))
-    total = learn_total(history).with_draws(paths.size) if amounts else None
+    total = fit.model.total(state, history).with_draws(paths.size) if amounts else None
     steps: list[Step] = []
     explosive = 0
     with ThreadPoolExecutor(1) as pool:  # These cost as much as a dozen steps of paths.

@@ -41,6 +41,7 @@ def _choosing(main: Family, presets: Sequence[str], steps: Callable[[History], i
         learn=_no_model,
         load=_no_model,
         describe=describe,
+        pooler=lambda spec: None,
         candidates=candidates,
         judged_steps=steps,
     )

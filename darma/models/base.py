@@ -2,7 +2,7 @@
 
 import datetime as dt
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -15,9 +15,10 @@ from darma.history import History
 from darma.models.description import Description, Learned
 from darma.models.filter import Covariates, Filter
 from darma.models.parameters import parameter_names
+from darma.models.total import Total, learn_total
 from darma.progress import Progress
 from darma.schemas.results import Pooling
-from darma.schemas.spec import ModelSpec
+from darma.schemas.spec import ModelSpec, PooledPrior
 
 
 class Model(ABC):
@@ -63,6 +64,10 @@ class Model(ABC):
         """The terms of the log shares ahead, if it has such terms. Each is (steps, parts)."""
         return {}
 
+    def total(self, state: Filter, history: History) -> Total:
+        """The model of the total, after the rows of `history`, which `state` has seen."""
+        return learn_total(history)
+
     def pooling(self, state: Filter) -> Pooling | None:
         """How much it took from a panel's other units, given its filter after the fitted rows."""
         return None
@@ -104,6 +109,21 @@ LEAST_ROWS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
+class Pooler:
+    """How the units of a panel learn from each other, in three steps."""
+
+    longest_units: int
+    structure: Callable[[Sequence[History], ModelSpec], PooledPrior]
+    """What all units share, from that many of the longest histories, longest first."""
+    evidence: Callable[[History, ModelSpec, Progress], dict[str, Any]]
+    """What one unit's rows show, as JSON values. The spec is resolved, and holds the structure."""
+    priors: Callable[
+        [PooledPrior, Mapping[str, Mapping[str, Any]], Sequence[str]], Iterator[PooledPrior]
+    ]
+    """For each unit named: from the structure and the others' evidence. Its fit adds its own."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Family:
     """A kind of model. `defaults` and `least_rows` take a spec as it came, the rest resolved."""
 
@@ -124,6 +144,7 @@ class Family:
     least_rows: Callable[[ModelSpec], int] = lambda spec: LEAST_ROWS
     floors_zeros: bool = False
     """Whether a zero gets a density at some floor, where other families give it a probability."""
+    pooler: Callable[[ModelSpec], Pooler | None] = lambda spec: None
     candidates: Callable[[ModelSpec], Mapping[str, ModelSpec]] = lambda spec: {}
     """For a family that only chooses among others: their specs, by preset, simplest first."""
     judged_steps: Callable[[History], int] = lambda history: 1

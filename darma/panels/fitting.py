@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
 from darma.errors import InputError, Notice, SamplerError
 from darma.fitting import Fit, fit_model
 from darma.forecasting import check_forecast, forecast_from
 from darma.history import History
 from darma.history.panel import Panel, check_common_parts
-from darma.models.base import LEAST_ROWS
-from darma.models.registry import check, pinned, resolve
-from darma.models.structural.pooling import Evidence, evidence_of, pooled_priors, shared_tree
+from darma.models.base import LEAST_ROWS, Pooler
+from darma.models.registry import check, family_of, pinned, resolve
 from darma.panels.whole import Summing, newest_surprise
 from darma.progress import Progress, portion
 from darma.schemas.panel_results import PanelForecast, Surprise
@@ -19,30 +19,34 @@ from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec, PooledPr
 _FIRST_STAGE = 0.15  # Of the progress bar.
 
 
-def check_poolable(spec: ModelSpec) -> None:
-    if (
-        spec.preset not in ("standard", "tree")
-        or spec.revision == 1
-        or spec.single_dirichlet
-        or spec.pooled
-    ):
+def pooler_of(spec: ModelSpec) -> Pooler:
+    """Refuses a model that cannot be pooled."""
+    pooler = family_of(spec).pooler(spec)
+    if pooler is None:
         raise InputError(
             "cannot_pool",
-            "A panel takes the preset `standard` or `tree`, from revision 2, with neither "
-            "`single_dirichlet` nor `pooled`.",
+            "A panel takes the preset `standard` or `tree`, from revision 2, without "
+            "`single_dirichlet`.",
         )
+    return pooler
+
+
+def check_poolable(spec: ModelSpec) -> None:
+    pooler_of(spec)
+    if spec.pooled:
+        raise InputError("cannot_pool", "A panel writes `model.pooled` itself. Leave it out.")
 
 
 def with_prior(spec: ModelSpec, prior: PooledPrior) -> ModelSpec:
     return pinned(spec).model_copy(update={"pooled": prior})
 
 
-def unit_evidence(history: History, spec: ModelSpec, progress: Progress) -> Evidence | None:
+def unit_evidence(history: History, spec: ModelSpec, progress: Progress) -> dict[str, Any] | None:
     """`spec` holds the shared tree. A unit that is too short to fit alone has none."""
     if len(history) < LEAST_ROWS:
         return None
     check(history, spec)
-    return evidence_of(history, resolve(history, spec), progress)
+    return pooler_of(spec).evidence(history, resolve(history, spec), progress)
 
 
 def fit_panel(
@@ -56,7 +60,9 @@ def fit_panel(
     """Each unit's fit, or why it has none."""
     check_poolable(spec)
     check_common_parts(panel)
-    tree, evidence = shared_tree(list(panel.values()), spec), {}
+    pooler, evidence = pooler_of(spec), {}
+    longest = sorted(panel.values(), key=len, reverse=True)[: pooler.longest_units]
+    tree = pooler.structure(longest, spec)
     for done, (unit, history) in enumerate(panel.items()):
         report = portion(progress, *[_FIRST_STAGE * done / len(panel)] * 2)
         with suppress(InputError, SamplerError):  # Its own fit will say what is wrong.
@@ -64,7 +70,7 @@ def fit_panel(
                 evidence[unit] = found
     second = portion(progress, _FIRST_STAGE, 1)
     for done, (unit, prior) in enumerate(
-        zip(panel, pooled_priors(tree, evidence, list(panel)), strict=True)
+        zip(panel, pooler.priors(tree, evidence, list(panel)), strict=True)
     ):
         report = portion(second, done / len(panel), (done + 1) / len(panel))
         try:

@@ -15,7 +15,7 @@ from darma.fitting import Fit
 from darma.forecasting.forecast import filter_through
 from darma.history import History
 from darma.models.filter import Filter
-from darma.models.total import TotalFilter, learn_total
+from darma.models.total import TotalFilter
 from darma.paths.bounds import Bound
 from darma.paths.future import FutureStep, baseline_future
 from darma.paths.rollout import Row, chunk_size, simulate, simulate_chunks
@@ -122,7 +122,7 @@ def baseline_of(fit: Fit, options: PathOptions, history: History | None = None) 
     steps = _with_totals("totals", steps, options.totals)
     state, total = filter_through(fit, history), None
     if options.amounts and not options.totals:
-        total = learn_total(history).with_draws(state.size)
+        total = fit.model.total(state, history).with_draws(state.size)
     future = Future(history, state, total, steps, options)
     _ = future.limits
     return future
@@ -137,7 +137,8 @@ def scenario_of(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
     current = np.nanmean(baseline.state.predict(first.date, first.covariates).mean, axis=1)
     steps = with_scenario(steps, scenario, history.parts, current)
     if scenario.replay:
-        steps = with_replay(steps, scenario.replay, fit, history, with_total=bool(total))
+        past = fit.model.total(baseline.state, history).surprises if total else {}
+        steps = with_replay(steps, scenario.replay, fit, history, past)
     future = replace(baseline, steps=steps, total=total)
     conditions = condition_bounds(
         scenario.conditions, steps, history.parts, current > 0, has_total=future.has_total

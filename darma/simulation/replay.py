@@ -1,7 +1,8 @@
 """The surprises of a stretch of the history, to happen again."""
 
+import datetime as dt
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,6 @@ from darma.errors import InputError
 from darma.fitting import Fit
 from darma.history import History
 from darma.models.filter import replay_rows
-from darma.models.total import learn_total
 from darma.paths.future import FutureStep, PastSurprise
 from darma.schemas.simulation_request import Replay
 
@@ -18,10 +18,16 @@ _DRAWS = 100  # Enough for a mean.
 
 
 def with_replay(
-    steps: Sequence[FutureStep], replay: Replay, fit: Fit, history: History, *, with_total: bool
+    steps: Sequence[FutureStep],
+    replay: Replay,
+    fit: Fit,
+    history: History,
+    totals: Mapping[dt.date, float],
 ) -> list[FutureStep]:
-    """A part that had no forecast or no value on a date has no surprise there."""
-    totals = learn_total(history).surprises if with_total else {}
+    """A part that had no forecast or no value on a date has no surprise there.
+
+    `totals` has the total's surprises.
+    """
     history = history.completed(history.calendar)
     start, stop = bisect_left(history.dates, replay.start), bisect_right(history.dates, replay.end)
     if not 0 < start < stop or _is_past_the_end(replay, history):

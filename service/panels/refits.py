@@ -10,8 +10,7 @@ panel_refit        ends last, when all under it have
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
-from darma.models.structural.pooling import UNITS_FOR_THE_TREE, Evidence, pooled_priors, shared_tree
-from darma.panels.fitting import with_prior
+from darma.panels.fitting import pooler_of, with_prior
 from darma.schemas.spec import ModelSpec, PooledPrior
 from service.backend.connections import Backend
 from service.backend.database import now
@@ -55,12 +54,14 @@ def learn_tree(backend: Backend, job: Job) -> PooledPrior:
         .where(PanelUnit.panel_id == job.subject)
         .order_by(Version.rows.desc(), PanelUnit.unit)
     )
+    spec = ModelSpec.model_validate(job.payload["model"])
+    pooler = pooler_of(spec)
     with backend.read() as session:
-        rows = session.execute(longest.limit(UNITS_FOR_THE_TREE)).all()
+        rows = session.execute(longest.limit(pooler.longest_units)).all()
         histories = [load_history(session, *row) for row in rows]
     if not histories:
         raise Problem(409, "panel_empty", "The panel has no units left. PUT its rows again.")
-    return shared_tree(histories, ModelSpec.model_validate(job.payload["model"]))
+    return pooler.structure(histories, spec)
 
 
 def enqueue_pilot_runs(session: Session, job: Job, tree: PooledPrior) -> None:
@@ -93,9 +94,9 @@ def enqueue_units(session: Session, job: Job) -> None:
     ran = sa.select(Job.subject).filter_by(parent_id=job.id, status="succeeded")
     found = sa.select(PanelUnit.unit, PanelUnit.evidence).where(PanelUnit.series_id.in_(ran))
     rows = session.execute(found.order_by(PanelUnit.unit))
-    evidence = {unit: Evidence.model_validate(each) for unit, each in rows if each}
+    evidence = {unit: each for unit, each in rows if each}
     assert spec.pooled
-    priors = pooled_priors(spec.pooled, evidence, list(units))
+    priors = pooler_of(spec).priors(spec.pooled, evidence, list(units))
     for series_id, prior in zip(units.values(), priors, strict=True):
         series = series_by_id(session, series_id, lock=True)
         redefine(

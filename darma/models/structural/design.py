@@ -17,15 +17,17 @@ from darma.models.events import MarkedRows, read_rows
 from darma.models.parameters import labelled_by_part
 from darma.models.seasonal.gains import Tuning
 from darma.models.seasonal.seasons import Seasons
+from darma.models.structural.constants import Constants
+from darma.models.structural.layout import Layout, layout_of
 from darma.schemas.spec import Event, PooledPrior
 
-SHARED_PARAMETERS = 7
 _QUADRATURE_POINTS = 16
 _BY_PART = ("b", "level_gain", "slope_gain", "drift", "beta", "C")
 
 
 @dataclass(frozen=True)
 class StructuralDesign:
+    constants: Constants
     calendar: Calendar
     tree: Tree
     resolution: float
@@ -61,12 +63,22 @@ class StructuralDesign:
     def has_slope(self) -> bool:
         return self.drift and self.momentum
 
+    @cached_property
+    def layout(self) -> Layout:
+        """Until there is a tuning, that of a pilot run."""
+        return layout_of(
+            len(self.step),
+            len(self.tree.children),
+            mean_covariates=len(self.mean_covariates),
+            precision_covariates=len(self.precision_covariates),
+            cross_effects=self.cross_effects,
+            seasons=None if self.tuning else len(self.seasons.names),
+        )
+
     @property
     def size(self) -> int:
-        """Of the Stan programs' v, outside a pilot run."""
-        parts, nodes = len(self.step), len(self.tree.children)
-        by_part = 3 + len(self.mean_covariates) + self.cross_effects * (parts - 1)
-        return parts * by_part + SHARED_PARAMETERS + nodes + len(self.precision_covariates)
+        """Of v, outside a pilot run."""
+        return int(self.layout["season_drift"].start)
 
     @property
     def wave_start(self) -> Floats:

@@ -1,22 +1,26 @@
-"""What revision 2 of `standard` and `tree` decides and says of itself."""
+"""What `standard` and `tree` decide and say of themselves, from revision 2 on."""
+
+from functools import partial
 
 from darma.history import History
 from darma.models.base import LEAST_ROWS, Family
 from darma.models.description import Description
 from darma.models.options import check_structure, switch_defaults
+from darma.models.structural.constants import REVISION_2, Constants
+from darma.models.structural.layout import GAINS
 from darma.models.structural.learning import check_pooled, learn_structural
 from darma.models.structural.model import StructuralModel
-from darma.models.structural.priors import CONSTANTS, priors_of
+from darma.models.structural.pooling import pooler
+from darma.models.structural.priors import priors_of
 from darma.schemas.spec import ModelSpec
 
 _LEAST_ROWS_IN_A_PANEL = 3
 
 
-def _describe(spec: ModelSpec) -> Description:
+def _describe(constants: Constants, spec: ModelSpec) -> Description:
     split = "The parts are split along a tree, with a Dirichlet and a precision at each node."
     spreads = "; ".join(
-        f"`u_{name}` {CONSTANTS[f'{name}_common_sd']:g} and {CONSTANTS[f'{name}_own_sd']:g}"
-        for name in ("gain", "share", "slope")
+        "`u_{}` {:g} and {:g}".format(name, *constants.spread(name)) for name in GAINS
     )
     return Description(
         "A Bayesian Dirichlet model with no reference part. Each part's log share is a moving "
@@ -24,7 +28,7 @@ def _describe(spec: ModelSpec) -> Description:
         f"{', with a damped slope' if spec.drift and spec.momentum else ''}, all driven by "
         f"centered innovations. {'The row is one Dirichlet.' if spec.single_dirichlet else split} "
         "The program is `stan/structural/structural.stan`.",
-        priors_of(spec),
+        priors_of(spec, constants),
         "Each `u` is normal with mean zero. Three are a term common to all parts plus a part's "
         f"own, with these deviations: {spreads}. The others are standard. Names that end in `_sd` "
         "or `_mean` are estimated from the training rows before sampling, so these priors are "
@@ -37,14 +41,20 @@ def _check(history: History, spec: ModelSpec) -> None:
     check_pooled(history, spec)
 
 
-FAMILY = Family(
-    name="structural",
-    presets=("standard", "tree"),
-    revision=2,
-    learn=learn_structural,
-    load=StructuralModel.load,
-    describe=_describe,
-    defaults=lambda history, spec: switch_defaults(history, spec) | {"single_dirichlet": False},
-    check=_check,
-    least_rows=lambda spec: _LEAST_ROWS_IN_A_PANEL if spec.pooled else LEAST_ROWS,
-)
+def structural_family(revision: int, constants: Constants) -> Family:
+    """Every revision loads the others' records, since a record holds its own constants."""
+    return Family(
+        name="structural" if revision == 2 else f"structural-{revision}",
+        presets=("standard", "tree"),
+        revision=revision,
+        learn=partial(learn_structural, constants=constants),
+        load=StructuralModel.load,
+        describe=partial(_describe, constants),
+        defaults=lambda history, spec: switch_defaults(history, spec) | {"single_dirichlet": False},
+        check=_check,
+        least_rows=lambda spec: _LEAST_ROWS_IN_A_PANEL if spec.pooled else LEAST_ROWS,
+        pooler=lambda spec: None if spec.single_dirichlet else pooler(constants),
+    )
+
+
+FAMILY = structural_family(2, REVISION_2)

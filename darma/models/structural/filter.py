@@ -20,11 +20,10 @@ from darma.models.seasonal.seasons import waves_on
 from darma.models.seasonal.wave_states import WaveStates
 from darma.models.structural.design import StructuralDesign
 from darma.models.structural.predictive import Dispersion, StructuralPredictive
-from darma.models.structural.priors import EARLY_GAIN, SCORE_BOUND
 
 
-def softened(deviance: Floats) -> Floats:
-    return deviance * (SCORE_BOUND + 1) / (deviance + SCORE_BOUND)
+def softened(deviance: Floats, bound: float) -> Floats:
+    return deviance * (bound + 1) / (deviance + bound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +173,10 @@ class StructuralFilter:
                 rows.log_share - predictive.eta + _offset(predictive.eta, rows)
             )
 
-        score = informative * (state.expected_score - softened(deviance))
+        constants = state.design.constants
+        score = informative * (state.expected_score - softened(deviance, constants.score_bound))
         count = state.count + informative
-        early = state.design.dynamic_precision * EARLY_GAIN / (count + 3)
+        early = state.design.dynamic_precision * constants.early_gain / (count + 3)
         return replace(
             state,
             date=predictive.date,

@@ -19,9 +19,9 @@ from darma.models.covariates import standardized
 from darma.models.events import read_rows
 from darma.models.options import covariate_scales
 from darma.models.seasonal.seasons import Seasons
-from darma.models.structural.design import SHARED_PARAMETERS
+from darma.models.structural.constants import Constants
+from darma.models.structural.layout import layout_of
 from darma.models.structural.model import StructuralModel
-from darma.models.structural.priors import SEASONS
 from darma.models.structural.regrouping import regrouped
 from darma.schemas.spec import Hierarchy, ModelSpec, PooledPrior
 
@@ -31,7 +31,7 @@ _STEP_OVER_SURPRISE = 1.5  # In variance: 1 for a random walk, and 2 for white n
 _UNSEEN_BALANCE, _UNSEEN_LOG_PRECISION = -8.0, 2.0
 
 
-def learn_structural(history: History, spec: ModelSpec) -> StructuralModel:
+def learn_structural(history: History, spec: ModelSpec, constants: Constants) -> StructuralModel:
     """`spec` has its defaults filled in."""
     calendar, events, single = history.calendar, spec.events or (), bool(spec.single_dirichlet)
     history = history.completed(calendar)
@@ -50,6 +50,7 @@ def learn_structural(history: History, spec: ModelSpec) -> StructuralModel:
     mean_covariates = standardized(history, spec.mean_covariates or ())
     beta_sd = np.reshape(covariate_scales(history, mean_covariates, step), (-1, len(step)))
     return StructuralModel(
+        constants=constants,
         calendar=calendar,
         tree=tree,
         resolution=resolution_of(history.amounts),
@@ -70,7 +71,7 @@ def learn_structural(history: History, spec: ModelSpec) -> StructuralModel:
         usual_balance=tuple(balance.tolist()),
         least_dispersion=tuple(rounding_dispersion(tree, rows).tolist()),
         pooled=pooled,
-        season_center=_season_center(pooled, seasons, history, rows) if pooled else (),
+        season_center=_season_center(pooled, seasons, history, rows, constants) if pooled else (),
     )
 
 
@@ -93,7 +94,7 @@ def check_pooled(history: History, spec: ModelSpec) -> None:
     if not (pooled := spec.pooled):
         return
     parts, nodes = len(history.parts), len(pooled.tree)
-    size = (3 * parts + SHARED_PARAMETERS + nodes) * bool(pooled.units)
+    size = layout_of(parts, nodes).size * bool(pooled.units)
     seasons = len({name.split()[0] for name in pooled.waves})
     fits = (
         nodes == parts - 1
@@ -112,7 +113,7 @@ def check_pooled(history: History, spec: ModelSpec) -> None:
 
 
 def _season_center(
-    pooled: PooledPrior, seasons: Seasons, history: History, rows: Rows
+    pooled: PooledPrior, seasons: Seasons, history: History, rows: Rows, constants: Constants
 ) -> tuple[float, ...]:
     """How far the units' waves differ, in units of this one's own one-step variance."""
     names = tuple(term.name for term in seasons.terms)
@@ -120,7 +121,7 @@ def _season_center(
         return ()
     pattern = np.array(pooled.wave_start) @ seasons.at(history.dates)
     own = part_variances(rows, pattern)
-    means = np.array([SEASONS[name].mean for name in seasons.names])
+    means = np.array([constants.seasons[name].mean for name in seasons.names])
     return tuple((np.log(np.array(pooled.wave_variance) / own) - means[:, None]).ravel().tolist())
 
 

@@ -29,9 +29,10 @@ from darma.models.seasonal.gains import SecondStage, Tuning
 from darma.models.seasonal.seasons import Seasons
 from darma.models.seasonal.wave_states import WaveStates
 from darma.models.structural.components import components_of
-from darma.models.structural.design import SHARED_PARAMETERS, StructuralDesign
+from darma.models.structural.constants import Constants
+from darma.models.structural.design import StructuralDesign
 from darma.models.structural.filter import StructuralFilter, softened
-from darma.models.structural.priors import CONSTANTS, SEASONS
+from darma.models.structural.layout import GAINS
 from darma.models.structural.program_data import prior_of, stan_data
 from darma.models.waves import DAYS_IN_YEAR
 from darma.progress import Progress
@@ -48,6 +49,7 @@ _YEARS_TO_LEARN = 2
 class _Record(Record):
     family: Literal["structural"] = "structural"
     version: Literal[1] = 1
+    constants: Constants = Constants()
     calendar: Calendar
     tree: TreeRecord
     resolution: float
@@ -91,14 +93,15 @@ class StructuralModel(StructuralDesign, SampledModel):
 
     def pilot(self, history: History, progress: Progress) -> Output:
         """The joint mode of the parameters and the seasons' variances. Its `u` is v."""
-        parts, nodes, rows = len(self.step), len(self.tree.children), len(history)
+        layout, nodes, rows = self.layout, len(self.tree.children), len(history)
         center, narrowing = prior_of(self)
         # Roughly the posterior's widths, which spares L-BFGS most of its steps.
         by_part, shared = (min(1, 8 / np.sqrt(count)) for count in (rows, rows * nodes))
         scale = np.ones(len(center))
-        scale[: 3 * parts] = by_part * np.repeat([0.6, 1.2, 1.2], parts)
-        scale[3 * parts : self.size] = 0.4
-        scale[3 * parts : 3 * parts + SHARED_PARAMETERS] = np.sqrt(shared) * 0.8
+        scale[: self.size] = 0.4
+        for name, width in zip(GAINS, (0.6, 1.2, 1.2), strict=True):
+            scale[layout[name]] = by_part * width
+        scale[layout["shared"]] = np.sqrt(shared) * 0.8
         scale = np.minimum(scale, narrowing)
         data = {**self.stan_data(history), **Whitening(center, scale).data()}
         with open_program(_PROGRAM, progress) as program:
@@ -121,19 +124,20 @@ class StructuralModel(StructuralDesign, SampledModel):
         def values(name: str) -> tuple[float, ...]:
             return tuple(found.variable(name).ravel().tolist())
 
-        v, parts = np.array(values("u")), len(self.step)
-        means = np.array([SEASONS[name].mean for name in self.seasons.names])
-        variance = np.exp(means[:, None] + v[self.size + 1 :].reshape(-1, parts))
+        v, layout, constants = np.array(values("u")), self.layout, self.constants
+        means = np.array([constants.seasons[name].mean for name in self.seasons.names])
+        variance = np.exp(means[:, None] + v[layout["season"]].reshape(-1, len(self.step)))
+        (drift,) = constants.drift_mean + constants.drift_sd * v[layout["season_drift"]]
         tuning = Tuning(
             level_gain=values("out_level_gain"),
             b=values("out_b"),
             slope_gain=values("out_slope_gain"),
             a=values("out_a")[0],
             momentum=values("out_momentum")[0],
-            season_drift=np.exp(CONSTANTS["drift_mean"] + CONSTANTS["drift_sd"] * v[self.size]),
+            season_drift=np.exp(drift),
             season_variance=tuple(map(tuple, variance.tolist())),
         )
-        v[3 * parts + SHARED_PARAMETERS :][: len(self.tree.children)] = 0
+        v[layout["gamma"]] = 0
         mode = tuple(v[: self.size].tolist())
         return replace(self, tuning=tuning, mode=mode, gamma_mean=values("out_gamma"))
 
@@ -150,9 +154,9 @@ class StructuralModel(StructuralDesign, SampledModel):
             return None
         if not self.pooled.units:
             return Pooling(units=0, borrowed=0, dynamics=0, seasons=None)
-        gain = special.logit((state.level_gain + state.b) / CONSTANTS["gain_bound"])
-        prior = CONSTANTS["gain_common_sd"] ** 2 + CONSTANTS["gain_own_sd"] ** 2
-        left = [gain.var(axis=1) / prior / np.square(self.pooled.scale[: len(gain)])]
+        gain = special.logit((state.level_gain + state.b) / self.constants.gain_bound)
+        prior = np.hypot(*self.constants.spread("gain")) ** 2
+        left = [gain.var(axis=1) / prior / np.square(self.pooled.scale[self.layout["gain"]])]
         if self.season_center:
             before = SecondStage.start(self.tuning, self.seasons).variance
             left.append(state.second_stage.variance.sum(axis=1) / before.sum(axis=1))
@@ -177,7 +181,7 @@ class StructuralModel(StructuralDesign, SampledModel):
         if self.cross_effects:
             cross = np.zeros((parts, parts, draws))
             cross[~np.eye(parts, dtype=bool)] = blocks["C"].reshape(-1, draws)
-        points, weights = self.chi_square
+        (points, weights), bound = self.chi_square, self.constants.score_bound
         mixture = tail_mixture(blocks.get("sigma"))
         return StructuralFilter(
             design=self,
@@ -197,7 +201,7 @@ class StructuralModel(StructuralDesign, SampledModel):
             factors=np.array([factor for _, factor in mixture]),
             moments=inverse_moments(mixture),
             expected_score=np.sum(
-                [w * weights @ softened(points[:, None] / f) for w, f in mixture], axis=0
+                [w * weights @ softened(points[:, None] / f, bound) for w, f in mixture], axis=0
             ),
             date=None,
             gaps=Gaps.before_first_row(parts, self.resolution),

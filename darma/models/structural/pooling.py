@@ -1,20 +1,23 @@
 """A prior for each unit of a panel, from the pilot runs of the others."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from darma.arrays import Floats
 from darma.history import History
+from darma.models.base import Pooler
 from darma.models.seasonal.gains import SecondStage
-from darma.models.structural.design import SHARED_PARAMETERS
+from darma.models.structural.constants import Constants
+from darma.models.structural.layout import GAINS, layout_of
 from darma.models.structural.learning import learn_structural, rows_of, tree_of
-from darma.models.structural.priors import CONSTANTS
 from darma.progress import Progress
 from darma.schemas.spec import ModelSpec, PooledPrior
 
-UNITS_FOR_THE_TREE = 30
+_UNITS_FOR_THE_TREE = 30
 # A unit counts half once it has this many of the calendar's usual horizons in rows.
 _HORIZONS_FOR_HALF = 3
 _LEAST_SCALE = 0.5
@@ -41,18 +44,27 @@ class Evidence(BaseModel):
     learned: list[list[float]]
 
 
-def shared_tree(histories: Sequence[History], spec: ModelSpec) -> PooledPrior:
-    """A prior that holds only the tree, from the longest histories."""
-    longest = sorted(histories, key=len, reverse=True)[:UNITS_FOR_THE_TREE]
+def pooler(constants: Constants) -> Pooler:
+    return Pooler(
+        longest_units=_UNITS_FOR_THE_TREE,
+        structure=_shared_tree,
+        evidence=partial(_evidence_of, constants),
+        priors=partial(_pooled_priors, constants),
+    )
+
+
+def _shared_tree(longest: Sequence[History], spec: ModelSpec) -> PooledPrior:
     rows = [rows_of(each.completed(each.calendar), spec) for each in longest]
     return PooledPrior.model_validate(
         {"tree": tree_of(rows, longest[0].parts, spec.hierarchy).children}
     )
 
 
-def evidence_of(history: History, spec: ModelSpec, progress: Progress) -> Evidence:
+def _evidence_of(
+    constants: Constants, history: History, spec: ModelSpec, progress: Progress
+) -> dict[str, Any]:
     """`spec` is resolved, and holds the shared tree."""
-    model = learn_structural(history, spec)
+    model = learn_structural(history, spec, constants)
     found, history = model.pilot(history, progress), history.completed(model.calendar)
     tuning, seasons, parts = model.at_mode(found).tuning, model.seasons, len(history.parts)
     assert tuning
@@ -65,7 +77,7 @@ def evidence_of(history: History, spec: ModelSpec, progress: Progress) -> Eviden
     )
     return Evidence(
         weight=len(history) / (len(history) + _HORIZONS_FOR_HALF * seasons.horizon),
-        mode=found.variable("u").ravel()[: 4 * parts - 1 + SHARED_PARAMETERS].tolist(),
+        mode=found.variable("u").ravel()[model.layout.through("gamma")].tolist(),
         log_precision=list(model.gamma_mean),
         present=scored.any(axis=1).tolist(),
         shares=rows.share.mean(axis=1).tolist(),
@@ -74,18 +86,21 @@ def evidence_of(history: History, spec: ModelSpec, progress: Progress) -> Eviden
         wave_weight=seasons.weights().tolist(),
         coefficients=beta.reshape(parts, -1).tolist(),
         learned=(1 - stage.variance / (prior + len(history) * stage.drift)).clip(0, 1).tolist(),
-    )
+    ).model_dump(mode="json")
 
 
-def pooled_priors(
-    tree: PooledPrior, evidence: Mapping[str, Evidence], units: Sequence[str]
+def _pooled_priors(
+    constants: Constants,
+    tree: PooledPrior,
+    evidence: Mapping[str, Mapping[str, Any]],
+    units: Sequence[str],
 ) -> Iterator[PooledPrior]:
-    """One for each of `units`. It leaves out the unit's own evidence, which its fit will add."""
-    found, place = list(evidence.values()), {unit: at for at, unit in enumerate(evidence)}
+    found = [Evidence.model_validate(each) for each in evidence.values()]
+    place = {unit: at for at, unit in enumerate(evidence)}
     if not found:
         yield from (tree for _ in units)
         return
-    dynamics, waves = _Dynamics(found), _Waves(found)
+    dynamics, waves = _Dynamics(found, constants), _Waves(found)
     for unit in units:
         own = place.get(unit)
         if others := len(found) - (own is not None):
@@ -107,17 +122,17 @@ class _Sums:
 
 
 class _Dynamics:
-    def __init__(self, found: Sequence[Evidence]) -> None:
-        modes, parts = np.array([each.mode for each in found]), len(found[0].present)
+    def __init__(self, found: Sequence[Evidence], constants: Constants) -> None:
+        modes = np.array([each.mode for each in found])
+        layout = layout_of(len(found[0].present), len(found[0].log_precision))
         weights = np.ones_like(modes) * np.array([each.weight for each in found])[:, None]
-        weights[:, : 3 * parts] *= np.tile([each.present for each in found], 3)
+        self._usual = np.ones(layout.size)
+        for name in GAINS:
+            weights[:, layout[name]] *= [each.present for each in found]
+            self._usual[layout[name]] = np.hypot(*constants.spread(name))
         weights *= _likeness(np.maximum((modes - np.median(modes, axis=0)) ** 2, _ALIKE**2))
         self._modes = _Sums(weights, weights * modes, weights * modes**2)
         self._precisions = np.median([each.log_precision for each in found], axis=0)
-        self._usual = np.ones(modes.shape[1])
-        for at, name in enumerate(("gain", "share", "slope")):
-            spread = np.hypot(CONSTANTS[f"{name}_common_sd"], CONSTANTS[f"{name}_own_sd"])
-            self._usual[at * parts : (at + 1) * parts] = spread
 
     def without(self, unit: int | None) -> dict[str, object]:
         """A lone history's prior counts as one more unit, so that a few move it only a little."""

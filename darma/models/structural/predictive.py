@@ -12,7 +12,6 @@ from darma.distributions.gaps import Rows
 from darma.distributions.special import log_softmax
 from darma.distributions.splits import Splits, mixed_polygamma, node_sum
 from darma.models.structural.design import StructuralDesign
-from darma.models.structural.priors import BOUND
 
 
 class Surprise(NamedTuple):
@@ -83,7 +82,7 @@ class StructuralPredictive(DirichletTree):
             innovation, misfit = innovation * used, misfit * used
         deviance = node_sum(shapes * misfit) * (2 / np.maximum(freedom, 1))
         deviance = np.maximum(deviance, 0)
-        bounded = innovation / np.sqrt(1 + deviance / BOUND**2)
+        bounded = innovation / np.sqrt(1 + deviance / self.dispersion.design.constants.bound**2)
         seen = (
             node_sum(tree.gather(rows.observed.astype(float)))[:, 0] > 0
             if rows.censored.any()

@@ -1,53 +1,8 @@
-"""The structural model's priors and constants. Stan takes them as data."""
-
-from typing import NamedTuple
+"""The structural model's priors, as a report prints them."""
 
 from darma.models.description import Prior
-from darma.models.seasonal.seasons import SeasonName
+from darma.models.structural.constants import Constants
 from darma.schemas.spec import ModelSpec
-
-# An innovation counts towards a slope or a season as if it were within this many deviations.
-BOUND = 2.0
-# The deviance that drives the precision levels off here.
-SCORE_BOUND = 8.0
-# The slow log precision learns like a running mean at first.
-EARLY_GAIN = 1.5
-
-CONSTANTS = {
-    **{"bound": BOUND, "score_bound": SCORE_BOUND, "early_gain": EARLY_GAIN},
-    # Under these two bounds on the gains, the filter is invertible whatever the draw.
-    **{"gain_bound": 1.0, "gain_mean": 1.3, "gain_common_sd": 1.1, "gain_own_sd": 0.7},
-    **{"share_mean": 0.2, "share_common_sd": 1.0, "share_own_sd": 0.7},
-    **{"slope_bound": 0.5, "slope_mean": 0.0, "slope_common_sd": 1.3, "slope_own_sd": 0.8},
-    **{"a_mean": -0.3, "a_sd": 0.6, "momentum_mean": 0.0, "momentum_sd": 0.3},
-    **{"power_mean": 0.7, "power_sd": 0.3},
-    **{"rho_mean": 1.5, "rho_sd": 0.6, "kappa_mean": -2.0, "kappa_sd": 0.7},
-    **{"slow_mean": -1.9, "slow_sd": 0.6},
-    **{"sigma_bound": 1.3, "sigma_mean": -0.3, "sigma_sd": 0.5},
-    **{"gamma_sd": 0.6, "delta_sd": 0.5, "drift_mean": -3.0, "drift_sd": 1.1},
-}
-# γ is only where a node's precision starts. A jump in its first rows may be noise or an outlier,
-# and so give it two modes. The pilot run picks one, under this wide prior, and centers γ's there.
-PILOT_GAMMA_SD = 1.5
-POOLED_SEASON_SCALE = 0.75  # Of a season's prior spread, around where a panel puts its variance.
-CROSS_SD = 0.2  # In a part's typical steps.
-
-
-class SeasonPrior(NamedTuple):
-    """Of the log of a season's variance, in units of the part's one-step variance."""
-
-    mean: float
-    common_sd: float
-    own_sd: float
-
-
-SEASONS: dict[SeasonName, SeasonPrior] = {
-    "week": SeasonPrior(0, 2, 2),
-    "month": SeasonPrior(-6, 2.5, 1),
-    "year": SeasonPrior(-1.5, 2.5, 1),
-    "trading days": SeasonPrior(-2, 1.5, 1.5),
-    "holidays": SeasonPrior(2, 1.5, 1.5),
-}
 
 # Each definition is an expression of parameters.stan, and a test holds it to that.
 _SLOPE = "slope_bound * gain .* inv_logit(slope_mean - log(H) / 2 + u_slope)"
@@ -83,7 +38,7 @@ PRIORS = (
 _STATES = {"drift": "The slope after the last row", "beta": "The waves after the last row"}
 
 
-def priors_of(spec: ModelSpec) -> list[Prior]:
+def priors_of(spec: ModelSpec, constants: Constants) -> list[Prior]:
     """Those of the parameters that a resolved spec has, with the constants written in."""
     present = {
         **dict.fromkeys(("slope_gain", "momentum"), spec.drift and spec.momentum),
@@ -94,5 +49,6 @@ def priors_of(spec: ModelSpec) -> list[Prior]:
         "delta": spec.precision_covariates,
         "sigma": spec.heavy_tails,
     }
-    priors = [prior.filled(CONSTANTS) for prior in PRIORS if present.get(prior.parameter, True)]
+    numbers = constants.numbers()
+    priors = [prior.filled(numbers) for prior in PRIORS if present.get(prior.parameter, True)]
     return priors + [Prior(name, meaning, "a state, from 0") for name, meaning in _STATES.items()]

@@ -4,27 +4,21 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.history import History
-from darma.models.structural.design import SHARED_PARAMETERS, StructuralDesign
-from darma.models.structural.priors import (
-    CONSTANTS,
-    CROSS_SD,
-    PILOT_GAMMA_SD,
-    POOLED_SEASON_SCALE,
-    SEASONS,
-)
+from darma.models.structural.design import StructuralDesign
 
 
 def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
     """What stan/structural/data.stan declares. With no tuning, it is for a pilot run."""
     history = history.completed(design.calendar)
     rows, step, seasons = design.read(history).rows, np.array(design.step), design.seasons
+    constants = design.constants
     x, z = design.covariates(history.covariates, len(history))
     parts, children = len(step), np.array(design.tree.children)
     last_known = np.maximum.accumulate(np.where(rows.known, np.arange(len(history)), -1), axis=1)
     gap = np.arange(len(history)) - last_known
     # The effects of all other parts together are about as large as one part's would be.
-    cross_sd = CROSS_SD / np.sqrt(parts - 1) * step[:, None] / step
-    priors = [SEASONS[name] for name in seasons.names]
+    cross_sd = constants.cross_step / np.sqrt(parts - 1) * step[:, None] / step
+    priors = [constants.seasons[name] for name in seasons.names]
     center, scale = prior_of(design)
     return {
         "T": len(history),
@@ -72,21 +66,20 @@ def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
         "prior_center": center,
         "prior_scale": scale,
         "wave_start": design.wave_start,
-        **CONSTANTS,
-        "gamma_sd": CONSTANTS["gamma_sd"] if design.tuning else PILOT_GAMMA_SD,
+        **constants.numbers(),
+        "gamma_sd": constants.gamma_sd if design.tuning else constants.pilot_gamma_sd,
     }
 
 
 def prior_of(design: StructuralDesign) -> tuple[Floats, Floats]:
     """How a panel moves and narrows the prior of each entry of v."""
-    parts, is_pilot = len(design.step), design.tuning is None
-    size = design.size + is_pilot * (1 + len(design.seasons.names) * parts)
-    center, scale = np.zeros(size), np.ones(size)
+    layout, is_pilot = design.layout, design.tuning is None
+    center, scale = np.zeros(layout.size), np.ones(layout.size)
     if design.pooled and design.pooled.units:
         # After the pilot run, the precisions are centered on its mode instead.
-        count = len(design.pooled.center) if is_pilot else 3 * parts + SHARED_PARAMETERS
-        center[:count], scale[:count] = design.pooled.center[:count], design.pooled.scale[:count]
+        moved = layout.through("gamma" if is_pilot else "shared")
+        center[moved], scale[moved] = design.pooled.center[moved], design.pooled.scale[moved]
     if is_pilot and design.season_center:
-        center[design.size + 1 :] = design.season_center
-        scale[design.size + 1 :] = POOLED_SEASON_SCALE
+        center[layout["season"]] = design.season_center
+        scale[layout["season"]] = design.constants.pooled_season_scale
     return center, scale

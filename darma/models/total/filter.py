@@ -11,10 +11,10 @@ from darma.models.parameters import take_draws
 from darma.models.seasonal.gains import SecondStage
 from darma.models.seasonal.seasons import Seasons, waves_on
 from darma.models.seasonal.wave_states import WaveStates
-from darma.models.structural.priors import BOUND
 
 FREEDOM = 4  # Its quantiles have a closed form.
 _RAREST = 1e-5  # The exponential of a whole t has no mean.
+_BOUND = 2.0  # Deviations, within which an innovation counts towards a slope or a season.
 _FAST_GAIN, _FAST_DECAY, _SLOW_GAIN, _EARLY_GAIN = 0.15, 0.75, 0.3, 1.5
 
 
@@ -76,7 +76,7 @@ class TotalFilter:
         gains, stage = self.second_stage.step(waves, np.array([seen]), np.array([False]))
         innovation = np.zeros_like(self.level) if x is None else x - predictive.center
         squares = (innovation / predictive.scale) ** 2
-        bounded = innovation / np.sqrt(1 + squares / (2 * BOUND**2))
+        bounded = innovation / np.sqrt(1 + squares / (2 * _BOUND**2))
         score = seen * ((FREEDOM + 1) * squares / (FREEDOM + squares) - 1)
         to_level, to_transient, to_slope = gains.states[:, 0] * bounded
         slope = self.slope + self.slope_gain * bounded + to_slope

@@ -19,9 +19,19 @@ from darma.history import History
 from darma.models.seasonal.gains import SecondStage, Tuning
 from darma.models.seasonal.seasons import Seasons
 from darma.models.seasonal.wave_states import WaveStates
-from darma.models.structural.priors import CONSTANTS, SEASONS
 from darma.models.total.filter import TotalFilter
 
+# Stored fits that have no total of their own get their amounts from these, so they never change.
+# Each is a normal's mean and deviation.
+_PRIORS = {
+    "gain": (1.3, np.hypot(1.1, 0.7)),
+    "share": (0.2, np.hypot(1.0, 0.7)),
+    "slope": (0.0, np.hypot(1.3, 0.8)),
+    "a": (-0.3, 0.6),
+    "momentum": (0.0, 0.3),
+}
+_SLOPE_BOUND, _LOG_DRIFT = 0.5, -3.0
+_LOG_VARIANCES = {"week": 0, "month": -6, "year": -1.5, "trading days": -2, "holidays": 2}
 _CANDIDATES, _FEW_CANDIDATES = 2000, 100
 _SEASON_SHIFTS = (-5.0, -1.0, 3.0)  # Of the log variance, from its prior mean.
 _RIDGES = 10.0 ** np.arange(-3, 4)
@@ -30,7 +40,7 @@ _USUAL_STEP = 0.03  # Counts as one more step, where the rows are few.
 _ROUNDING = 0.02  # Published shares may miss their sum by this much.
 
 
-class LearnedTotal(NamedTuple):
+class Total(NamedTuple):
     candidates: TotalFilter
     weights: Floats
     surprises: dict[dt.date, float]
@@ -42,14 +52,14 @@ class LearnedTotal(NamedTuple):
 
 
 @lru_cache(8)
-def learn_total(history: History) -> LearnedTotal:
+def learn_total(history: History) -> Total:
     history = history.completed(history.calendar)
     totals = checked_totals(history)
     shares, seasons = np.nan_to_num(history.shares), Seasons.allowed(history, None)
     loadings = _loadings(np.log(totals), shares, history.calendar.season)
     x = np.log(totals) - shares @ loadings
 
-    def run(count: int, shift: float, like: LearnedTotal | None) -> tuple[float, LearnedTotal]:
+    def run(count: int, shift: float, like: Total | None) -> tuple[float, Total]:
         return _weighed(_prior(x, loadings, seasons, count, shift, like), history.dates, x)
 
     trials = {shift: run(_FEW_CANDIDATES, shift, None) for shift in _SEASON_SHIFTS}
@@ -109,23 +119,23 @@ def _prior(
     seasons: Seasons,
     count: int,
     shift: float,
-    like: LearnedTotal | None,
+    like: Total | None,
 ) -> TotalFilter:
-    """A part's priors. The waves' gains follow from those of `like`, or else of the prior."""
-    random, c, horizon = np.random.default_rng(0), CONSTANTS, seasons.horizon
+    """The waves' gains follow from those of `like`, or else of the prior."""
+    random, horizon = np.random.default_rng(0), seasons.horizon
 
     def logistic(name: str, offset: float = 0.0) -> Floats:
-        spread = np.hypot(c[f"{name}_common_sd"], c[f"{name}_own_sd"])
-        return np.asarray(special.expit(random.normal(c[f"{name}_mean"] + offset, spread, count)))
+        mean, spread = _PRIORS[name]
+        return np.asarray(special.expit(random.normal(mean + offset, spread, count)))
 
     def decay(name: str, rows: float) -> Floats:
-        return np.exp(-np.exp(-random.normal(c[f"{name}_mean"], c[f"{name}_sd"], count)) / rows)
+        return np.exp(-np.exp(-random.normal(*_PRIORS[name], count)) / rows)
 
-    gain, share = c["gain_bound"] * logistic("gain"), logistic("share")
+    gain, share = logistic("gain"), logistic("share")
     gains = {
         "level_gain": gain * share,
         "b": gain * (1 - share),
-        "slope_gain": c["slope_bound"] * gain * logistic("slope", -np.log(horizon) / 2),
+        "slope_gain": _SLOPE_BOUND * gain * logistic("slope", -np.log(horizon) / 2),
         "a": decay("a", np.sqrt(horizon)),
         "momentum": decay("momentum", horizon),
     }
@@ -135,8 +145,8 @@ def _prior(
     }
     tuning = Tuning(
         **{name: value if name in ("a", "momentum") else (value,) for name, value in usual.items()},
-        season_drift=np.exp(c["drift_mean"]),
-        season_variance=tuple((np.exp(SEASONS[name].mean + shift),) for name in seasons.names),
+        season_drift=np.exp(_LOG_DRIFT),
+        season_variance=tuple((np.exp(_LOG_VARIANCES[name] + shift),) for name in seasons.names),
     )
     rows = np.flatnonzero(np.isfinite(x))
     steps, span = np.diff(x[rows]), rows[-1] - rows[0]
@@ -160,7 +170,7 @@ def _prior(
     )
 
 
-def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[float, LearnedTotal]:
+def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[float, Total]:
     """The log evidence, less a constant, and the filter after the last row."""
     log_likelihood, surprises = np.zeros_like(state.level), {}
     for date, value in zip(dates, x.tolist(), strict=True):
@@ -170,4 +180,4 @@ def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[f
             log_likelihood += predictive.log_density(value)
         state = state.advance(predictive, value if seen else None)
     weights = special.softmax(log_likelihood)
-    return special.logsumexp(log_likelihood), LearnedTotal(state, weights, surprises)
+    return special.logsumexp(log_likelihood), Total(state, weights, surprises)

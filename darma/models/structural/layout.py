@@ -1,0 +1,48 @@
+"""Where each parameter lies in v, the Stan programs' one vector of parameters."""
+
+from collections.abc import Mapping
+from itertools import accumulate
+
+GAINS = ("gain", "share", "slope")
+"""Each has an entry for every part."""
+SHARED = ("a", "momentum", "power", "rho", "kappa", "slow", "sigma")
+
+
+class Layout:
+    """Named blocks, in the order in which stan/structural/parameters.stan reads them."""
+
+    def __init__(self, sizes: Mapping[str, int]) -> None:
+        ends = list(accumulate(sizes.values()))
+        self._blocks = dict(zip(sizes, map(slice, [0, *ends], ends), strict=False))
+        self.size = ends[-1]
+
+    def __getitem__(self, name: str) -> slice:
+        return self._blocks[name]
+
+    def through(self, last: str) -> slice:
+        """That block, and all before it."""
+        return slice(0, self[last].stop)
+
+
+def layout_of(
+    parts: int,
+    nodes: int,
+    *,
+    mean_covariates: int = 0,
+    precision_covariates: int = 0,
+    cross_effects: bool = False,
+    seasons: int | None = None,
+) -> Layout:
+    """`seasons` counts those of a pilot run. Other runs hold the seasons' variances fixed."""
+    return Layout(
+        {
+            **dict.fromkeys(GAINS, parts),
+            "shared": len(SHARED),
+            "gamma": nodes,
+            "delta": precision_covariates,
+            "beta": parts * mean_covariates,
+            "C": cross_effects * parts * (parts - 1),
+            "season_drift": int(seasons is not None),
+            "season": parts * (seasons or 0),
+        }
+    )
