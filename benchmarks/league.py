@@ -13,6 +13,7 @@ import pandas as pd
 from scipy import special
 
 import darma
+from darma.scoring.quantile_scores import pinball_loss
 
 LEVELS = (20, 40, 60, 80, 95)
 PROBABILITIES = np.array(
@@ -74,7 +75,7 @@ def score(file, model):
 
     def judged(quantiles):
         miss = (actual[:, :, None] - np.array(list(quantiles)))[..., kept]
-        loss = (miss * (PROBABILITIES[:, None] - (miss < 0))).mean(axis=(0, 2))
+        loss = pinball_loss(PROBABILITIES, miss).mean(axis=(0, 2))
         inside = (miss[:, far, 0] >= 0) & (miss[:, far, -1] <= 0)
         return np.log([loss.mean(axis=0), loss[0], loss[far].mean(axis=0)]), inside.mean()
 

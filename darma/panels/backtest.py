@@ -14,7 +14,9 @@ from darma.history import History
 from darma.history.panel import Panel
 from darma.panels.fitting import fit_panel
 from darma.progress import Progress, portion
+from darma.schemas.results import by_part
 from darma.schemas.spec import DEFAULT_SEED, ModelSpec, Sampler
+from darma.scoring.quantile_scores import loss_and_coverage
 
 
 class PanelScore(NamedTuple):
@@ -60,9 +62,7 @@ def _scores(unit: str, fit: Fit, history: History, horizon: int) -> Iterator[Pan
         row = slots.get(fit.history.calendar.slot(step.date))
         if row is None or np.isnan(history.amounts[row]).any():
             continue
-        miss = history.shares[row] - [list(each.values()) for each in step.quantiles.values()]
-        loss = miss * (np.array(list(map(float, step.quantiles)))[:, None] - (miss < 0))
-        inside = (miss[0] >= 0) & (miss[-1] <= 0)
+        actual = by_part(history.parts, history.shares[row])
         yield PanelScore(
-            unit, fit.history.dates[-1], number, float(loss.mean()), float(inside.mean())
+            unit, fit.history.dates[-1], number, *loss_and_coverage(step.quantiles, actual)
         )

@@ -8,7 +8,8 @@ from darma.arrays import Floats
 from darma.fitting import Fit
 from darma.history import History
 from darma.schemas.panel_results import PanelSum, SumStep, Surprise
-from darma.schemas.results import Forecast, by_part
+from darma.schemas.results import Forecast, by_part, known_by_part
+from darma.scoring.quantile_scores import most_surprising
 
 _RECENT_ROWS = 24
 _DRAWS = 200
@@ -77,11 +78,9 @@ def newest_surprise(unit: str, fit: Fit, history: History) -> Surprise | None:
     theta = fit.draws.by_parameter[:, :: max(fit.filter.size // _DRAWS, 1)]
     before = fit.model.refilter(theta, history.head(len(history) - 1))
     predictive = before.predict(history.dates[-1], history.covariates_at(len(history) - 1))
-    below, at_or_below = predictive.pit(history.amounts[-1])
-    tails = np.minimum(2 * np.minimum(at_or_below, 1 - below), 1)
-    if np.isnan(tails).all():
-        return None
-    part = int(np.nanargmin(tails))
-    return Surprise(
-        unit=unit, date=history.dates[-1], part=history.parts[part], tail_probability=tails[part]
+    below, at_or_below = (
+        known_by_part(history.parts, p) for p in predictive.pit(history.amounts[-1])
     )
+    if found := most_surprising(at_or_below, below):
+        return Surprise(unit=unit, date=history.dates[-1], part=found[0], tail_probability=found[1])
+    return None

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from darma.errors import Notice
+from darma.scoring.quantile_scores import most_surprising
 from service.series.schemas import Score
 
 # How often a sound forecast may raise each warning by chance, over all its parts together.
@@ -17,10 +18,9 @@ _MISS = 0.05
 def surprises(scores: Sequence[Score]) -> list[Notice]:
     """A warning for the least likely part of each row that the forecast all but ruled out."""
     notices = []
-    for score in (score for score in scores if score.pit):
-        tails = {part: 2 * min(pit, 1 - pit) for part, pit in score.pit.items()}
-        part = min(tails, key=tails.__getitem__)
-        if tails[part] * len(tails) < FALSE_ALARM:
+    for score in scores:
+        part, chance = most_surprising(score.pit) or ("", 1.0)
+        if part and chance * len(score.pit) < FALSE_ALARM:
             side = "below" if score.pit[part] < 0.5 else "above"
             message = (
                 f"On {score.date}, the share of {part!r} came in far {side} its forecast. "

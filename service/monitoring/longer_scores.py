@@ -15,6 +15,7 @@ from darma.paths.quantiles import by_probability, probabilities_of, sorted_quant
 from darma.paths.rollout import simulate
 from darma.schemas.results import ByPart
 from darma.schemas.spec import DEFAULT_LEVELS
+from darma.scoring.quantile_scores import loss_and_coverage
 from service.series.schemas import LongerForecast, LongerScore, Score
 
 STEPS = (4, 13)
@@ -56,15 +57,5 @@ def with_longer_scores(score: Score, earlier: Sequence[Score], calendar: Calenda
 
 
 def _scored(forecast: LongerForecast, actual: ByPart) -> LongerScore:
-    probabilities = np.array(list(map(float, forecast.quantiles)))[:, None]
-    miss = np.array(
-        [
-            [actual[part] - by_part[part] for part in actual]
-            for by_part in forecast.quantiles.values()
-        ]
-    )
-    return LongerScore(
-        **dict(forecast),
-        loss=np.maximum(probabilities * miss, (probabilities - 1) * miss).mean(),
-        coverage=np.mean((miss[probabilities.argmin()] >= 0) & (miss[probabilities.argmax()] <= 0)),
-    )
+    loss, coverage = loss_and_coverage(forecast.quantiles, actual)
+    return LongerScore(**dict(forecast), loss=loss, coverage=coverage)

@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from darma.errors import InputError
 from darma.panels.whole import Summing
 from darma.schemas.panel_results import Surprise
+from darma.scoring.quantile_scores import most_surprising
 from service.access.scopes import READ, WRITE
 from service.access.teams import reachable
 from service.backend.connections import Backend
@@ -207,10 +208,10 @@ def list_surprises(
         rows = session.execute(query.add_columns(StoredScore.score)).all()
     found = []
     for unit, score in rows:
-        if tails := {part: 2 * min(pit, 1 - pit) for part, pit in score["pit"].items()}:
-            part = min(tails, key=tails.__getitem__)
+        if worst := most_surprising(score["pit"]):
+            part, chance = worst
             found.append(
-                Surprise(unit=unit, date=score["date"], part=part, tail_probability=tails[part])
+                Surprise(unit=unit, date=score["date"], part=part, tail_probability=chance)
             )
     found.sort(key=lambda each: each.tail_probability)
     return Page(items=found[:limit], next_cursor=None)
