@@ -7317,7 +7317,7 @@ components:
         retry:
           type: boolean
           title: Retry
-          description: Run once more, with stricter settings, if the checks fail.
+          description: Run once more, more strictly, if convergence diagnostics fail.
           default: true
         stop_early:
           type: boolean

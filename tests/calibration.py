@@ -34,7 +34,7 @@ RANKS = _SAMPLER.draws // _THIN + 1
 
 
 def on_model_scale(model, data, u):
-    """The transformations at the head of pooled.stan's model block."""
+    """The transformations at the head of reverting.stan's model block."""
     parts = data["J"]
     scales = [
         data["drift_sd"] if model.drift else [],

@@ -21,10 +21,10 @@ from service.backend.connections import Backend
 from service.backend.database import OUTAGES
 from service.backend.settings import Settings
 from workers import scratch
-from workers.registry import CHORES
+from workers.registry import PERIODIC_TASKS
 from workers.running import run_next_job
 
-# Importing these registers their handlers and chores.
+# Importing these registers their handlers and periodic tasks.
 HANDLER_MODULES = (
     "workers.forecasts",
     "workers.series",
@@ -102,17 +102,17 @@ def run_scheduler(settings: Settings) -> None:
     app, backend = _app(settings), Backend(settings)
     app.conf.beat_schedule = {
         name: {"task": name, "schedule": periodic.seconds or settings.tick_seconds}
-        for name, periodic in CHORES.items()
+        for name, periodic in PERIODIC_TASKS.items()
     }
 
     def do(name: str) -> None:
         try:
-            CHORES[name].chore(backend)
+            PERIODIC_TASKS[name].task(backend)
         except Exception:
             log.exception("chore_failed", chore=name)
 
     class InProcess(beat.Scheduler):  # type: ignore[misc]
-        """Does each chore here: recovery must not wait for Redis or for a free worker."""
+        """Does each task here: recovery must not wait for Redis or for a free worker."""
 
         producer = None
 
@@ -126,7 +126,9 @@ def run_scheduler(settings: Settings) -> None:
             backend.broker.announce_alive("scheduler")
             return super().tick(*arguments, **options)
 
-    for name in CHORES:  # Beat waits a full period first, and an hourly chore might never run.
+    for (
+        name
+    ) in PERIODIC_TASKS:  # Beat waits a full period first, and an hourly task might never run.
         do(name)
     service = beat.Service(app, max_interval=1, scheduler_cls=InProcess)
     # Beat's own handler raises SystemExit, which is lost if the signal lands in a finalizer.

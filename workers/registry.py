@@ -7,16 +7,16 @@ from service.backend.connections import Backend
 from workers.attempt import Attempt
 
 Handler = Callable[[Attempt], None]
-Chore = Callable[[Backend], None]
+PeriodicTask = Callable[[Backend], None]
 
 
 class Periodic(NamedTuple):
-    chore: Chore
+    task: PeriodicTask
     seconds: float | None
 
 
 HANDLERS: dict[str, Handler] = {}
-CHORES: dict[str, Periodic] = {}
+PERIODIC_TASKS: dict[str, Periodic] = {}
 
 
 def handles(kind: str) -> Callable[[Handler], Handler]:
@@ -29,11 +29,11 @@ def handles(kind: str) -> Callable[[Handler], Handler]:
     return register
 
 
-def periodic(seconds: float | None = None) -> Callable[[Chore], Chore]:
+def periodic(seconds: float | None = None) -> Callable[[PeriodicTask], PeriodicTask]:
     """Run in the scheduler this often, or on every tick. Two schedulers may run it at once."""
 
-    def register(chore: Chore) -> Chore:
-        CHORES[f"{chore.__module__}.{chore.__name__}"] = Periodic(chore, seconds)
-        return chore
+    def register(task: PeriodicTask) -> PeriodicTask:
+        PERIODIC_TASKS[f"{task.__module__}.{task.__name__}"] = Periodic(task, seconds)
+        return task
 
     return register

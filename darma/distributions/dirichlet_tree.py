@@ -1,4 +1,4 @@
-"""The predictive distribution of the pooled models and the random walk.
+"""The predictive distribution of the mean-reverting models and the random walk.
 
 Each node splits its share by a Dirichlet with its own precision. One node is a plain Dirichlet.
 """

@@ -19,8 +19,8 @@ from darma.schemas.spec import MAX_SEED, Sampler
 
 # Stan needs about this long to learn a metric, where whitening has not given one.
 _WARMUP_WITH_METRIC = 500
-# Seven steps of this length leave a draw about a quarter turn from the last, so that even their
-# squares, which R-hat also compares, are little alike. Adaptation finds steps that mix worse.
+# Seven steps of this length leave a draw a trajectory of length π/2 from the last, so that even
+# their squares, which R-hat also compares, are little alike. Adapted steps mix worse.
 _STEP = 0.46
 # CmdStan's paths must pass half a turn, and with many parameters their steps' errors add up.
 _CMDSTAN_STEP, _MANY = 0.55, 100
@@ -47,9 +47,9 @@ class Target:
     """Whether a mode lies in the posterior's bulk, and not on some narrow ridge."""
     prefix: str = ""
     """What the program puts before a parameter's name."""
-    is_quick: bool = False
+    starts_at_mode: bool = False
     """Whether `guess` is centered on the mode already, and `Sampler.stop_early` applies."""
-    is_surveyed: bool = False
+    may_try_fixed_step: bool = False
     """Whether, with `Sampler.stop_early`, a first block at a fixed step may serve as warm-up."""
 
 
@@ -79,7 +79,7 @@ def sample(
     elif earlier:
         u = earlier.output.variable("u")
         whitening = whiten_by_draws(earlier.whitening, u.reshape(-1, u.shape[-1]))
-    elif target.is_quick:
+    elif target.starts_at_mode:
         whitening = whiten_by_gradients(program, target.data, target.guess)
     else:
         whitening = whiten(program, target.data, target.guess).widened(target.widening)
@@ -87,11 +87,11 @@ def sample(
             whitening = target.guess
 
     if whitening.rotation is not None and sampler.stop_early:
-        if target.is_quick:
+        if target.starts_at_mode:
             step_size = _step_size(program, len(whitening.center))
             step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
             return _first_block(program, target, sampler, seed, whitening, step_size)
-        if target.is_surveyed and program.has_whitened_nuts and not earlier:
+        if target.may_try_fixed_step and program.has_whitened_nuts and not earlier:
             unseen = replace(program, progress=portion(program.progress, 0, 0))
             survey = _first_block(unseen, target, sampler, seed, whitening, _SURVEYED_STEP)
             if _is_smooth(survey.output):

@@ -1,4 +1,4 @@
-"""Whether a fit can be trusted: the sampler's checks, and the paper's conditions."""
+"""Whether a fit can be trusted: convergence diagnostics, and the paper's theorem's conditions."""
 
 from collections.abc import Iterator
 
@@ -97,7 +97,7 @@ def parameter_summaries(draws: Draws) -> list[ParameterSummary]:
     ]
 
 
-def conditions_of(state: Filter, output: Output) -> Conditions:
+def theorem_conditions_of(state: Filter, output: Output) -> Conditions:
     """Every program reports each draw's least share, precision and shape over the fitted rows."""
     link_gap = output.variable("link_gap")
     ar, ma = state.take(np.arange(0, state.size, -(-state.size // _DRAWS_FOR_RADII))).radii()
@@ -113,7 +113,7 @@ def conditions_of(state: Filter, output: Output) -> Conditions:
     )
 
 
-def with_conditions(
+def with_theorem_conditions(
     diagnostics: Diagnostics, conditions: Conditions, *, can_run_away: bool
 ) -> Diagnostics:
     """`can_run_away` is for a centered innovation that is not scaled."""

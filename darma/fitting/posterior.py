@@ -15,8 +15,8 @@ from darma.fitting.diagnostics import (
     GOOD_ESS,
     GOOD_RHAT,
     check_sampler,
-    conditions_of,
-    with_conditions,
+    theorem_conditions_of,
+    with_theorem_conditions,
 )
 from darma.history import History
 from darma.models.base import EstimatedModel, Model, SampledModel
@@ -59,8 +59,8 @@ def posterior_of(
     draws = sampling.draws(run, names)
     last = {name: run.output.by_draw(f"last_{name}") for name in target.state}
     state = model.resume(draws.by_parameter, history, last)
-    conditions = conditions_of(state, run.output)
-    checks = with_conditions(checks, conditions, can_run_away=model.can_run_away)
+    conditions = theorem_conditions_of(state, run.output)
+    checks = with_theorem_conditions(checks, conditions, can_run_away=model.can_run_away)
     return Posterior(draws, state, checks, versions(target.program))
 
 

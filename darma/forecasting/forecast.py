@@ -8,9 +8,9 @@ import numpy as np
 from darma.errors import InputError
 from darma.fitting import Fit, history_warnings
 from darma.forecasting.ranges import horizon_warnings, range_warnings
+from darma.forecasting.scale_jumps import scale_jumps, scale_warnings
 from darma.forecasting.soundness import blaming, check_steps
 from darma.forecasting.steps import forecast_steps
-from darma.forecasting.units import unit_jumps, unit_warnings
 from darma.history import History
 from darma.models.filter import Filter, observe_rows
 from darma.models.registry import check, resolve
@@ -39,7 +39,7 @@ def forecast_from(
         terms = fit.model.components(state, [(step.date, step.covariates) for step in future])
         steps, later = forecast_steps(fit, state, history, horizon, levels, amounts=amounts)
     check_steps(steps, unseen)
-    warnings += unseen + unit_warnings(unit_jumps(history, fit.spec))
+    warnings += unseen + scale_warnings(scale_jumps(history, fit.spec))
     forecast = Forecast(
         fit_id=fit.id,
         origin=history.dates[-1],

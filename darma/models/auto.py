@@ -6,7 +6,7 @@ from typing import NoReturn
 
 from darma.errors import InputError
 from darma.history import History
-from darma.models import pooled, structural
+from darma.models import reverting, structural
 from darma.models.base import Family
 from darma.models.description import Description
 from darma.schemas.spec import ModelSpec
@@ -48,7 +48,7 @@ def _choosing(main: Family, presets: Sequence[str], steps: Callable[[History], i
 
 
 FAMILIES = (
-    _choosing(pooled.FAMILY, ("standard", "tree"), lambda history: 1),
+    _choosing(reverting.FAMILY, ("standard", "tree"), lambda history: 1),
     _choosing(
         structural.FAMILY, ("standard",), lambda history: min(_MOST_STEPS, 1 + len(history) // 16)
     ),

@@ -9,7 +9,7 @@ from darma.distributions.tree import check_hierarchy
 from darma.errors import InputError
 from darma.history import History
 from darma.models.covariates import Covariate
-from darma.models.waves import check_seasons
+from darma.models.fourier import check_seasons
 from darma.schemas.spec import ModelSpec
 
 

@@ -9,7 +9,7 @@ from pydantic import BaseModel, ConfigDict
 
 from darma.distributions.tree import Tree
 from darma.models.covariates import Covariate
-from darma.models.waves import Wave
+from darma.models.fourier import FourierTerm
 from darma.schemas.spec import Season
 
 
@@ -38,13 +38,13 @@ class TreeRecord(Record):
         return Tree(self.children)
 
 
-class WaveRecord(Record):
+class FourierRecord(Record):
     season: Season
     harmonic: int
     kind: Literal["cos", "sin"]
 
-    def restore(self) -> Wave:
-        return Wave(self.season, self.harmonic, self.kind)
+    def restore(self) -> FourierTerm:
+        return FourierTerm(self.season, self.harmonic, self.kind)
 
 
 class CovariateRecord(Record):

@@ -7,7 +7,7 @@ import numpy as np
 
 from darma.errors import InputError
 from darma.history import History
-from darma.models import auto, paper, pooled, random_walk, structural
+from darma.models import auto, paper, random_walk, reverting, structural
 from darma.models.base import Family, Model
 from darma.models.description import Description
 from darma.schemas.presets import OPTIONS
@@ -34,7 +34,7 @@ def register(family: Family) -> None:
 
 for _built_in in (
     paper.FAMILY,
-    pooled.FAMILY,
+    reverting.FAMILY,
     structural.FAMILY,
     random_walk.FAMILY,
     *auto.FAMILIES,

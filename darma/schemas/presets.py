@@ -10,16 +10,16 @@ from pydantic import AfterValidator, GetJsonSchemaHandler
 
 _COVARIATES = ("mean_covariates", "precision_covariates")
 _PAPER = (*_COVARIATES, "ar_order", "ma_order", "innovation", "volatility_regressor", "priors")
-_POOLED = (
+_STRUCTURED = (
     *_COVARIATES,
     *("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "momentum"),
     *("seasons", "cross_effects", "events", "single_dirichlet"),
 )
 
 OPTIONS: dict[str, Collection[str]] = {
-    "standard": (*_POOLED, "pooled"),
-    "tree": (*_POOLED, "pooled", "hierarchy"),
-    "auto": _POOLED,
+    "standard": (*_STRUCTURED, "pooled"),
+    "tree": (*_STRUCTURED, "pooled", "hierarchy"),
+    "auto": _STRUCTURED,
     "paper": _PAPER,
     "paper-raw": _PAPER,
     "random-walk": (),

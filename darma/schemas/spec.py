@@ -151,7 +151,7 @@ class Sampler(_Options):
         description="Sample in straightened, whitened coordinates. The posterior is the same.",
     )
     retry: bool = Field(
-        default=True, description="Run once more, with stricter settings, if the checks fail."
+        default=True, description="Run once more, more strictly, if convergence diagnostics fail."
     )
     stop_early: bool = Field(
         default=True,

@@ -10,8 +10,8 @@ from service.backend.caller import current_team
 from service.backend.connections import Backend
 from service.http.problems import Problem, not_found
 
-Condition = sa.ColumnElement[bool]
-Ownership = Callable[[str], Condition]
+Clause = sa.ColumnElement[bool]
+Ownership = Callable[[str], Clause]
 _OWNED: dict[str, tuple[str, Ownership]] = {}
 # These take no name or id, and either store nothing or list only what the key may reach.
 _FOR_ANY_TEAM = {
@@ -26,12 +26,12 @@ _FOR_ANY_TEAM = {
 
 def starts_with(
     column: InstrumentedAttribute[str] | InstrumentedAttribute[str | None], prefix: str | None
-) -> Condition:
+) -> Clause:
     """SQLite's LIKE would ignore case."""
     return sa.func.substr(column, 1, len(prefix)) == prefix if prefix else sa.true()
 
 
-def reachable(name: InstrumentedAttribute[str]) -> Condition:
+def reachable(name: InstrumentedAttribute[str]) -> Clause:
     return starts_with(name, current_team())
 
 

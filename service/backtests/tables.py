@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.access.teams import Condition, owns, reachable
+from service.access.teams import Clause, owns, reachable
 from service.backend.database import Base, now
 from service.series.tables import Series
 
@@ -36,7 +36,7 @@ class FinishedPiece(Base):
 
 
 @owns("backtests", "backtest")
-def _is_own(key: str) -> Condition:
+def _is_own(key: str) -> Clause:
     return sa.exists().where(
         StoredBacktest.id == key, StoredBacktest.series_id == Series.id, reachable(Series.name)
     )

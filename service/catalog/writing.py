@@ -22,7 +22,7 @@ from service.jobs.tables import Job
 from service.monitoring.filters import index_labels
 from service.monitoring.health import set_alerts
 from service.monitoring.reviewing import review
-from service.monitoring.unit_review import confirm_units, note_units, release_held
+from service.monitoring.scale_review import confirm_scale_jumps, note_scale_jumps, release_held
 from service.monitoring.webhooks import check_webhook
 from service.refits.jobs import enqueue_refit
 from service.series.merging import merge_rows, with_same_parts
@@ -112,7 +112,7 @@ def add_observations(backend: Backend, session: Session, series: Series, rows: H
 def confirm(backend: Backend, session: Session, series: Series) -> None:
     """Take the owner's word for a locked series' doubtful rows. A refit fetches held ones."""
     history = required_history(session, series)
-    if confirm_units(series):
+    if confirm_scale_jumps(series):
         enqueue_refit(session, series, "request")
     review(session, backend.settings, series, history)
 
@@ -158,7 +158,7 @@ def _store(
     origin: Origin,
 ) -> bool:
     new = add_version(session, series, before, after, origin)
-    note_units(series, before, after)
+    note_scale_jumps(series, before, after)
     review(session, backend.settings, series, after)
     return new
 
@@ -169,7 +169,7 @@ def redefine(series: Series, new: Definition) -> None:
     series.definition = new.model_dump(mode="json", include=set(Definition.model_fields))
     if (new.model, new.seed, new.sampler) != (old.model, old.seed, old.sampler):
         fall_behind(series)
-        series.model_revision = series.revision
+        series.model_change = series.change_count
     # The same schedule sent again keeps a slot that is due.
     if new.schedule != old.schedule:
         series.next_refit_at = new.schedule.next_slot(now()) if new.schedule else None

@@ -12,14 +12,14 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from darma.fitting import Fit, history_warnings
 from darma.history import History
-from service.access.teams import Condition, owns, reachable
+from service.access.teams import Clause, owns, reachable
 from service.fits.tables import Claim, Pin, StoredFit
 
 _ONE_OFF = "*"  # No name holds it.
 
 
 @owns("fits", "fit")
-def _is_claimed(fit_id: str) -> Condition:
+def _is_claimed(fit_id: str) -> Clause:
     return sa.exists().where(Claim.fit_id == fit_id, reachable(Claim.holder))
 
 

@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from sqlalchemy.orm import InstrumentedAttribute
 
-from service.access.teams import Condition, owns, reachable, starts_with
+from service.access.teams import Clause, owns, reachable, starts_with
 from service.backend.caller import current_team
 from service.jobs.tables import Job
 
@@ -16,18 +16,18 @@ def register_subject(kind: str, key: Column, name: Column) -> None:
     _SUBJECTS[kind] = key, name
 
 
-def reachable_jobs() -> Condition:
+def reachable_jobs() -> Clause:
     if (team := current_team()) is None:
         return sa.true()
     subjects = (sa.select(key).where(reachable(name)) for key, name in _SUBJECTS.values())
     return sa.or_(starts_with(Job.team, team), *map(Job.subject.in_, subjects))
 
 
-def is_about(kind: str, called: str) -> Condition:
+def is_about(kind: str, called: str) -> Clause:
     key, name = _SUBJECTS[kind]
     return Job.subject.in_(sa.select(key).where(name == called, reachable(name)))
 
 
 @owns("jobs", "job")
-def _is_own(job_id: str) -> Condition:
+def _is_own(job_id: str) -> Clause:
     return sa.exists().where(Job.id == job_id, reachable_jobs())

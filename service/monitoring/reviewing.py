@@ -15,7 +15,7 @@ from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.storage import when_damage_changes
 from service.monitoring.health import describe_series, set_alerts
-from service.monitoring.unit_review import note_units
+from service.monitoring.scale_review import note_scale_jumps
 from service.monitoring.webhooks import announce
 from service.series.tables import Series, SeriesFit
 from service.series.versions import definition_of, find_series, newest_history, period_days
@@ -57,7 +57,7 @@ def review_due_series(backend: Backend) -> None:
         for series in session.scalars(batch).all():
             series.review_at = None
             if history := newest_history(session, series):
-                note_units(series, history, history)
+                note_scale_jumps(series, history, history)
                 review(session, backend.settings, series, history)
 
 

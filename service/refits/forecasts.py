@@ -10,7 +10,7 @@ from starlette.concurrency import run_in_threadpool
 
 from darma.errors import InputError, Notice
 from darma.forecasting import forecast_from
-from darma.forecasting.units import UNITS_CODE
+from darma.forecasting.scale_jumps import UNITS_CODE
 from darma.schemas.spec import DEFAULT_LEVELS
 from darma.tables import as_file
 from service.backend.connections import Backend

@@ -35,7 +35,7 @@ _QUERY = sa.select(
     Series.fit_id,
     Series.fit_version,
     Series.fitted_at,
-    Series.model_revision > Series.fit_revision,
+    Series.model_change > Series.fit_change,
     sa.cast(Series.alerts, sa.Text),
 ).where(Series.name.in_(sa.bindparam("names", expanding=True)), Series.fit_id.is_not(None))
 

@@ -24,7 +24,7 @@ class Basis(NamedTuple):
     """Where the series stood when a refit read it."""
 
     version: int
-    revision: int
+    change_count: int
 
 
 def enqueue_refit(session: Session, series: Series, trigger: Trigger) -> Job:
@@ -72,7 +72,7 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
     )
     session.add(link)
     facts = {"job_id": job.id, "version": basis.version, "fit_id": fit.id}
-    newest = basis.revision >= series.fit_revision
+    newest = basis.change_count >= series.fit_change
     if fit.diagnostics.status == "failed":
         problems = " ".join(problem.message for problem in fit.diagnostics.problems)
         notice = Notice(
@@ -87,8 +87,8 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
     unchanged = listed is not None and series.fit_id == fit.id
     if newest:
         series.fit_id, series.fitted_at = fit.id, link.created_at
-        series.fit_version, series.fit_revision = basis
-        series.behind_since = None if basis.revision == series.revision else now()
+        series.fit_version, series.fit_change = basis
+        series.behind_since = None if basis.change_count == series.change_count else now()
         set_alerts(series, "refit")
     announce(session, series, "refit.unchanged" if unchanged else "refit.succeeded", **facts)
 

@@ -31,7 +31,7 @@ class Series(Base):
     # The health that the alerts alone would give, for lists to filter by.
     alert_health: Mapped[str] = mapped_column(default="ok", server_default="ok")
 
-    unit_review: Mapped[dict[str, Any] | None]
+    scale_review: Mapped[dict[str, Any] | None] = mapped_column("unit_review")
     late_at: Mapped[dt.datetime | None]  # when its newest row becomes too old
     # When the scheduler is to look at its health, and the troubles last told to its webhook.
     review_at: Mapped[dt.datetime | None] = mapped_column(index=True)
@@ -39,14 +39,15 @@ class Series(Base):
 
     version: Mapped[int] = mapped_column(default=0)  # 0 until it has rows
     # Counts changes to the data or the model, and so orders refits that end out of turn.
-    revision: Mapped[int] = mapped_column(default=0)
-    model_revision: Mapped[int] = mapped_column(default=0)
+    change_count: Mapped[int] = mapped_column("revision", default=0)
+    # The count when the model last changed.
+    model_change: Mapped[int] = mapped_column("model_revision", default=0)
     behind_since: Mapped[dt.datetime | None]
 
     # The last good fit.
     fit_id: Mapped[str | None] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
     fit_version: Mapped[int] = mapped_column(default=0)
-    fit_revision: Mapped[int] = mapped_column(default=0)
+    fit_change: Mapped[int] = mapped_column("fit_revision", default=0)  # The count that it saw.
     fitted_at: Mapped[dt.datetime | None]
 
     created_at: Mapped[dt.datetime] = mapped_column(default=now)

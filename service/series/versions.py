@@ -121,7 +121,7 @@ def add_version(
 
 def fall_behind(series: Series) -> None:
     """Note that the data or the model has moved on from the last good fit."""
-    series.revision += 1
+    series.change_count += 1
     series.behind_since = series.behind_since or now()
 
 

@@ -15,7 +15,7 @@ from service.backend.settings import Settings
 from service.http.problems import Problem
 from service.monitoring.health import set_alerts
 from service.monitoring.reviewing import review
-from service.monitoring.unit_review import hold_back, note_units
+from service.monitoring.scale_review import hold_back, note_scale_jumps
 from service.series.merging import merge_rows
 from service.series.schemas import SourceStatus
 from service.series.tables import Series
@@ -79,7 +79,7 @@ def _take(session: Session, series: Series, download: Download, settings: Settin
     add_version(session, series, before, after, "source")
     _note(series, error=None, downloaded_at=now(), ids=download.ids, unadjusted=unadjusted)
     set_alerts(series, "source", download.warnings + ([_UNADJUSTED] if unadjusted else []))
-    note_units(series, before, after)
+    note_scale_jumps(series, before, after)
     review(session, settings, series, after)
 
 

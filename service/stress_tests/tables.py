@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.orm import Mapped, mapped_column
 
-from service.access.teams import Condition, owns, reachable
+from service.access.teams import Clause, owns, reachable
 from service.backend.database import Base, now
 from service.fits.tables import StoredFit
 from service.series.tables import Series
@@ -28,7 +28,7 @@ class StoredStressTest(Base):
 
 
 @owns("stress-tests", "stress test")
-def _is_own(key: str) -> Condition:
+def _is_own(key: str) -> Clause:
     return sa.exists().where(
         StoredStressTest.id == key, StoredStressTest.series_id == Series.id, reachable(Series.name)
     )

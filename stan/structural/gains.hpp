@@ -1,4 +1,4 @@
-// The filter's second stage: the waves' gains, which depend on the tuning and not on the shares.
+// The Kalman update of the seasonal coefficients. Its gains depend on the tuning, not the shares.
 #pragma once
 
 #include "structural/layout.hpp"
@@ -25,7 +25,7 @@ struct Gains {
   Scratch<vec> parts_, nodes_;
 };
 
-class SecondStage {
+class SeasonalKalman {
  public:
   // `tuning` is as data.stan describes.
   void run(const Layout& d, const double* tuning, Gains& gains) {

@@ -54,20 +54,20 @@ class Kernel {
   explicit Kernel(const darma::StructuralData& data) : d(data), at(d), pilot(!data.tuning) {
     gains.reserve(d);
     if (pilot) gains_bar.reserve(d);
-    else second_stage.run(d, data.tuning, gains);
+    else seasonal_kalman.run(d, data.tuning, gains);
     part_tape = part_tape_.get(size_t(d.T) * d.P), node_tape = node_tape_.get(size_t(d.T) * d.M);
     branch_tape = branch_tape_.get(size_t(d.T) * d.M * d.K);
   }
 
   double run(const double* theta, double* gradient, darma::StructuralReport* report) {
-    if (pilot) second_stage.run(d, theta + at.tuning, gains);
+    if (pilot) seasonal_kalman.run(d, theta + at.tuning, gains);
     if (report) return d.K == 2 ? forward<TREE, true>(theta, report) : forward<ANY, true>(theta, report);
     const bool plain = d.K == 2 && !d.R && !d.S && !d.has_cross_effects;
     const double value = plain && d.P == 1 ? both_passes<SMALL_TREE>(theta, gradient)
                          : d.K == 2        ? both_passes<TREE>(theta, gradient)
                                            : both_passes<ANY>(theta, gradient);
     if (!gradient) return value;
-    if (pilot) second_stage.pull_back(d, theta + at.tuning, gains, gains_bar, gradient + at.tuning);
+    if (pilot) seasonal_kalman.pull_back(d, theta + at.tuning, gains, gains_bar, gradient + at.tuning);
     return value;
   }
 
@@ -405,7 +405,7 @@ class Kernel {
   const Layout d;
   const Parameters at;
   const bool pilot;
-  SecondStage second_stage;
+  SeasonalKalman seasonal_kalman;
   Gains gains, gains_bar;
   PartTape* part_tape;
   NodeTape* node_tape;

@@ -43,7 +43,7 @@ model {
   #include structural/parameters.stan
   #include structural/priors.stan
 
-  // The second stage of the filter, which learns the waves. Q is their variance, and V how much of
+  // The Kalman update of the seasonal coefficients. Q is their variance, and V how much of
   // each the other states have absorbed. None of it depends on the shares.
   vector[(3 + G) * J + 3] tuned = pilot ? free_tuning : tuning;
   vector[J] k_level = tuned[1:J], k_transient = tuned[J + 1:2 * J], k_slope = tuned[2 * J + 1:3 * J];

@@ -9,7 +9,7 @@ from darma import archive
 from darma.errors import InputError
 from darma.history import HistoryJson
 from darma.history.inference import infer_calendar
-from darma.models.waves import waves_of
+from darma.models.fourier import fourier_terms
 
 
 def dates(frequency, start="2019-01-01", periods=40):
@@ -145,7 +145,7 @@ def test_dates_that_no_calendar_foretells_are_called_a_guess():
 def test_waves_tell_every_row_of_a_season_apart_and_then_repeat(offset, season, rows):
     days = dates(offset, periods=2 * rows + 12)
     calendar = infer_calendar(days)
-    x = np.array([wave.at(days, calendar) for wave in waves_of(calendar, season)])
+    x = np.array([wave.at(days, calendar) for wave in fourier_terms(calendar, season)])
     assert np.linalg.matrix_rank(np.vstack([x, np.ones(len(days))])) == len(x) + 1 == rows
     np.testing.assert_allclose(x[:, :rows], x[:, rows : 2 * rows], atol=1e-9)
 

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import darma
 from darma.distributions.beta_mixture import BetaMixture
+from darma.forecasting.scale_jumps import scale_jumps
 from darma.forecasting.soundness import check_steps
-from darma.forecasting.units import unit_jumps
 from darma.reading import ReadOptions, read_frame
 from darma.simulation import SimulationRequest, summarize
 from tests.factories import history_of, wandering, weeks
@@ -172,6 +172,6 @@ def test_a_part_in_other_units_is_warned_of_and_a_whole_row_is_not():
 
     (warning,) = darma.forecast(scaled([1, 0.001, 1]), "random-walk").warnings
     assert (warning.code, "'p1'" in warning.message) == ("units_suspect", True)
-    assert unit_jumps(scaled(1000), darma.ModelSpec()) == []
+    assert scale_jumps(scaled(1000), darma.ModelSpec()) == []
     event = darma.ModelSpec(events=[{"date": history.dates[-1], "kind": "outlier"}])
-    assert unit_jumps(scaled([1, 0.001, 1]), event) == []
+    assert scale_jumps(scaled([1, 0.001, 1]), event) == []

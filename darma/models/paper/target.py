@@ -86,7 +86,7 @@ def paper_target(design: PaperDesign, history: History, *, straighten: bool) -> 
 
     guess = Whitening(center, scale)
     return Target(
-        "paper_fused", data, guess, ("epsilon",), widening, is_invertible, is_surveyed=True
+        "paper_fused", data, guess, ("epsilon",), widening, is_invertible, may_try_fixed_step=True
     )
 
 

@@ -1,1 +1,1 @@
-"""Seasons as the states of a filter: the waves, their gains and their coefficients."""
+"""Seasons as the states of a filter: the regressors, their gains and their coefficients."""

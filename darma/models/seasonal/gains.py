@@ -1,4 +1,4 @@
-"""The filter's second stage, which learns the waves. It depends on the tuning, and on no draw."""
+"""The Kalman update of the seasonal coefficients. It depends on the tuning, and on no draw."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -38,7 +38,7 @@ class Gains(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class SecondStage:
+class SeasonalKalman:
     gain: Floats
     """Of the level, the transient and the slope, as (3, parts)."""
     decay: Floats

@@ -1,4 +1,7 @@
-"""The waves that a calendar allows. Their sizes are states, and the filter learns them."""
+"""The Fourier terms and calendar effects that a calendar allows. Their coefficients are states.
+
+Names that are stored or sent, such as `wave_start`, call any such regressor a wave.
+"""
 
 import calendar as months
 import datetime as dt
@@ -10,9 +13,9 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.history import History
+from darma.models.fourier import DAYS_IN_YEAR
 from darma.models.records import Record
 from darma.models.seasonal.calendar_effects import HOLIDAYS, TRADING_DAYS, holidays, trading_days
-from darma.models.waves import DAYS_IN_YEAR
 from darma.schemas.spec import Season
 
 SeasonName = Literal["week", "month", "year", "trading days", "holidays"]
@@ -132,6 +135,6 @@ def _terms(seasons: Seasons) -> list[Term]:
 
 
 @lru_cache(4096)
-def waves_on(seasons: Seasons, date: dt.date) -> Floats:
+def regressors_on(seasons: Seasons, date: dt.date) -> Floats:
     """Every chunk of simulated paths asks for the same dates."""
     return seasons.at([date])[:, 0]

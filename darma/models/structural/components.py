@@ -8,7 +8,7 @@ from scipy import special
 
 from darma.arrays import Floats
 from darma.models.filter import Covariates
-from darma.models.seasonal.seasons import waves_on
+from darma.models.seasonal.seasons import regressors_on
 from darma.models.structural.filter import StructuralFilter
 
 
@@ -20,7 +20,7 @@ def components_of(
     steps = np.arange(len(future))[:, None]
     kept = np.broadcast_to(state.momentum**steps, (len(future), state.size))
     slope = (np.cumsum(kept, axis=0) - kept) @ np.broadcast_to(state.slope, state.level.shape).T
-    waves = np.array([waves_on(design.seasons, date) for date, _ in future])
+    waves = np.array([regressors_on(design.seasons, date) for date, _ in future])
     x = np.hstack([design.covariates(covariates, 1)[0] for _, covariates in future])
     terms = {
         "slope": slope / state.size,

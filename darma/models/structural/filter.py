@@ -15,9 +15,9 @@ from darma.distributions.splits import TAIL_WEIGHTS
 from darma.models.events import MarkedRows, read_rows
 from darma.models.filter import Covariates
 from darma.models.parameters import take_draws, times
-from darma.models.seasonal.gains import SecondStage
-from darma.models.seasonal.seasons import waves_on
-from darma.models.seasonal.wave_states import WaveStates
+from darma.models.seasonal.coefficients import SeasonalCoefficients
+from darma.models.seasonal.gains import SeasonalKalman
+from darma.models.seasonal.seasons import regressors_on
 from darma.models.structural.design import StructuralDesign
 from darma.models.structural.predictive import Dispersion, StructuralPredictive
 
@@ -50,11 +50,11 @@ class StructuralFilter:
 
     date: dt.date | None
     gaps: Gaps
-    second_stage: SecondStage
+    seasonal_kalman: SeasonalKalman
     level: Floats
     transient: Floats
     slope: Floats
-    waves: WaveStates
+    waves: SeasonalCoefficients
     fast: Floats
     slow: Floats
     count: Floats
@@ -120,7 +120,7 @@ class StructuralFilter:
         )
 
     def _predict(self, date: dt.date, covariates: Covariates) -> StructuralPredictive:
-        design, waves = self.design, waves_on(self.design.seasons, date)
+        design, waves = self.design, regressors_on(self.design.seasons, date)
         x, z = design.covariates(covariates, 1)
         eta = self.waves.effect(waves)
         eta += self.level
@@ -132,7 +132,7 @@ class StructuralFilter:
             log_precision += z[:, 0] @ self.delta
         alive = self.gaps.alive | ~self.gaps.alive.any()  # Before the first row, nothing is known.
         log_mean = log_softmax(eta if alive.all() else np.where(alive[:, None], eta, -np.inf))
-        inflation = np.log(self.second_stage.inflation(waves))
+        inflation = np.log(self.seasonal_kalman.inflation(waves))
         dispersion = Dispersion(design, -log_precision, self.power, inflation)
         return StructuralPredictive(
             tree=design.tree,
@@ -159,8 +159,8 @@ class StructuralFilter:
         assert isinstance(state, type(self))
         scored = (rows.observed | rows.censored)[:, 0]
         restarted = rows.known[:, 0] & ~scored
-        waves = waves_on(state.design.seasons, predictive.date)
-        gains, second_stage = state.second_stage.step(waves, scored, restarted)
+        waves = regressors_on(state.design.seasons, predictive.date)
+        gains, seasonal_kalman = state.seasonal_kalman.step(waves, scored, restarted)
         innovation, bounded, deviance, informative = predictive.surprise(rows)
 
         slope = state.slope + (state.slope_gain + gains.states[2]) * bounded
@@ -180,7 +180,7 @@ class StructuralFilter:
         return replace(
             state,
             date=predictive.date,
-            second_stage=second_stage,
+            seasonal_kalman=seasonal_kalman,
             level=level,
             transient=state.a * transient,
             slope=state.momentum * slope,

@@ -22,19 +22,19 @@ from darma.models.base import SampledModel
 from darma.models.description import Learned, nodes_table, scales_table
 from darma.models.events import event_notices
 from darma.models.filter import Covariates, Filter, observe_rows
+from darma.models.fourier import DAYS_IN_YEAR
 from darma.models.gap_notices import gap_notices
 from darma.models.parameters import unpack
 from darma.models.records import CovariateRecord, Record, TreeRecord
-from darma.models.seasonal.gains import SecondStage, Tuning
+from darma.models.seasonal.coefficients import SeasonalCoefficients
+from darma.models.seasonal.gains import SeasonalKalman, Tuning
 from darma.models.seasonal.seasons import Seasons
-from darma.models.seasonal.wave_states import WaveStates
 from darma.models.structural.components import components_of
 from darma.models.structural.constants import Constants
 from darma.models.structural.design import StructuralDesign
 from darma.models.structural.filter import StructuralFilter, softened
 from darma.models.structural.layout import GAINS
 from darma.models.structural.program_data import prior_of, stan_data
-from darma.models.waves import DAYS_IN_YEAR
 from darma.progress import Progress
 from darma.schemas.results import Pooling
 from darma.schemas.spec import Event, PooledPrior
@@ -158,8 +158,8 @@ class StructuralModel(StructuralDesign, SampledModel):
         prior = np.hypot(*self.constants.spread("gain")) ** 2
         left = [gain.var(axis=1) / prior / np.square(self.pooled.scale[self.layout["gain"]])]
         if self.season_center:
-            before = SecondStage.start(self.tuning, self.seasons).variance
-            left.append(state.second_stage.variance.sum(axis=1) / before.sum(axis=1))
+            before = SeasonalKalman.start(self.tuning, self.seasons).variance
+            left.append(state.seasonal_kalman.variance.sum(axis=1) / before.sum(axis=1))
         weights = [float(np.minimum(each, 1).mean()) for each in left]
         seasons = weights[1] if self.season_center else None
         return Pooling(
@@ -169,7 +169,7 @@ class StructuralModel(StructuralDesign, SampledModel):
     def target(self, history: History, *, reparameterize: bool) -> Target:
         guess = Whitening(np.array(self.mode or np.zeros(self.size)), np.full(self.size, 0.05))
         return Target(
-            _PROGRAM, self.stan_data(history), guess, _STATE, prefix="out_", is_quick=True
+            _PROGRAM, self.stan_data(history), guess, _STATE, prefix="out_", starts_at_mode=True
         )
 
     def start(self, theta: Floats) -> StructuralFilter:
@@ -205,11 +205,11 @@ class StructuralModel(StructuralDesign, SampledModel):
             ),
             date=None,
             gaps=Gaps.before_first_row(parts, self.resolution),
-            second_stage=SecondStage.start(self.tuning, self.seasons),
+            seasonal_kalman=SeasonalKalman.start(self.tuning, self.seasons),
             level=np.zeros((parts, draws)),
             transient=np.zeros((parts, draws)),
             slope=np.zeros((parts, draws)),
-            waves=WaveStates(np.repeat(self.wave_start[:, :, None], draws, axis=2)),
+            waves=SeasonalCoefficients(np.repeat(self.wave_start[:, :, None], draws, axis=2)),
             fast=np.zeros_like(blocks["gamma"]),
             slow=np.zeros_like(blocks["gamma"]),
             count=np.zeros((len(self.tree.children), 1)),
@@ -220,7 +220,7 @@ class StructuralModel(StructuralDesign, SampledModel):
     ) -> StructuralFilter:
         history = history.completed(self.calendar)
         start, marked, blocks = self.start(theta), self.read(history), unpack(theta, self.shapes())
-        scored, stage = marked.rows.observed | marked.rows.censored, start.second_stage
+        scored, stage = marked.rows.observed | marked.rows.censored, start.seasonal_kalman
         restarted = marked.rows.known & ~scored
         for row in zip(self.seasons.at(history.dates).T, scored.T, restarted.T, strict=True):
             _, stage = stage.step(*row)
@@ -230,11 +230,11 @@ class StructuralModel(StructuralDesign, SampledModel):
             start,
             date=history.dates[-1],
             gaps=marked.gaps,
-            second_stage=stage,
+            seasonal_kalman=stage,
             level=state["level"],
             transient=state["transient"],
             slope=blocks["drift"] if self.drift else start.slope,
-            waves=WaveStates(blocks["beta"][:, : len(self.seasons.terms)]),
+            waves=SeasonalCoefficients(blocks["beta"][:, : len(self.seasons.terms)]),
             fast=state["fast"],
             slow=state["slow"],
             count=np.sum(splits & seen, axis=2, dtype=float),

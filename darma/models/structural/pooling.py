@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from darma.arrays import Floats
 from darma.history import History
 from darma.models.base import Pooler
-from darma.models.seasonal.gains import SecondStage
+from darma.models.seasonal.gains import SeasonalKalman
 from darma.models.structural.constants import Constants
 from darma.models.structural.layout import GAINS, layout_of
 from darma.models.structural.learning import learn_structural, rows_of, tree_of
@@ -68,7 +68,7 @@ def _evidence_of(
     found, history = model.pilot(history, progress), history.completed(model.calendar)
     tuning, seasons, parts = model.at_mode(found).tuning, model.seasons, len(history.parts)
     assert tuning
-    rows, stage = model.read(history).rows, SecondStage.start(tuning, seasons)
+    rows, stage = model.read(history).rows, SeasonalKalman.start(tuning, seasons)
     prior, scored = stage.variance, rows.observed | rows.censored
     for row in zip(seasons.at(history.dates).T, scored.T, (rows.known & ~scored).T, strict=True):
         _, stage = stage.step(*row)

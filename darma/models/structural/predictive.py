@@ -51,7 +51,7 @@ class StructuralPredictive(DirichletTree):
     date: dt.date
     eta: Floats
     moments: Floats
-    """Of the mixture."""
+    """The `inverse_moments` of the tails' factors on the precision."""
     source: object
     """The filter as the row finds it, which is after any dates that were skipped."""
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from darma.arrays import Floats, Ints
 from darma.models.parameters import take_draws
-from darma.models.seasonal.gains import SecondStage
-from darma.models.seasonal.seasons import Seasons, waves_on
-from darma.models.seasonal.wave_states import WaveStates
+from darma.models.seasonal.coefficients import SeasonalCoefficients
+from darma.models.seasonal.gains import SeasonalKalman
+from darma.models.seasonal.seasons import Seasons, regressors_on
 
 FREEDOM = 4  # Its quantiles have a closed form.
 _RAREST = 1e-5  # The exponential of a whole t has no mean.
@@ -48,8 +48,8 @@ class TotalFilter:
     momentum: Floats
     growth: Floats
 
-    second_stage: SecondStage
-    waves: WaveStates
+    seasonal_kalman: SeasonalKalman
+    waves: SeasonalCoefficients
     level: Floats
     transient: Floats
     slope: Floats
@@ -64,16 +64,16 @@ class TotalFilter:
         return np.asarray(np.array(self.loadings) @ shares)
 
     def predict(self, date: dt.date, volatility: float = 1.0) -> TotalPredictive:
-        waves = waves_on(self.seasons, date)
-        variance = np.exp(self.fast + self.slow) * self.second_stage.inflation(waves)
+        waves = regressors_on(self.seasons, date)
+        variance = np.exp(self.fast + self.slow) * self.seasonal_kalman.inflation(waves)
         center = self.level + self.transient + self.waves.effect(waves)[0]
         return TotalPredictive(date, center, volatility * np.sqrt(variance))
 
     def advance(self, predictive: TotalPredictive, x: Floats | float | None) -> Self:
         """None is a row with no total."""
         seen = x is not None
-        waves = waves_on(self.seasons, predictive.date)
-        gains, stage = self.second_stage.step(waves, np.array([seen]), np.array([False]))
+        waves = regressors_on(self.seasons, predictive.date)
+        gains, stage = self.seasonal_kalman.step(waves, np.array([seen]), np.array([False]))
         innovation = np.zeros_like(self.level) if x is None else x - predictive.center
         squares = (innovation / predictive.scale) ** 2
         bounded = innovation / np.sqrt(1 + squares / (2 * _BOUND**2))
@@ -83,7 +83,7 @@ class TotalFilter:
         slow_gain = _SLOW_GAIN / self.seasons.horizon + _EARLY_GAIN / (self.count + 4)
         return replace(
             self,
-            second_stage=stage,
+            seasonal_kalman=stage,
             waves=self.waves.pushed(gains.waves, bounded[None]),
             level=self.level + self.level_gain * innovation + to_level + slope + self.growth,
             transient=self.a * (self.transient + self.b * innovation + to_transient),

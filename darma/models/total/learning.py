@@ -16,9 +16,9 @@ from darma.distributions.gaps import Gaps, resolution_of
 from darma.distributions.resampling import resample
 from darma.errors import InputError
 from darma.history import History
-from darma.models.seasonal.gains import SecondStage, Tuning
+from darma.models.seasonal.coefficients import SeasonalCoefficients
+from darma.models.seasonal.gains import SeasonalKalman, Tuning
 from darma.models.seasonal.seasons import Seasons
-from darma.models.seasonal.wave_states import WaveStates
 from darma.models.total.filter import TotalFilter
 
 # Stored fits that have no total of their own get their amounts from these, so they never change.
@@ -160,8 +160,8 @@ def _prior(
         growth=random.normal(
             growth, np.hypot(growth / 2, steps.std() / np.sqrt(span + horizon)), count
         ),
-        second_stage=SecondStage.start(tuning, seasons),
-        waves=WaveStates(np.zeros((1, len(seasons.terms), count))),
+        seasonal_kalman=SeasonalKalman.start(tuning, seasons),
+        waves=SeasonalCoefficients(np.zeros((1, len(seasons.terms), count))),
         level=zero + x[rows[0]],
         transient=zero,
         slope=zero,

@@ -12,8 +12,8 @@ from scipy.special import logsumexp
 from darma.datasets import h8
 from darma.engine.build import source_of
 from darma.models.filter import replay_rows
-from darma.models.pooled.priors import PRIORS, priors_of
 from darma.models.registry import resolve
+from darma.models.reverting.priors import PRIORS, priors_of
 from darma.schemas.spec import ModelSpec
 from service.fits.storage import load_fit
 from service.reports.charts import round_ticks
@@ -184,7 +184,7 @@ def test_an_unknown_or_unfinished_subject_has_no_report(app):
 
 
 def test_the_priors_are_those_of_the_stan_program():
-    program = source_of("pooled").read_text()
+    program = source_of("reverting").read_text()
     for prior in PRIORS:
         assert re.search(rf"[=?(] ?{re.escape(prior.definition)}( :|;|,)", program), prior
     declared = program.partition("\nparameters {")[2].partition("}")[0]

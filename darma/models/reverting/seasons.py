@@ -9,7 +9,7 @@ import numpy as np
 from darma.arrays import Floats
 from darma.distributions.scales import typical_steps
 from darma.history.calendar import Calendar
-from darma.models.waves import DAYS_IN_YEAR, Wave, waves_of
+from darma.models.fourier import DAYS_IN_YEAR, FourierTerm, fourier_terms
 from darma.schemas.spec import Season
 
 _LEAST_DAYS: dict[Season, float] = {"week": 4 * 7, "year": 2 * DAYS_IN_YEAR}
@@ -17,7 +17,7 @@ _LEAST_DAYS: dict[Season, float] = {"week": 4 * 7, "year": 2 * DAYS_IN_YEAR}
 
 @dataclass(frozen=True)
 class Seasonality:
-    waves: tuple[Wave, ...]
+    waves: tuple[FourierTerm, ...]
     estimate: Floats
     """As (parts, waves), like `prior_sd`."""
     prior_sd: Floats
@@ -37,7 +37,7 @@ def learn_seasons(
     )
     lived = {season: days_seen >= days for season, days in _LEAST_DAYS.items()}
     seasons = [season for season in lived if lived[season].any()] if asked is None else asked
-    waves = [wave for season in dict.fromkeys(seasons) for wave in waves_of(calendar, season)]
+    waves = [wave for season in dict.fromkeys(seasons) for wave in fourier_terms(calendar, season)]
     x = np.diff(np.reshape([wave.at(dates, calendar) for wave in waves], (-1, len(dates)))).T
     usable = np.reshape([lived[wave.season] for wave in waves], (-1, len(change))).T.astype(bool)
 

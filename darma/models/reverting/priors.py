@@ -1,4 +1,4 @@
-"""The pooled models' priors. Stan takes the constants as data."""
+"""The mean-reverting models' priors. Stan takes the constants as data."""
 
 from darma.models.description import Prior
 from darma.schemas.spec import ModelSpec
@@ -15,7 +15,7 @@ CONSTANTS = {
 DRIFT_SD = 0.25
 CROSS_SD = 0.2
 
-# Each definition is an expression of pooled.stan, and a test holds it to that.
+# Each definition is an expression of reverting.stan, and a test holds it to that.
 PRIORS = (
     Prior(
         "a",

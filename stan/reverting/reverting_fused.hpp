@@ -1,11 +1,11 @@
-// The functions that pooled_fused.stan declares and leaves to C++.
+// The functions that reverting_fused.stan declares and leaves to C++.
 #pragma once
 
 #include "common/bridge.hpp"
-#include "pooled/kernel.hpp"
+#include "reverting/kernel.hpp"
 
 template <class Matrix, class Vector>
-darma::PooledData pooled_data(
+darma::RevertingData pooled_data(
     int has_drift, int has_cross_effects, int has_momentum, int dynamic_precision, int heavy_tails,
     int scaled_innovation, const std::vector<int>& children, const Matrix& status,
     const Matrix& known, const Matrix& y, const Matrix& log_y, const Matrix& level,
@@ -24,20 +24,20 @@ darma::PooledData pooled_data(
 }
 
 template <class Theta, class... Data>
-auto pooled_log_lik(const Theta& theta, const Data&... arguments) {
-  const darma::PooledData data = pooled_data(arguments...);
+auto reverting_log_lik(const Theta& theta, const Data&... arguments) {
+  const darma::RevertingData data = pooled_data(arguments...);
   return darma::log_likelihood(theta, [&](const double* values, double* gradient) {
-    return BEST_KERNEL(pooled)(data, values, gradient, nullptr);
+    return BEST_KERNEL(reverting)(data, values, gradient, nullptr);
   });
 }
 
 template <class... Data>
-auto pooled_report(const Eigen::VectorXd& theta, const Data&... arguments) {
-  const darma::PooledData data = pooled_data(arguments...);
+auto reverting_report(const Eigen::VectorXd& theta, const Data&... arguments) {
+  const darma::RevertingData data = pooled_data(arguments...);
   Eigen::VectorXd deviation(data.J), epsilon(data.J), slope(data.J), h(data.N);
-  darma::PooledReport report{
+  darma::RevertingReport report{
       .deviation = deviation.data(), .epsilon = epsilon.data(), .slope = slope.data(), .h = h.data()};
-  BEST_KERNEL(pooled)(data, theta.data(), nullptr, &report);
+  BEST_KERNEL(reverting)(data, theta.data(), nullptr, &report);
   const auto [least_share, least_precision, least_shape] = report.extremes;
   return std::tuple(least_share, least_precision, least_shape, deviation, epsilon, slope, h);
 }

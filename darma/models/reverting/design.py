@@ -1,4 +1,4 @@
-"""The pooled models' structure, and how a history becomes their rows and regressors."""
+"""The mean-reverting models' structure, and how a history becomes their rows and regressors."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -13,8 +13,8 @@ from darma.history import History
 from darma.history.calendar import Calendar
 from darma.models.covariates import Covariate
 from darma.models.events import MarkedRows, read_rows
+from darma.models.fourier import FourierTerm
 from darma.models.parameters import labelled_by_part
-from darma.models.waves import Wave
 from darma.schemas.spec import Event
 
 _BY_PART = ("a", "b", "drift", "beta", "C")  # Their first index is a part.
@@ -22,12 +22,12 @@ _LARGEST_STEP = 3  # In typical steps.
 
 
 @dataclass(frozen=True)
-class PooledDesign:
+class RevertingDesign:
     calendar: Calendar
     tree: Tree
     resolution: float
     level: tuple[float, ...]
-    waves: tuple[Wave, ...]
+    waves: tuple[FourierTerm, ...]
     mean_covariates: tuple[Covariate, ...]
     precision_covariates: tuple[Covariate, ...]
     events: tuple[Event, ...]

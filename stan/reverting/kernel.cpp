@@ -1,7 +1,7 @@
-// A forward pass through the recursion of pooled.stan, and its hand-derived backward pass.
+// A forward pass through the recursion of reverting.stan, and its hand-derived backward pass.
 // Vectors run across the four components of the heavy-tailed mixture. The forward pass leaves
 // each branch's local derivatives behind, so the backward pass needs no special function.
-#include "pooled/kernel.hpp"
+#include "reverting/kernel.hpp"
 
 #include "common/censored.hpp"
 
@@ -62,9 +62,9 @@ class LogSum {
 
 // BRANCHES is the number of branches of a node where it is known at compile time, and else 0.
 template <int BRANCHES>
-class Pooled {
+class Reverting {
  public:
-  Pooled(const darma::PooledData& data, const double* theta)
+  Reverting(const darma::RevertingData& data, const double* theta)
       : data(data), T(data.T), J(data.J), N(data.N), R(data.R), theta(theta), drift_at(2 * J),
         beta_at(drift_at + data.has_drift * J), C_at(beta_at + J * R),
         gamma_at(C_at + data.has_cross_effects * J * (J - 1)), delta_at(gamma_at + N),
@@ -116,7 +116,7 @@ class Pooled {
     if (data.heavy_tails) gradient[sigma_at] = sigma_bar;
   }
 
-  void report(darma::PooledReport& report) const {
+  void report(darma::RevertingReport& report) const {
     report.extremes = {
         .least_share = least_share, .least_precision = least_precision, .least_shape = least_shape};
     for (int j = 0; j < J; ++j) {
@@ -129,7 +129,7 @@ class Pooled {
   }
 
  private:
-  const darma::PooledData& data;
+  const darma::RevertingData& data;
   const int T, J, N, R;
   const double* theta;
   const int drift_at, beta_at, C_at, gamma_at, delta_at, momentum_at, rho_at, sigma_at;
@@ -426,9 +426,9 @@ class Pooled {
 };
 
 template <int BRANCHES>
-double evaluate(const darma::PooledData& data, const double* theta, double* gradient,
-                darma::PooledReport* report) {
-  Pooled<BRANCHES> model(data, theta);
+double evaluate(const darma::RevertingData& data, const double* theta, double* gradient,
+                darma::RevertingReport* report) {
+  Reverting<BRANCHES> model(data, theta);
   const double value = model.forward();
   if (gradient) model.backward(gradient);
   if (report) model.report(*report);
@@ -437,7 +437,7 @@ double evaluate(const darma::PooledData& data, const double* theta, double* grad
 
 }  // namespace
 
-double darma::INSTRUCTION_SET::pooled(const PooledData& data, const double* theta, double* gradient,
-                                      PooledReport* report) {
+double darma::INSTRUCTION_SET::reverting(const RevertingData& data, const double* theta, double* gradient,
+                                      RevertingReport* report) {
   return (data.K == 2 ? evaluate<2> : evaluate<0>)(data, theta, gradient, report);
 }

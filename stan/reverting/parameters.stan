@@ -1,4 +1,4 @@
-// From the sampler's coordinates to v, which is standard normal in the order of pooled.stan's
+// From the sampler's coordinates to v, which is standard normal in the order of reverting.stan's
 // parameters, and on to theta. The model block and the generated quantities both include this.
 vector[D] v = unwhiten(u, center, scale, rotation);
 vector[J] free = segment(v, 3, J);

@@ -1,4 +1,4 @@
-"""The waves' coefficients, for each part and draw."""
+"""The seasonal regressors' coefficients, for each part and draw."""
 
 from dataclasses import dataclass, replace
 from typing import Self
@@ -11,7 +11,7 @@ _ROWS_AT_ONCE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class WaveStates:
+class SeasonalCoefficients:
     """They are most of a filter's numbers, so rows are added to them in blocks, as one product."""
 
     settled: Floats

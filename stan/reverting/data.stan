@@ -34,7 +34,7 @@ vector<lower=0>[J] largest_step;  // the most that one row can tell a slope
 vector[N] gamma_mean;
 vector<lower=0>[N] least_dispersion;  // what rounding alone adds to 1 / φ
 
-// The priors' constants. darma/models/pooled/priors.py has their values.
+// The priors' constants. darma/models/reverting/priors.py has their values.
 real a_mean, a_common_sd, a_own_sd;
 real b_bound, b_common_sd, b_own_sd;
 real gamma_sd, delta_sd, momentum_sd;

@@ -17,7 +17,7 @@ _MOST_YEARLY_HARMONICS = {"daily": 6, "business_daily": 6, "weekly": 13}
 
 
 @dataclass(frozen=True)
-class Wave:
+class FourierTerm:
     season: Season
     harmonic: int
     kind: Literal["cos", "sin"]
@@ -42,7 +42,7 @@ class Wave:
 
 def check_seasons(calendar: Calendar, seasons: Sequence[Season]) -> None:
     for season in seasons:
-        if not any(waves_of(calendar, season)):
+        if not any(fourier_terms(calendar, season)):
             raise InputError(
                 "bad_season",
                 f"`model.seasons` has {season!r}, but the dates are {calendar.frequency}, so no "
@@ -50,7 +50,7 @@ def check_seasons(calendar: Calendar, seasons: Sequence[Season]) -> None:
             )
 
 
-def waves_of(calendar: Calendar, season: Season) -> Iterator[Wave]:
+def fourier_terms(calendar: Calendar, season: Season) -> Iterator[FourierTerm]:
     is_daily = calendar.frequency in ("daily", "business_daily")
     rows = calendar.season or 0
     if season == "week":
@@ -58,6 +58,6 @@ def waves_of(calendar: Calendar, season: Season) -> Iterator[Wave]:
     elif calendar.frequency in _MOST_YEARLY_HARMONICS:
         rows = 2 * _MOST_YEARLY_HARMONICS[calendar.frequency] + 1
     for harmonic in range(1, rows // 2 + 1):
-        yield Wave(season, harmonic, "cos")
+        yield FourierTerm(season, harmonic, "cos")
         if 2 * harmonic < rows:  # At the highest frequency the sine is zero on every row.
-            yield Wave(season, harmonic, "sin")
+            yield FourierTerm(season, harmonic, "sin")

@@ -1,16 +1,16 @@
-// The posterior of pooled.stan, with the likelihood in C++ and two changes of variables.
+// The posterior of reverting.stan, with the likelihood in C++ and two changes of variables.
 // theta holds a, b, drift, beta, C, gamma, delta, momentum, rho, kappa and sigma, less those
 // switched off.
 functions {
   #include common/whitening.stan
   #include common/columns_of.stan
-  real pooled_log_lik(
+  real reverting_log_lik(
       vector theta, int has_drift, int has_cross_effects, int has_momentum, int dynamic_precision,
       int heavy_tails, int scaled_innovation, data array[] int children, data matrix status,
       data matrix known, data matrix y, data matrix log_y, data matrix level,
       data matrix branch_status, data matrix branch_value, data matrix x, data matrix z,
       data vector least_dispersion, data vector largest_step);
-  tuple(real, real, real, vector, vector, vector, vector) pooled_report(
+  tuple(real, real, real, vector, vector, vector, vector) reverting_report(
       vector theta, int has_drift, int has_cross_effects, int has_momentum, int dynamic_precision,
       int heavy_tails, int scaled_innovation, data array[] int children, data matrix status,
       data matrix known, data matrix y, data matrix log_y, data matrix level,
@@ -19,13 +19,13 @@ functions {
 
   // The likelihood is about normal in 1 - a, which makes it a steep wall in atanh(a) on one side
   // and leaves only the prior on the other. So NUTS moves a coordinate that is linear in 1 - a
-  // below zero, in units of `ar_spread`, and linear in atanh(a) above. This gives pooled.stan's u_a.
+  // below zero, in units of `ar_spread`, and linear in atanh(a) above. This gives reverting.stan's u_a.
   vector ar_terms(vector free, real atanh_common, data real a_own_sd, data vector ar_spread) {
     return (-0.5 * log(ar_spread .* log1p_exp(-free)) - atanh_common) / a_own_sd;
   }
 }
 data {
-  #include pooled/data.stan
+  #include reverting/data.stan
   #include common/whitening_data.stan
   int<lower=0, upper=1> straightened;
   vector<lower=0>[straightened * J] ar_spread;
@@ -103,12 +103,12 @@ parameters {
   vector[D] u;
 }
 model {
-  #include pooled/parameters.stan
+  #include reverting/parameters.stan
   if (straightened) {
     target += -sum(log1p_exp(free) + log(log1p_exp(-free)));
   }
   v ~ std_normal();
-  target += constant + pooled_log_lik(
+  target += constant + reverting_log_lik(
       theta, has_drift, has_cross_effects, has_momentum, dynamic_precision, heavy_tails,
       scaled_innovation, branches, status_columns, known_columns, y_columns, log_y_columns,
       level_columns, branch_status, branch_value, x_columns, z_columns, least_dispersion,
@@ -126,7 +126,7 @@ generated quantities {
   vector[J] last_deviation, last_epsilon, last_slope;
   vector[N] last_h;
   {
-    #include pooled/parameters.stan
+    #include reverting/parameters.stan
     a = theta[1:J];
     b = theta[J + 1:2 * J];
     drift = theta[2 * J + 1:beta_at - 1];
@@ -139,7 +139,7 @@ generated quantities {
     kappa = dynamic_precision ? theta[rho_at + 1] : 0;
     sigma = heavy_tails ? theta[D - 2] : 0;
     (least_share, least_precision, least_shape, last_deviation, last_epsilon, last_slope, last_h)
-        = pooled_report(
+        = reverting_report(
       theta, has_drift, has_cross_effects, has_momentum, dynamic_precision, heavy_tails,
       scaled_innovation, branches, status_columns, known_columns, y_columns, log_y_columns,
       level_columns, branch_status, branch_value, x_columns, z_columns, least_dispersion,

@@ -1,5 +1,5 @@
-// The presets `standard` and `tree`: pooled ARMA dynamics on log shares, and a Dirichlet at each
-// node of a tree. This program is the definition. pooled_fused.stan samples the same posterior.
+// Revision 1 of `standard` and `tree`: ARMA dynamics on log shares, and a Dirichlet at each
+// node of a tree. This program is the definition. reverting_fused.stan samples the same posterior.
 functions {
   #include common/polygamma.stan
   vector others(vector v, int j) {
@@ -34,7 +34,7 @@ functions {
   }
 }
 data {
-  #include pooled/data.stan
+  #include reverting/data.stan
 }
 transformed data {
   // The four Gauss-Hermite points of a standard normal.

@@ -1,4 +1,4 @@
-"""What the pooled models take from the training rows: the tree, the level and the priors' scales.
+"""What revision 1 takes from the training rows: the tree, the level and the priors' scales.
 
 All of it is in shares or their logarithms, so units and the order of the parts do not matter.
 """
@@ -15,12 +15,12 @@ from darma.history import History
 from darma.models.covariates import standardized
 from darma.models.events import read_rows
 from darma.models.options import covariate_scales
-from darma.models.pooled.model import PooledModel
-from darma.models.pooled.seasons import learn_seasons
+from darma.models.reverting.model import RevertingModel
+from darma.models.reverting.seasons import learn_seasons
 from darma.schemas.spec import ModelSpec
 
 
-def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
+def learn_reverting(history: History, spec: ModelSpec) -> RevertingModel:
     """`spec` has its defaults filled in."""
     calendar, events = history.calendar, spec.events or ()
     history = history.completed(calendar)
@@ -41,7 +41,7 @@ def learn_pooled(history: History, spec: ModelSpec) -> PooledModel:
     floor = rounding_dispersion(tree, rows)
     mean_covariates = standardized(history, spec.mean_covariates or ())
     covariate_sd = covariate_scales(history, mean_covariates, step)
-    return PooledModel(
+    return RevertingModel(
         calendar=calendar,
         tree=tree,
         resolution=resolution,

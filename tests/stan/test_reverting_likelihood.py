@@ -70,10 +70,10 @@ def cases(draw, zeros):
 def test_all_three_agree(case):
     model, history, u = case
     data = model.target(history, reparameterize=False).data
-    (expected,), expected_gradient = log_prob("pooled", data, u)
+    (expected,), expected_gradient = log_prob("reverting", data, u)
 
     assert with_numpy(*case) == pytest.approx(expected, rel=1e-9)
-    for (value,), gradient in on_every_build("pooled_fused", data, u):
+    for (value,), gradient in on_every_build("reverting_fused", data, u):
         assert value == pytest.approx(expected, rel=1e-9)
         assert np.abs(gradient - expected_gradient).max() < 1e-9 * np.abs(expected_gradient).max()
 
@@ -85,11 +85,11 @@ def test_all_three_agree_on_censored_zeros(case):
     data = model.target(history, reparameterize=False).data
     # Stan's own derivative of beta_lcdf is rough, so differences of its values are the check.
     steps = 1e-5 * np.eye(len(u))
-    plain, _ = log_prob("pooled", data, [*u + steps, *u - steps, u])
+    plain, _ = log_prob("reverting", data, [*u + steps, *u - steps, u])
     differences = np.subtract(*plain[:-1].reshape(2, -1)) / 2e-5
 
     assert with_numpy(*case) == pytest.approx(plain[-1], rel=1e-9)
-    for (value,), (gradient,) in on_every_build("pooled_fused", data, u):
+    for (value,), (gradient,) in on_every_build("reverting_fused", data, u):
         assert value == pytest.approx(plain[-1], rel=1e-9)
         np.testing.assert_allclose(gradient, differences, rtol=1e-5, atol=1e-5)
 
@@ -107,7 +107,7 @@ def test_the_kernel_and_numpy_agree_on_heavy_tails_at_huge_shapes(preset):
         with_numpy(model, history, u + s) - with_numpy(model, history, u - s) for s in steps
     ]
 
-    for (value,), (gradient,) in on_every_build("pooled_fused", data, u):
+    for (value,), (gradient,) in on_every_build("reverting_fused", data, u):
         assert value == pytest.approx(expected, rel=1e-9)
         np.testing.assert_allclose(gradient, np.array(differences) / 2e-3, rtol=1e-4, atol=1e-4)
 

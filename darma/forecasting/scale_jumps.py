@@ -39,7 +39,7 @@ class Jump(NamedTuple):
         return f"On {self.date}, {change} than in its row before"
 
 
-def unit_jumps(history: History, spec: ModelSpec) -> list[Jump]:
+def scale_jumps(history: History, spec: ModelSpec) -> list[Jump]:
     """Moves from row to row far beyond a part's habit, by date. The model's events are known."""
     logs = _logs(history.amounts)
     steps = np.full_like(logs, np.nan)
@@ -73,7 +73,7 @@ def restatements(before: History, after: History) -> list[Jump]:
     ]
 
 
-def unit_warnings(
+def scale_warnings(
     jumps: Sequence[Jump],
     code: str = UNITS_CODE,
     advice: str = "Correct it, or mark it in `model.events`.",

@@ -1,4 +1,4 @@
-"""The recursion of stan/pooled/pooled.stan in NumPy, for all draws at once."""
+"""The recursion of stan/reverting/reverting.stan in NumPy, for all draws at once."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
@@ -15,13 +15,13 @@ from darma.distributions.splits import tail_mixture
 from darma.models.events import MarkedRows, read_rows
 from darma.models.filter import Covariates
 from darma.models.parameters import take_draws, times
-from darma.models.pooled.design import PooledDesign
+from darma.models.reverting.design import RevertingDesign
 
 _SLOPE_MEMORY = 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class PooledPredictive(DirichletTree):
+class RevertingPredictive(DirichletTree):
     date: dt.date
     trend: Floats
     predicted: Floats
@@ -33,8 +33,8 @@ class PooledPredictive(DirichletTree):
 
 
 @dataclass(frozen=True, eq=False)
-class PooledFilter:
-    design: PooledDesign
+class RevertingFilter:
+    design: RevertingDesign
     a: Floats
     b: Floats
     drift: Floats
@@ -77,7 +77,7 @@ class PooledFilter:
             ma = np.abs(np.linalg.eigvals(self.C.T + np.eye(len(ma)) * ma.T[:, None])).T
         return np.abs(self.a).max(axis=0), np.abs(ma).max(axis=0)
 
-    def predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:
+    def predict(self, date: dt.date, covariates: Covariates) -> RevertingPredictive:
         state = self
         for skipped in self.design.calendar.between(self.date or date, date):
             state = state.observe(state._predict(skipped, covariates), np.full(len(self.a), np.nan))
@@ -89,14 +89,14 @@ class PooledFilter:
         return replace(state, gaps=marked.gaps, level=self.level + marked.shift)
 
     def log_likelihood(self, predictive: Predictive, amounts: Floats) -> Floats:
-        assert isinstance(predictive, PooledPredictive)
+        assert isinstance(predictive, RevertingPredictive)
         return predictive.against(self._read(predictive, amounts).rows).log_density()
 
     def advance(self, predictive: Predictive, log_shares: Floats) -> Self:
         return self._pushed(predictive, self.gaps.read_simulated(log_shares))
 
     def advance_mean(self, predictive: Predictive, simulated: Predictive, paths: Self) -> Self:
-        assert isinstance(predictive, PooledPredictive) and isinstance(simulated, DirichletTree)
+        assert isinstance(predictive, RevertingPredictive) and isinstance(simulated, DirichletTree)
         rows = self.gaps.read_simulated(log_softmax(predictive.log_mean + simulated.digamma_bias()))
         return replace(
             self,
@@ -106,7 +106,7 @@ class PooledFilter:
             slope=paths.slope,
         )
 
-    def _predict(self, date: dt.date, covariates: Covariates) -> PooledPredictive:
+    def _predict(self, date: dt.date, covariates: Covariates) -> RevertingPredictive:
         x, z = self.design.regressors([date], covariates)
         trend = self.level + x[:, 0] @ self.beta
         predicted = self.drift + self.a * self.deviation + self.b * self.epsilon
@@ -115,7 +115,7 @@ class PooledFilter:
             predicted += times(self.C, self.epsilon)
         alive = self.gaps.alive | ~self.gaps.alive.any()  # Before the first row, nothing is known.
         dispersion = np.exp(np.minimum(-(self.gamma + self.h + z[:, 0] @ self.delta), 200))
-        return PooledPredictive(
+        return RevertingPredictive(
             tree=self.design.tree,
             log_mean=log_softmax(np.where(alive[:, None], trend + predicted, -np.inf)),
             precision=1 / (dispersion + np.array(self.design.least_dispersion)[:, None]),
@@ -130,11 +130,11 @@ class PooledFilter:
         )
 
     def _read(self, predictive: Predictive, amounts: Floats) -> MarkedRows:
-        assert isinstance(predictive, PooledPredictive)
+        assert isinstance(predictive, RevertingPredictive)
         return read_rows(self.gaps, [predictive.date], amounts[None], self.design.events)
 
     def _pushed(self, predictive: Predictive, rows: Rows, shift: Floats | float = 0.0) -> Self:
-        assert isinstance(predictive, PooledPredictive)
+        assert isinstance(predictive, RevertingPredictive)
         splits = predictive.against(rows)
         innovation = splits.innovation(scaled=self.design.scaled_innovation)
         surprise = 1 - splits.deviance()
@@ -159,7 +159,7 @@ def _deviation(rows: Rows, trend: Floats, predicted: Floats) -> Floats:
     return np.where(rows.known, actual, predicted - np.sum(rows.share * predicted, axis=0))
 
 
-def _slope(rows: Rows, predictive: PooledPredictive, deviation: Floats, cap: Floats) -> Floats:
+def _slope(rows: Rows, predictive: RevertingPredictive, deviation: Floats, cap: Floats) -> Floats:
     """A moving average of recent steps. Each is capped, so that a jump is not taken for a trend."""
     change = rows.alive * (deviation - predictive.deviation)
     change -= np.sum(rows.share * change, axis=0)

@@ -1,4 +1,4 @@
-"""The pooled model for one history."""
+"""The mean-reverting model for one history."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,10 +19,10 @@ from darma.models.events import event_notices
 from darma.models.filter import observe_rows
 from darma.models.gap_notices import gap_notices
 from darma.models.parameters import parameter_names, unpack
-from darma.models.pooled.design import PooledDesign
-from darma.models.pooled.filter import PooledFilter
-from darma.models.pooled.priors import CONSTANTS, CROSS_SD, DRIFT_SD
-from darma.models.records import CovariateRecord, Record, TreeRecord, WaveRecord
+from darma.models.records import CovariateRecord, FourierRecord, Record, TreeRecord
+from darma.models.reverting.design import RevertingDesign
+from darma.models.reverting.filter import RevertingFilter
+from darma.models.reverting.priors import CONSTANTS, CROSS_SD, DRIFT_SD
 from darma.schemas.spec import Event
 
 # Near a unit root only the prior bounds the common AR term from above.
@@ -36,7 +36,7 @@ class _Record(Record):
     tree: TreeRecord
     resolution: float
     level: tuple[float, ...]
-    waves: tuple[WaveRecord, ...]
+    waves: tuple[FourierRecord, ...]
     mean_covariates: tuple[CovariateRecord, ...]
     precision_covariates: tuple[CovariateRecord, ...]
     events: tuple[Event, ...]
@@ -53,7 +53,7 @@ class _Record(Record):
 
 
 @dataclass(frozen=True)
-class PooledModel(PooledDesign, SampledModel):
+class RevertingModel(RevertingDesign, SampledModel):
     @classmethod
     def load(cls, record: Mapping[str, Any]) -> Self:
         return cls(**_Record.model_validate(record).fields())
@@ -66,7 +66,7 @@ class PooledModel(PooledDesign, SampledModel):
         return not self.scaled_innovation
 
     def stan_data(self, history: History) -> dict[str, object]:
-        """What stan/pooled/data.stan declares."""
+        """What stan/reverting/data.stan declares."""
         history = history.completed(self.calendar)
         marked = self.read(history)
         rows, step, children = marked.rows, np.array(self.step), np.array(self.tree.children)
@@ -113,7 +113,9 @@ class PooledModel(PooledDesign, SampledModel):
         # Start at the prior's median, where exp(−2 atanh a) is exp(−4).
         guess.center[2 : 2 + len(spread)] = -np.log(np.expm1(np.minimum(np.exp(-4) / spread, 5)))
         widening[0] = _WIDEN_COMMON_AR
-        return Target("pooled_fused", data, guess, ("deviation", "epsilon", "slope", "h"), widening)
+        return Target(
+            "reverting_fused", data, guess, ("deviation", "epsilon", "slope", "h"), widening
+        )
 
     def _ar_spread(self, history: History) -> Floats:
         """Roughly the standard error of each (1 − a) / 2, as a regression would give it."""
@@ -123,7 +125,7 @@ class PooledModel(PooledDesign, SampledModel):
         error = np.array(self.step) / np.sqrt(squares + 1e-12)
         return np.asarray(np.clip(error / 2, 1e-4, 0.2))
 
-    def start(self, theta: Floats) -> PooledFilter:
+    def start(self, theta: Floats) -> RevertingFilter:
         """The filter before the first row."""
         blocks = unpack(theta, self.shapes())
         parts, draws = blocks["a"].shape
@@ -131,7 +133,7 @@ class PooledModel(PooledDesign, SampledModel):
         if self.cross_effects:
             cross = np.zeros((parts, parts, draws))
             cross[~np.eye(parts, dtype=bool)] = blocks["C"].reshape(-1, draws)
-        return PooledFilter(
+        return RevertingFilter(
             design=self,
             a=blocks["a"],
             b=blocks["b"],
@@ -153,7 +155,9 @@ class PooledModel(PooledDesign, SampledModel):
             h=np.zeros_like(blocks["gamma"]),
         )
 
-    def resume(self, theta: Floats, history: History, state: Mapping[str, Floats]) -> PooledFilter:
+    def resume(
+        self, theta: Floats, history: History, state: Mapping[str, Floats]
+    ) -> RevertingFilter:
         """The filter after the last row."""
         start, marked = self.start(theta), self.read(history)
         return replace(
@@ -167,7 +171,7 @@ class PooledModel(PooledDesign, SampledModel):
             h=state["h"],
         )
 
-    def refilter(self, theta: Floats, history: History) -> PooledFilter:
+    def refilter(self, theta: Floats, history: History) -> RevertingFilter:
         return observe_rows(self.start(theta), history)
 
     def notices(self, history: History) -> list[Notice]:

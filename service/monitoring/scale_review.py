@@ -5,7 +5,13 @@ import math
 
 from pydantic import BaseModel
 
-from darma.forecasting.units import LEAST_FACTOR, Jump, restatements, unit_jumps, unit_warnings
+from darma.forecasting.scale_jumps import (
+    LEAST_FACTOR,
+    Jump,
+    restatements,
+    scale_jumps,
+    scale_warnings,
+)
 from darma.history import History
 from service.monitoring.health import set_alerts
 from service.series.tables import Series
@@ -18,7 +24,7 @@ class _Review(BaseModel):
     confirmed: list[Jump] = []
 
 
-def note_units(series: Series, before: History | None, after: History) -> None:
+def note_scale_jumps(series: Series, before: History | None, after: History) -> None:
     """Bring a locked series' doubts up to date with its newest rows."""
     review = _load(series)
     restated = {jump.part: jump for jump in review.doubted if jump.restated}
@@ -27,7 +33,7 @@ def note_units(series: Series, before: History | None, after: History) -> None:
         factor = jump.factor * (earlier.factor if earlier else 1)
         if not 1 / LEAST_FACTOR < factor < LEAST_FACTOR:  # Or else it has been put back.
             restated[jump.part] = jump._replace(factor=factor)
-    found = [*unit_jumps(after, definition_of(series).model), *restated.values()]
+    found = [*scale_jumps(after, definition_of(series).model), *restated.values()]
     review.doubted = _other_than(review.confirmed, found)
     # Rows that were held and have now been sent by hand are no longer missing.
     review.held = _other_than(found, review.held)
@@ -41,13 +47,13 @@ def hold_back(series: Series, before: History | None, offered: History) -> dt.da
     review, model = _load(series), definition_of(series).model
     review.held = []
     if before is not None:  # With nothing to go on serving, a warning is of more use.
-        found = unit_jumps(offered, model) + _restated(series, before, offered)
-        review.held = _other_than(review.confirmed + unit_jumps(before, model), found)
+        found = scale_jumps(offered, model) + _restated(series, before, offered)
+        review.held = _other_than(review.confirmed + scale_jumps(before, model), found)
     _save(series, review)
     return min((jump.date for jump in review.held), default=None)
 
 
-def confirm_units(series: Series) -> bool:
+def confirm_scale_jumps(series: Series) -> bool:
     """Settle all that is in doubt or held. True if the source has rows to take now."""
     review = _load(series)
     stored = [jump for jump in review.doubted if not jump.restated]
@@ -64,7 +70,7 @@ def _restated(series: Series, before: History | None, after: History) -> list[Ju
         return []
     # Bringing a part's old rows into line with its new ones mends a jump.
     model = definition_of(series).model
-    mended = _other_than(unit_jumps(after, model), unit_jumps(before, model))
+    mended = _other_than(scale_jumps(after, model), scale_jumps(before, model))
     parts = {jump.part for jump in mended}
     return [jump for jump in restatements(before, after) if jump.part not in parts]
 
@@ -81,12 +87,12 @@ def _other_than(known: list[Jump], jumps: list[Jump]) -> list[Jump]:
 
 
 def _load(series: Series) -> _Review:
-    return _Review.model_validate(series.unit_review or {})
+    return _Review.model_validate(series.scale_review or {})
 
 
 def _save(series: Series, review: _Review) -> None:
-    series.unit_review = review.model_dump(mode="json")
+    series.scale_review = review.model_dump(mode="json")
     confirm = f"POST /v1/series/{series.name}/confirmation"
-    doubted = unit_warnings(review.doubted, advice=f"Send it again, or vouch for it: {confirm}.")
+    doubted = scale_warnings(review.doubted, advice=f"Send it again, or vouch for it: {confirm}.")
     advice = f"The source's rows from that date are held back. To take them: {confirm}."
-    set_alerts(series, "units", doubted + unit_warnings(review.held, "rows_held", advice))
+    set_alerts(series, "units", doubted + scale_warnings(review.held, "rows_held", advice))

@@ -1,11 +1,11 @@
-// The pooled models' log likelihood on plain arrays, less the terms that hold no parameter.
+// The mean-reverting models' log likelihood on plain arrays, less the terms that hold no parameter.
 #pragma once
 
 #include "common/extremes.hpp"
 
 namespace darma {
 
-struct PooledData {
+struct RevertingData {
   int T, J, N, K, R, S;
   bool has_drift, has_cross_effects, has_momentum;
   bool dynamic_precision, heavy_tails, scaled_innovation;
@@ -19,15 +19,15 @@ struct PooledData {
   const double* largest_step;
 };
 
-struct PooledReport {
+struct RevertingReport {
   Extremes extremes;
   double *deviation, *epsilon, *slope, *h;  // After the last row.
 };
 
-// theta and gradient are as pooled_fused.stan describes. Either output may be null.
-using PooledKernel = double(const PooledData&, const double* theta, double* gradient, PooledReport*);
+// theta and gradient are as reverting_fused.stan describes. Either output may be null.
+using RevertingKernel = double(const RevertingData&, const double* theta, double* gradient, RevertingReport*);
 
-namespace portable { PooledKernel pooled; }
-namespace avx2 { PooledKernel pooled; }
+namespace portable { RevertingKernel reverting; }
+namespace avx2 { RevertingKernel reverting; }
 
 }  // namespace darma
