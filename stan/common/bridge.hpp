@@ -24,9 +24,8 @@ auto log_likelihood(const Theta& theta, const Kernel& kernel) {
     const double value = kernel(values.data(), gradient.data());
     // Stan rejects a proposal on a domain error, where it would take +inf as a good point.
     check_finite("kernel", "log likelihood", value);
-    return make_callback_var(value, [operands, gradient](auto& result) mutable {
-      operands.adj() += result.adj() * gradient;
-    });
+    return make_callback_var(
+        value, [operands, gradient](auto& result) mutable { operands.adj() += result.adj() * gradient; });
   } else {
     return kernel(values.data(), nullptr);
   }
@@ -42,9 +41,8 @@ auto with_adjoint(const Input& input, const Eigen::VectorXd& values, PullBack pu
     stan::arena_t<vector_v> output = values;
     // The arena runs no destructors, and pull_back may own memory.
     auto* owned = make_chainable_ptr(std::move(pull_back));
-    reverse_pass_callback([operands, output, owned]() mutable {
-      operands.adj() += (*owned)(Eigen::VectorXd(output.adj()));
-    });
+    reverse_pass_callback(
+        [operands, output, owned]() mutable { operands.adj() += (*owned)(Eigen::VectorXd(output.adj())); });
     return vector_v(output);
   } else {
     return values;
@@ -54,15 +52,14 @@ auto with_adjoint(const Input& input, const Eigen::VectorXd& values, PullBack pu
 }  // namespace darma
 
 template <class U>
-auto unwhiten(const U& u, const Eigen::Map<Eigen::VectorXd>& center,
-              const Eigen::Map<Eigen::VectorXd>& scale, const Eigen::Map<Eigen::MatrixXd>& rotation,
-              std::ostream*) {
+auto unwhiten(const U& u, const Eigen::Map<Eigen::VectorXd>& center, const Eigen::Map<Eigen::VectorXd>& scale,
+              const Eigen::Map<Eigen::MatrixXd>& rotation, std::ostream*) {
   Eigen::VectorXd rotated = stan::math::value_of(u);
   if (rotation.size()) rotated = rotation * rotated;
-  return darma::with_adjoint(
-      u, center + scale.cwiseProduct(rotated), [&scale, &rotation](Eigen::VectorXd bar) {
-        bar.array() *= scale.array();
-        if (rotation.size()) bar = rotation.transpose() * bar;
-        return bar;
-      });
+  return darma::with_adjoint(u, center + scale.cwiseProduct(rotated),
+                             [&scale, &rotation](Eigen::VectorXd bar) {
+                               bar.array() *= scale.array();
+                               if (rotation.size()) bar = rotation.transpose() * bar;
+                               return bar;
+                             });
 }

@@ -18,8 +18,8 @@ struct Remainders {
   vec slope;     // The derivative of x ψ′(x) in log x
 };
 
-ALWAYS_INLINE vec polynomial(vec s, double c0, double c1, double c2, double c3, double c4,
-                             double c5, double c6) {
+ALWAYS_INLINE vec polynomial(vec s, double c0, double c1, double c2, double c3, double c4, double c5,
+                             double c6) {
   const vec s2 = s * s;
   return (c0 + s * c1) + s2 * (c2 + s * c3) + (s2 * s2) * ((c4 + s * c5) + s2 * c6);
 }
@@ -31,13 +31,10 @@ ALWAYS_INLINE Remainders series(vec inverse) {
     return {inverse * (1. / 12 - s * (1. / 360)), -half - s * (1. / 12 - s * (1. / 120)),
             half + s * (1. / 6 - s * (1. / 30)), -half - s * (1. / 3 - s * (2. / 15))};
   return {
-      inverse * polynomial(s, 1. / 12, -1. / 360, 1. / 1260, -1. / 1680, 1. / 1188, -691. / 360360,
-                           1. / 156),
-      -half - s * polynomial(s, 1. / 12, -1. / 120, 1. / 252, -1. / 240, 1. / 132, -691. / 32760,
-                             1. / 12),
+      inverse * polynomial(s, 1. / 12, -1. / 360, 1. / 1260, -1. / 1680, 1. / 1188, -691. / 360360, 1. / 156),
+      -half - s * polynomial(s, 1. / 12, -1. / 120, 1. / 252, -1. / 240, 1. / 132, -691. / 32760, 1. / 12),
       half + s * polynomial(s, 1. / 6, -1. / 30, 1. / 42, -1. / 30, 5. / 66, -691. / 2730, 7. / 6),
-      -half - s * polynomial(s, 1. / 3, -2. / 15, 1. / 7, -4. / 15, 25. / 33, -1382. / 455,
-                             49. / 3),
+      -half - s * polynomial(s, 1. / 3, -2. / 15, 1. / 7, -4. / 15, 25. / 33, -1382. / 455, 49. / 3),
   };
 }
 

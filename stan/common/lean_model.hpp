@@ -17,14 +17,14 @@ class lean_model : public model_base {
  public:
   using model_base::model_base;
 
-#define DARMA_DENSITY(name)                                                                      \
-  math::var name(Variables& at, Messages out) const override { return density(at, out); }        \
-  double name(Values& at, Messages out) const override { return value(at, out); }                \
-  math::var name(std::vector<math::var>& at, std::vector<int>&, Messages out) const override {   \
-    return density(Eigen::Map<Variables>(at.data(), at.size()), out);                            \
-  }                                                                                              \
-  double name(std::vector<double>& at, std::vector<int>&, Messages out) const override {         \
-    return value(Eigen::Map<Values>(at.data(), at.size()), out);                                 \
+#define DARMA_DENSITY(name)                                                                    \
+  math::var name(Variables& at, Messages out) const override { return density(at, out); }      \
+  double name(Values& at, Messages out) const override { return value(at, out); }              \
+  math::var name(std::vector<math::var>& at, std::vector<int>&, Messages out) const override { \
+    return density(Eigen::Map<Variables>(at.data(), at.size()), out);                          \
+  }                                                                                            \
+  double name(std::vector<double>& at, std::vector<int>&, Messages out) const override {       \
+    return value(Eigen::Map<Values>(at.data(), at.size()), out);                               \
   }
   DARMA_DENSITY(log_prob)
   DARMA_DENSITY(log_prob_jacobian)
@@ -65,8 +65,9 @@ class lean_model : public model_base {
   }
   math::var density(const Variables& at, Messages out) const {
     const Point& point = evaluated(at.val(), out);
-    return math::make_callback_var(point.density, [operands = math::to_arena(at), gradient = math::to_arena(point.gradient)](
-                                                      auto& result) mutable { operands.adj() += result.adj() * gradient; });
+    return math::make_callback_var(point.density,
+                                   [operands = math::to_arena(at), gradient = math::to_arena(point.gradient)](
+                                       auto& result) mutable { operands.adj() += result.adj() * gradient; });
   }
   double value(const Values& at, Messages out) const { return evaluated(at, out).density; }
 };

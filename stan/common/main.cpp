@@ -60,13 +60,24 @@ class Arguments {
 
  private:
   // CmdStan's defaults.
-  std::map<std::string, std::string> values_ = {
-      {"id", "1"},           {"seed", "0"},          {"init", "2"},
-      {"refresh", "100"},    {"num_warmup", "1000"}, {"num_samples", "1000"},
-      {"save_warmup", "0"},  {"thin", "1"},          {"max_depth", "10"},
-      {"metric", "diag_e"},  {"stepsize", "1"},      {"delta", "0.8"},
-      {"iter", "2000"},      {"history_size", "5"},  {"tol_rel_grad", "1e7"},
-      {"tol_rel_obj", "1e4"}, {"tol_obj", "1e-12"},  {"engaged", "1"}};
+  std::map<std::string, std::string> values_ = {{"id", "1"},
+                                                {"seed", "0"},
+                                                {"init", "2"},
+                                                {"refresh", "100"},
+                                                {"num_warmup", "1000"},
+                                                {"num_samples", "1000"},
+                                                {"save_warmup", "0"},
+                                                {"thin", "1"},
+                                                {"max_depth", "10"},
+                                                {"metric", "diag_e"},
+                                                {"stepsize", "1"},
+                                                {"delta", "0.8"},
+                                                {"iter", "2000"},
+                                                {"history_size", "5"},
+                                                {"tol_rel_grad", "1e7"},
+                                                {"tol_rel_obj", "1e4"},
+                                                {"tol_obj", "1e-12"},
+                                                {"engaged", "1"}};
 };
 
 // Writes each number with the fewest digits that read back as the same double.
@@ -101,8 +112,7 @@ class CsvWriter : public stan::callbacks::writer {
 };
 
 std::vector<std::string> versions() {
-  return {"stan_version_major = " + stan::MAJOR_VERSION,
-          "stan_version_minor = " + stan::MINOR_VERSION,
+  return {"stan_version_major = " + stan::MAJOR_VERSION, "stan_version_minor = " + stan::MINOR_VERSION,
           "stan_version_patch = " + stan::PATCH_VERSION};
 }
 
@@ -131,27 +141,28 @@ int sample_at_fixed_step(model_base& model, const Arguments& args, CsvWriter& cs
   darma::whitened_nuts<model_base, stan::rng_t> sampler(model, random);
   sampler.set_nominal_stepsize(args.number("stepsize"));
   sampler.set_max_depth(args.number("max_depth"));
-  util::run_sampler(sampler, model, point, args.number("num_warmup"), args.number("num_samples"), args.number("thin"),
-                    args.number("refresh"), args.number("save_warmup") != 0, random, start.interrupt, start.logger, csv,
-                    start.unused);
+  util::run_sampler(sampler, model, point, args.number("num_warmup"), args.number("num_samples"),
+                    args.number("thin"), args.number("refresh"), args.number("save_warmup") != 0, random,
+                    start.interrupt, start.logger, csv, start.unused);
   return 0;
 }
 
 int sample(model_base& model, const Arguments& args, CsvWriter& csv) {
-  if (args.text("metric") == "unit_e" && !args.number("engaged")) return sample_at_fixed_step(model, args, csv);
+  if (args.text("metric") == "unit_e" && !args.number("engaged"))
+    return sample_at_fixed_step(model, args, csv);
   Start start(args);
   const auto run = [&](auto service, auto... adaptation) {
     return service(model, *start.values, start.seed, start.chain, start.radius,
-                   int(args.number("num_warmup")), int(args.number("num_samples")),
-                   int(args.number("thin")), args.number("save_warmup") != 0,
-                   int(args.number("refresh")), args.number("stepsize"), 0.,
-                   int(args.number("max_depth")), adaptation...,
-                   start.interrupt, start.logger, start.unused, csv, start.unused);
+                   int(args.number("num_warmup")), int(args.number("num_samples")), int(args.number("thin")),
+                   args.number("save_warmup") != 0, int(args.number("refresh")), args.number("stepsize"), 0.,
+                   int(args.number("max_depth")), adaptation..., start.interrupt, start.logger, start.unused,
+                   csv, start.unused);
   };
   namespace services = stan::services::sample;
   const double delta = args.number("delta"), gamma = 0.05, kappa = 0.75, t0 = 10;
   if (args.text("metric") == "unit_e")
-    return run([](auto&&... all) { return services::hmc_nuts_unit_e_adapt(all...); }, delta, gamma, kappa, t0);
+    return run([](auto&&... all) { return services::hmc_nuts_unit_e_adapt(all...); }, delta, gamma, kappa,
+               t0);
   if (args.text("metric") == "diag_e")
     return run([](auto&&... all) { return services::hmc_nuts_diag_e_adapt(all...); }, delta, gamma, kappa, t0,
                75u, 50u, 25u);
@@ -161,8 +172,8 @@ int sample(model_base& model, const Arguments& args, CsvWriter& csv) {
 int optimize(model_base& model, const Arguments& args, CsvWriter& csv) {
   Start start(args);
   return stan::services::optimize::lbfgs<model_base, true>(
-      model, *start.values, start.seed, start.chain, start.radius, args.number("history_size"),
-      1e-3, args.number("tol_obj"), args.number("tol_rel_obj"), 1e-8, args.number("tol_rel_grad"), 1e-8,
+      model, *start.values, start.seed, start.chain, start.radius, args.number("history_size"), 1e-3,
+      args.number("tol_obj"), args.number("tol_rel_obj"), 1e-8, args.number("tol_rel_grad"), 1e-8,
       args.number("iter"), false, 0, start.interrupt, start.logger, start.unused, csv);
 }
 
@@ -197,7 +208,8 @@ int run(const Arguments& args) {
   const std::string& method = args.text("method");
   if (method == "info") {
     for (const std::string& line : versions()) std::cout << line << '\n';
-    std::cout << "STAN_THREADS=false\nnuts = whitened\nkernel = " << (darma::use_avx2() ? "avx2" : "portable") << '\n';
+    std::cout << "STAN_THREADS=false\nnuts = whitened\nkernel = " << (darma::use_avx2() ? "avx2" : "portable")
+              << '\n';
     return 0;
   }
   const std::unique_ptr<model_base> model(

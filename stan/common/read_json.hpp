@@ -23,7 +23,8 @@ struct Variables {
 };
 
 // Stan wants the first index fastest. Returns whether all the numbers are integers.
-inline bool flatten(const rapidjson::Value& value, const size_t* shape, const size_t* end, size_t stride, double* to) {
+inline bool flatten(const rapidjson::Value& value, const size_t* shape, const size_t* end, size_t stride,
+                    double* to) {
   if (shape == end) {
     if (!value.IsNumber()) throw std::invalid_argument("The data hold something that is no number.");
     *to = value.GetDouble();
@@ -31,7 +32,8 @@ inline bool flatten(const rapidjson::Value& value, const size_t* shape, const si
   }
   if (!value.IsArray() || value.Size() != *shape) throw std::invalid_argument("An array is ragged.");
   bool whole = true;
-  for (size_t i = 0; i < *shape; ++i) whole &= flatten(value[i], shape + 1, end, stride * *shape, to + i * stride);
+  for (size_t i = 0; i < *shape; ++i)
+    whole &= flatten(value[i], shape + 1, end, stride * *shape, to + i * stride);
   return whole;
 }
 

@@ -85,9 +85,9 @@ ALWAYS_INLINE vec log(vec x) {
   const vec n = (vec)(exponent | 0x4330000000000000) - (0x1p52 + 1023);
   const vec f = (m - 1.) / (m + 1.);  // log m = 2 atanh f
   const vec s = f * f, s2 = s * s, s4 = s2 * s2;
-  const vec series = (2. / 3 + s * (2. / 5)) + s2 * (2. / 7 + s * (2. / 9)) +
-                     s4 * ((2. / 11 + s * (2. / 13)) + s2 * (2. / 15 + s * (2. / 17)) +
-                           s4 * (2. / 19 + s * (2. / 21)));
+  const vec series =
+      (2. / 3 + s * (2. / 5)) + s2 * (2. / 7 + s * (2. / 9)) +
+      s4 * ((2. / 11 + s * (2. / 13)) + s2 * (2. / 15 + s * (2. / 17)) + s4 * (2. / 19 + s * (2. / 21)));
   return n * 0.69314718055994530942 + (2. * f + f * s * series);
 }
 

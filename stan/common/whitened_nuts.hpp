@@ -27,7 +27,8 @@ class rotating_leapfrog : public stan::mcmc::expl_leapfrog<Hamiltonian> {
 // alike. This also ends it once its two momenta are a third of a turn apart, so that seven shorter
 // steps will do. The test is the same from either end of a path, as NUTS requires.
 template <class Model, class Random>
-class whitened_nuts : public stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random> {
+class whitened_nuts
+    : public stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random> {
   using Nuts = stan::mcmc::base_nuts<Model, stan::mcmc::unit_e_metric, rotating_leapfrog, Random>;
 
  public:

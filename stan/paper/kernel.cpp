@@ -14,9 +14,15 @@ template <int PARTS, bool SHORT>
 class Paper {
  public:
   Paper(const darma::PaperData& data, const double* theta)
-      : data(data), T(data.T), P(data.P), Q(data.Q), R(data.R),
-        B_at(P * K() * K()), beta_at(B_at + Q * K() * K()),
-        gamma_at(beta_at + K() * R), theta(theta) {
+      : data(data),
+        T(data.T),
+        P(data.P),
+        Q(data.Q),
+        R(data.R),
+        B_at(P * K() * K()),
+        beta_at(B_at + Q * K() * K()),
+        gamma_at(beta_at + K() * R),
+        theta(theta) {
     static thread_local Scratch<vec> scratch[17];
     Scratch<vec>* next = scratch;
     vec** by_row[] = {&predictor, &deviation, &epsilon, &alpha, &mu, &score, &x_trigamma, &eta_bar};
@@ -56,8 +62,7 @@ class Paper {
       for (int p = 0; p < P; ++p)
         correlate(p + 1, &cell(deviation, 0, k), V() * LANES, gradient + p * K() * K() + k, K());
       for (int q = 0; q < Q; ++q)
-        correlate(q + 1, &cell(epsilon, 0, k), V() * LANES,
-                  gradient + B_at + q * K() * K() + k, K());
+        correlate(q + 1, &cell(epsilon, 0, k), V() * LANES, gradient + B_at + q * K() * K() + k, K());
     }
     static thread_local Scratch<double> scratch;
     double* lagged = scratch.get(K());
@@ -109,12 +114,12 @@ class Paper {
   const double* theta;
   vec *A, *B, *beta;  // Column by column.
   vec *B_rows, *is_part;
-  vec* predictor;     // η − w, before the MA terms
-  vec* deviation;     // w − βx
+  vec* predictor;  // η − w, before the MA terms
+  vec* deviation;  // w − βx
   vec *epsilon, *alpha, *mu;
-  vec* score;         // log y − ψ(α) + log Σα
-  vec* x_trigamma;    // α ψ′(α)
-  vec* eta_bar;       // A bar marks the log likelihood's derivative in that quantity.
+  vec* score;       // log y − ψ(α) + log Σα
+  vec* x_trigamma;  // α ψ′(α)
+  vec* eta_bar;     // A bar marks the log likelihood's derivative in that quantity.
   vec *phi, *total, *total_digamma, *log_phi_bar;  // One lane per row.
 
   ALWAYS_INLINE int V() const { return vectors_for(K() + 1); }
@@ -123,9 +128,7 @@ class Paper {
   ALWAYS_INLINE double& cell(vec* rows, size_t t, int j) { return at(rows + t * V(), j); }
   ALWAYS_INLINE vec y(size_t t, int v) const { return load(data.y + (t * V() + v) * LANES); }
   ALWAYS_INLINE vec w(size_t t, int v) const { return load(data.w + (t * V() + v) * LANES); }
-  ALWAYS_INLINE vec z(size_t s, int n) const {
-    return load(data.z + (s * vectors_for(T) + n) * LANES);
-  }
+  ALWAYS_INLINE vec z(size_t s, int n) const { return load(data.z + (s * vectors_for(T) + n) * LANES); }
 
   vec* columns(Scratch<vec>& scratch, const double* matrices, int count, int width) {
     vec* out = scratch.zeros(size_t(count) * width * V());
@@ -212,8 +215,7 @@ class Paper {
     vec *eps = epsilon + t * V(), mass = {};
     double top = 0;
     for (int v = 0; v < V(); ++v) top = greater(top, largest((w(t, v) - eps[v]) * is_part[v]));
-    for (int v = 0; v < V(); ++v)
-      mass += mu[t * V() + v] = exp(w(t, v) - eps[v] - top) * is_part[v];
+    for (int v = 0; v < V(); ++v) mass += mu[t * V() + v] = exp(w(t, v) - eps[v] - top) * is_part[v];
     return mass;
   }
 
@@ -291,8 +293,7 @@ class Paper {
       vec partial[4] = {};  // Independent sums, so that the additions overlap.
       int t = lag;
       for (; t + 4 <= T; t += 4)
-        for (int n = 0; n < 4; ++n)
-          partial[n] += eta_bar[(t + n) * V() + v] * series[(t + n - lag) * step];
+        for (int n = 0; n < 4; ++n) partial[n] += eta_bar[(t + n) * V() + v] * series[(t + n - lag) * step];
       for (; t < T; ++t) partial[0] += eta_bar[t * V() + v] * series[(t - lag) * step];
       const vec all = (partial[0] + partial[1]) + (partial[2] + partial[3]);
       for (int i = v * LANES; i < K() && i < (v + 1) * LANES; ++i) out[i * stride] = all[i % LANES];

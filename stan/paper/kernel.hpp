@@ -24,7 +24,11 @@ struct PaperReport {
 // theta and gradient hold A, B, beta and gamma, each matrix row by row. Either output may be null.
 using PaperKernel = double(const PaperData&, const double* theta, double* gradient, PaperReport*);
 
-namespace portable { PaperKernel paper; }
-namespace avx2 { PaperKernel paper; }
+namespace portable {
+PaperKernel paper;
+}
+namespace avx2 {
+PaperKernel paper;
+}
 
 }  // namespace darma

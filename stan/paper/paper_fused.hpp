@@ -8,13 +8,22 @@
 template <class Matrix>
 darma::PaperData paper_data(int J, int P, int Q, int centered, const Matrix& y, const Matrix& w,
                             const Matrix& x, const Matrix& z) {
-  return {.T = int(y.cols()), .J = J, .P = P, .Q = Q, .R = int(x.rows()), .S = int(z.cols()),
-          .centered = centered == 1, .y = y.data(), .w = w.data(), .x = x.data(), .z = z.data()};
+  return {.T = int(y.cols()),
+          .J = J,
+          .P = P,
+          .Q = Q,
+          .R = int(x.rows()),
+          .S = int(z.cols()),
+          .centered = centered == 1,
+          .y = y.data(),
+          .w = w.data(),
+          .x = x.data(),
+          .z = z.data()};
 }
 
 template <class Theta, class Matrix>
-auto paper_log_lik(const Theta& theta, int J, int P, int Q, int centered, const Matrix& y,
-                   const Matrix& w, const Matrix& x, const Matrix& z, std::ostream*) {
+auto paper_log_lik(const Theta& theta, int J, int P, int Q, int centered, const Matrix& y, const Matrix& w,
+                   const Matrix& x, const Matrix& z, std::ostream*) {
   const darma::PaperData data = paper_data(J, P, Q, centered, y, w, x, z);
   return darma::log_likelihood(theta, [&](const double* values, double* gradient) {
     return BEST_KERNEL(paper)(data, values, gradient, nullptr);

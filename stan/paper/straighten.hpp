@@ -12,9 +12,8 @@
 #include "common/bridge.hpp"
 
 template <class Free>
-auto straighten(const Free& free, int K, int P, int Q, int X,
-                const Eigen::Map<Eigen::MatrixXd>& moments, double ridge,
-                const Eigen::Map<Eigen::MatrixXd>& ridge_mean, std::ostream*) {
+auto straighten(const Free& free, int K, int P, int Q, int X, const Eigen::Map<Eigen::MatrixXd>& moments,
+                double ridge, const Eigen::Map<Eigen::MatrixXd>& ridge_mean, std::ostream*) {
   using Eigen::MatrixXd;
   using ByRow = Eigen::Map<Eigen::Matrix<double, -1, -1, Eigen::RowMajor>>;
   const int D = free.size(), beta_at = (P + Q) * K * K, lags = P * K;
@@ -29,17 +28,16 @@ auto straighten(const Free& free, int K, int P, int Q, int X,
   }
   MatrixXd half = deviations * moments;
   const MatrixXd products = half * deviations.bottomRows(lags).transpose();
-  const Eigen::LLT<MatrixXd> factor(products.bottomRows(lags) +
-                                    ridge * MatrixXd::Identity(lags, lags));
+  const Eigen::LLT<MatrixXd> factor(products.bottomRows(lags) + ridge * MatrixXd::Identity(lags, lags));
   if (factor.info() != Eigen::Success) throw std::domain_error("straighten: singular regression");
-  MatrixXd inverse = factor.matrixL().solve(MatrixXd::Identity(lags, lags));  // R⁻¹
+  MatrixXd inverse = factor.matrixL().solve(MatrixXd::Identity(lags, lags));              // R⁻¹
   MatrixXd projected = (products.topRows(K) + ridge * ridge_mean) * inverse.transpose();  // H R⁻ᵀ
   MatrixXd A = (projected + U) * inverse;
   for (int p = 0; p < P; ++p) ByRow(&theta[p * K * K], K, K) = A.middleCols(p * K, K);
   theta[D] = K * inverse.diagonal().array().log().sum();
 
-  auto pull_back = [=, half = std::move(half), inverse = std::move(inverse),
-                    projected = std::move(projected), U = std::move(U)](Eigen::VectorXd bar) {
+  auto pull_back = [=, half = std::move(half), inverse = std::move(inverse), projected = std::move(projected),
+                    U = std::move(U)](Eigen::VectorXd bar) {
     MatrixXd A_bar(K, lags);
     for (int p = 0; p < P; ++p) A_bar.middleCols(p * K, K) = ByRow(&bar[p * K * K], K, K);
     const MatrixXd U_bar = A_bar * inverse.transpose();

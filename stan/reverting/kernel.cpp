@@ -65,10 +65,19 @@ template <int BRANCHES>
 class Reverting {
  public:
   Reverting(const darma::RevertingData& data, const double* theta)
-      : data(data), T(data.T), J(data.J), N(data.N), R(data.R), theta(theta), drift_at(2 * J),
-        beta_at(drift_at + data.has_drift * J), C_at(beta_at + J * R),
-        gamma_at(C_at + data.has_cross_effects * J * (J - 1)), delta_at(gamma_at + N),
-        momentum_at(delta_at + data.S), rho_at(momentum_at + data.has_momentum),
+      : data(data),
+        T(data.T),
+        J(data.J),
+        N(data.N),
+        R(data.R),
+        theta(theta),
+        drift_at(2 * J),
+        beta_at(drift_at + data.has_drift * J),
+        C_at(beta_at + J * R),
+        gamma_at(C_at + data.has_cross_effects * J * (J - 1)),
+        delta_at(gamma_at + N),
+        momentum_at(delta_at + data.S),
+        rho_at(momentum_at + data.has_momentum),
         sigma_at(rho_at + 2 * data.dynamic_precision),
         momentum(data.has_momentum ? theta[momentum_at] : 0),
         rho(data.dynamic_precision ? theta[rho_at] : 0),
@@ -154,10 +163,15 @@ class Reverting {
 
   ALWAYS_INLINE Row row_at(size_t t) const {
     const size_t part = t * J, branch = t * N * K();
-    return {.status = data.status + part, .known = data.known + part, .y = data.y + part,
-            .log_y = data.log_y + part, .level = data.level + part,
-            .branch_status = data.branch_status + branch, .branch_value = data.branch_value + branch,
-            .x = data.x + t * R, .z = data.z + t * data.S};
+    return {.status = data.status + part,
+            .known = data.known + part,
+            .y = data.y + part,
+            .log_y = data.log_y + part,
+            .level = data.level + part,
+            .branch_status = data.branch_status + branch,
+            .branch_value = data.branch_value + branch,
+            .x = data.x + t * R,
+            .z = data.z + t * data.S};
   }
 
   // Scalars that were just written are gathered one by one: a wide load of them would stall.
@@ -438,6 +452,6 @@ double evaluate(const darma::RevertingData& data, const double* theta, double* g
 }  // namespace
 
 double darma::INSTRUCTION_SET::reverting(const RevertingData& data, const double* theta, double* gradient,
-                                      RevertingReport* report) {
+                                         RevertingReport* report) {
   return (data.K == 2 ? evaluate<2> : evaluate<0>)(data, theta, gradient, report);
 }

@@ -27,7 +27,11 @@ struct RevertingReport {
 // theta and gradient are as reverting_fused.stan describes. Either output may be null.
 using RevertingKernel = double(const RevertingData&, const double* theta, double* gradient, RevertingReport*);
 
-namespace portable { RevertingKernel reverting; }
-namespace avx2 { RevertingKernel reverting; }
+namespace portable {
+RevertingKernel reverting;
+}
+namespace avx2 {
+RevertingKernel reverting;
+}
 
 }  // namespace darma

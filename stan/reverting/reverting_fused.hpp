@@ -5,22 +5,38 @@
 #include "reverting/kernel.hpp"
 
 template <class Matrix, class Vector>
-darma::RevertingData pooled_data(
-    int has_drift, int has_cross_effects, int has_momentum, int dynamic_precision, int heavy_tails,
-    int scaled_innovation, const std::vector<int>& children, const Matrix& status,
-    const Matrix& known, const Matrix& y, const Matrix& log_y, const Matrix& level,
-    const Matrix& branch_status, const Matrix& branch_value, const Matrix& x, const Matrix& z,
-    const Vector& least_dispersion, const Vector& largest_step, std::ostream*) {
+darma::RevertingData pooled_data(int has_drift, int has_cross_effects, int has_momentum,
+                                 int dynamic_precision, int heavy_tails, int scaled_innovation,
+                                 const std::vector<int>& children, const Matrix& status, const Matrix& known,
+                                 const Matrix& y, const Matrix& log_y, const Matrix& level,
+                                 const Matrix& branch_status, const Matrix& branch_value, const Matrix& x,
+                                 const Matrix& z, const Vector& least_dispersion, const Vector& largest_step,
+                                 std::ostream*) {
   const int N = least_dispersion.size();
-  return {.T = int(y.cols()), .J = int(y.rows()), .N = N, .K = int(children.size()) / N,
-          .R = int(x.rows()), .S = int(z.rows()), .has_drift = has_drift == 1,
-          .has_cross_effects = has_cross_effects == 1, .has_momentum = has_momentum == 1,
-          .dynamic_precision = dynamic_precision == 1, .heavy_tails = heavy_tails == 1,
-          .scaled_innovation = scaled_innovation == 1, .children = children.data(),
-          .status = status.data(), .known = known.data(), .y = y.data(), .log_y = log_y.data(),
-          .level = level.data(), .branch_status = branch_status.data(),
-          .branch_value = branch_value.data(), .x = x.data(), .z = z.data(),
-          .least_dispersion = least_dispersion.data(), .largest_step = largest_step.data()};
+  return {.T = int(y.cols()),
+          .J = int(y.rows()),
+          .N = N,
+          .K = int(children.size()) / N,
+          .R = int(x.rows()),
+          .S = int(z.rows()),
+          .has_drift = has_drift == 1,
+          .has_cross_effects = has_cross_effects == 1,
+          .has_momentum = has_momentum == 1,
+          .dynamic_precision = dynamic_precision == 1,
+          .heavy_tails = heavy_tails == 1,
+          .scaled_innovation = scaled_innovation == 1,
+          .children = children.data(),
+          .status = status.data(),
+          .known = known.data(),
+          .y = y.data(),
+          .log_y = log_y.data(),
+          .level = level.data(),
+          .branch_status = branch_status.data(),
+          .branch_value = branch_value.data(),
+          .x = x.data(),
+          .z = z.data(),
+          .least_dispersion = least_dispersion.data(),
+          .largest_step = largest_step.data()};
 }
 
 template <class Theta, class... Data>

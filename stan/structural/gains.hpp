@@ -80,8 +80,8 @@ class SeasonalKalman {
           b.slope = b.slope * k.momentum + b.level - H_bar[SLOPE] * G[i];
           b.level -= H_bar[LEVEL] * G[i];
           b.transient = b.transient * k.a - H_bar[TRANSIENT] * G[i];
-          const vec gain_bar = G_bar[i] - b.Q * Qr - H_bar[LEVEL] * V_level -
-                               H_bar[TRANSIENT] * V_transient - H_bar[SLOPE] * V_slope;
+          const vec gain_bar = G_bar[i] - b.Q * Qr - H_bar[LEVEL] * V_level - H_bar[TRANSIENT] * V_transient -
+                               H_bar[SLOPE] * V_slope;
           weight_bar += gain_bar * Qr;
           Qr_bar[i] = gain_bar * weight - b.Q * G[i];
           const vec scored_r = row.scored * r[i];
@@ -125,7 +125,8 @@ class SeasonalKalman {
   Tuned tuned(const Layout& d, const double* tuning, int p) {
     const int J = d.J, first = p * LANES, count = J - first < LANES ? J - first : LANES;
     vec* variance = variance_.zeros(d.G);
-    Tuned k{.a = tuning[3 * J], .momentum = tuning[3 * J + 1], .drift = tuning[3 * J + 2], .variance = variance};
+    Tuned k{
+        .a = tuning[3 * J], .momentum = tuning[3 * J + 1], .drift = tuning[3 * J + 2], .variance = variance};
     spread(&k.level, tuning + first, count), spread(&k.transient, tuning + J + first, count);
     spread(&k.slope, tuning + 2 * J + first, count);
     for (int g = 0; g < d.G; ++g) spread(variance + g, tuning + (3 + g) * J + 3 + first, count);
@@ -156,7 +157,8 @@ class SeasonalKalman {
       const vec U = gap_variance(row.gap, k), F = 1. + U + spread_of(d, t, waves), weight = row.scored / F;
       const vec to_level = row.scored * k.level + row.restarted;
       const vec to_transient = row.scored * k.transient, to_slope = row.scored * k.slope;
-      vec *G = gains.at(d, t, p), level = U * (1. - k.level - k.transient) * weight, transient = {}, slope = {};
+      vec *G = gains.at(d, t, p), level = U * (1. - k.level - k.transient) * weight, transient = {},
+          slope = {};
       for (int i = 0; i < W; ++i) {
         Wave& wave = waves[i];
         const vec r = d.w[size_t(t) * W + i] - wave.level - wave.transient, Qr = wave.Q * r;

@@ -20,8 +20,15 @@ struct Sizes {
   bool has_cross_effects;
 
   ALWAYS_INLINE explicit Sizes(const Layout& d)
-      : J(d.J), N(d.N), W(d.W), K(FORM == ANY ? d.K : 2), P(SMALL ? 1 : d.P), M(SMALL ? 1 : d.M),
-        R(SMALL ? 0 : d.R), S(SMALL ? 0 : d.S), has_cross_effects(!SMALL && d.has_cross_effects) {}
+      : J(d.J),
+        N(d.N),
+        W(d.W),
+        K(FORM == ANY ? d.K : 2),
+        P(SMALL ? 1 : d.P),
+        M(SMALL ? 1 : d.M),
+        R(SMALL ? 0 : d.R),
+        S(SMALL ? 0 : d.S),
+        has_cross_effects(!SMALL && d.has_cross_effects) {}
   static constexpr bool SMALL = FORM == SMALL_TREE;
 };
 
@@ -30,8 +37,14 @@ struct Parameters {
   int level_gain = 0, b, slope_gain, scalars, gamma, delta, beta, C, tuning;
 
   explicit Parameters(const Layout& d)
-      : b(d.J), slope_gain(2 * d.J), scalars(3 * d.J), gamma(scalars + SCALARS), delta(gamma + d.N),
-        beta(delta + d.S), C(beta + d.J * d.R), tuning(C + d.has_cross_effects * d.J * (d.J - 1)) {}
+      : b(d.J),
+        slope_gain(2 * d.J),
+        scalars(3 * d.J),
+        gamma(scalars + SCALARS),
+        delta(gamma + d.N),
+        beta(delta + d.S),
+        C(beta + d.J * d.R),
+        tuning(C + d.has_cross_effects * d.J * (d.J - 1)) {}
 };
 
 // These hold values in the forward pass, and adjoints in the reverse one.
@@ -53,8 +66,10 @@ class Kernel {
  public:
   explicit Kernel(const darma::StructuralData& data) : d(data), at(d), pilot(!data.tuning) {
     gains.reserve(d);
-    if (pilot) gains_bar.reserve(d);
-    else seasonal_kalman.run(d, data.tuning, gains);
+    if (pilot)
+      gains_bar.reserve(d);
+    else
+      seasonal_kalman.run(d, data.tuning, gains);
     part_tape = part_tape_.get(size_t(d.T) * d.P), node_tape = node_tape_.get(size_t(d.T) * d.M);
     branch_tape = branch_tape_.get(size_t(d.T) * d.M * d.K);
   }
@@ -86,16 +101,19 @@ class Kernel {
     expected_score_by_sigma = sum(slope * load(TAIL_WEIGHT) * load(TAIL_POINT));
   }
 
-  ALWAYS_INLINE vec densities(int K, int M, int from_row, int to_row, BranchWork* work, NodeWork* both, const Tails& tails) {
+  ALWAYS_INLINE vec densities(int K, int M, int from_row, int to_row, BranchWork* work, NodeWork* both,
+                              const Tails& tails) {
     const size_t first = size_t(from_row) * M;
     const int cells = (to_row - from_row) * M;
     for (int t = from_row, c = 0; t < to_row; ++t)
       for (int m = 0; m < M; ++m, ++c)
-        set_components(K, d.nodes[first + c], d.branches + (first + c) * K, d.rows[t].any_censored, work + c * K, both[c], tails);
+        set_components(K, d.nodes[first + c], d.branches + (first + c) * K, d.rows[t].any_censored,
+                       work + c * K, both[c], tails);
     for (int c = 0; c < cells; ++c) weigh_components(both[c]);
     vec total = {}, by_sigma = {};
     for (int c = 0; c < cells; ++c)
-      total += log_density(K, d.nodes[first + c], work + c * K, both[c], branch_tape + (first + c) * K, by_sigma);
+      total +=
+          log_density(K, d.nodes[first + c], work + c * K, both[c], branch_tape + (first + c) * K, by_sigma);
     density_by_sigma += by_sigma;
     return total;
   }
@@ -123,8 +141,10 @@ class Kernel {
     PartState* parts = parts_.zeros(P);
     NodeState* nodes = nodes_.zeros(M);
     vec *waves = waves_.zeros(P * W), *seasonal = seasonal_.zeros(P), *eta = eta_.get(P);
-    vec *masses = vertices_.zeros(P + M + 1), *own = own_.zeros(2 * (M * K + 1)), *own_bounded = own + M * K + 1;
-    lane *mass = lanes(masses), *path = paths_.zeros(2 * (d.nowhere + 1)), *path_bounded = path + d.nowhere + 1;
+    vec *masses = vertices_.zeros(P + M + 1), *own = own_.zeros(2 * (M * K + 1)),
+        *own_bounded = own + M * K + 1;
+    lane *mass = lanes(masses), *path = paths_.zeros(2 * (d.nowhere + 1)),
+         *path_bounded = path + d.nowhere + 1;
     const int batch = (CELLS_AT_ONCE + M - 1) / M;  // In rows.
     BranchWork* batch_work = work_.get(batch * M * K);
     NodeWork* batch_nodes = node_work_.get(batch * M);
@@ -212,11 +232,14 @@ class Kernel {
           tape[k].by_own = -(1. + shape.mean_trigamma + scaled * innovation * shape.mean_slope) * factor;
           tape[k].by_total = (1. + whole.mean_trigamma) * factor;
           tape[k].by_sigma = (whole.digamma_by_sigma - shape.digamma_by_sigma -
-                              scaled * innovation * shape.trigamma_by_sigma) * factor;
+                              scaled * innovation * shape.trigamma_by_sigma) *
+                             factor;
           tape[k].proportion = select(splits, branch.mass * both.total_inverse, splat(1)) * rows[k].present;
         }
         both.deviance = deviance;
-        if (REPORT) least_precision = select(splits & (both.precision < least_precision), both.precision, least_precision);
+        if (REPORT)
+          least_precision =
+              select(splits & (both.precision < least_precision), both.precision, least_precision);
       }
       for (int m = 0; m < M; ++m) {
         const NodeRow& node_row = d.nodes[first + m];
@@ -224,9 +247,11 @@ class Kernel {
         const vec deviance = node_work[m].deviance, softening = 1. / (deviance + d.score_bound);
         const vec shrink = node.shrink = d.bound / root(d.bound * d.bound + deviance);
         for (int k = 0; k < K; ++k) own_bounded[m * K + k] = shrink * own[m * K + k];
-        const vec score = node_row.informative * (expected_score - (d.score_bound + 1) * deviance * softening);
+        const vec score =
+            node_row.informative * (expected_score - (d.score_bound + 1) * deviance * softening);
         node.score = score, node.fast = nodes[m].fast;
-        node.score_by_deviance = node_row.informative * softening * softening * (-d.score_bound * (d.score_bound + 1));
+        node.score_by_deviance =
+            node_row.informative * softening * softening * (-d.score_bound * (d.score_bound + 1));
         nodes[m].fast = scalar[RHO] * nodes[m].fast + scalar[KAPPA] * score;
         nodes[m].slow += (scalar[KAPPA_SLOW] + node_row.early_gain) * score;
       }
@@ -243,20 +268,23 @@ class Kernel {
         part[p].epsilon = part_rows[p].scored * in_order(path + p * LANES);
         part[p].bounded = part_rows[p].scored * in_order(path_bounded + p * LANES);
         if (REPORT)
-          least_share = select((part_rows[p].scored > 0.) & (masses[p] * scale < least_share), masses[p] * scale, least_share);
+          least_share = select((part_rows[p].scored > 0.) & (masses[p] * scale < least_share),
+                               masses[p] * scale, least_share);
       }
       if (has_cross_effects)
         for (int j = 0; j < J; ++j)
           for (int i = 0; i < J - 1; ++i) {
             const int other = i + (i >= j);
             parts[j / LANES].transient[j % LANES] += part_rows[j / LANES].scored[j % LANES] *
-                theta[at.C + i * J + j] * part[other / LANES].epsilon[other % LANES];
+                                                     theta[at.C + i * J + j] *
+                                                     part[other / LANES].epsilon[other % LANES];
           }
       for (int p = 0; p < P; ++p) {
         PartState& state = parts[p];
         const vec *G = gains.at(d, t, p), e = part[p].epsilon, bounded = part[p].bounded;
         if (row.any_restarted)
-          state.level += part_rows[p].restarted * (part_rows[p].log_y + __builtin_log(all) - row.log_filled - eta[p]);
+          state.level +=
+              part_rows[p].restarted * (part_rows[p].log_y + __builtin_log(all) - row.log_filled - eta[p]);
         part[p].transient = state.transient + b[p] * e + G[W + TRANSIENT] * bounded;
         part[p].slope = state.slope + (slope_gain[p] + G[W + SLOPE]) * bounded;
         state.level += level_gain[p] * e + G[W + LEVEL] * bounded + part[p].slope;
@@ -282,7 +310,8 @@ class Kernel {
         for (int i = 0; i < W; ++i) report->waves[i * J + j] = waves[p * W + i][l];
       }
       for (int n = 0; n < N; ++n)
-        report->fast[n] = nodes[n / LANES].fast[n % LANES], report->slow[n] = nodes[n / LANES].slow[n % LANES];
+        report->fast[n] = nodes[n / LANES].fast[n % LANES],
+        report->slow[n] = nodes[n / LANES].slow[n % LANES];
     }
     return d.constant + sum(log_lik);
   }
@@ -294,8 +323,10 @@ class Kernel {
     for (int i = 0; i < at.tuning; ++i) gradient[i] = 0;
     PartState *parts = parts_.zeros(P), *by_gain = by_gain_.zeros(P);
     NodeState* nodes = nodes_.zeros(M);
-    vec *waves = waves_.zeros(P * W), *eta = eta_.zeros(P), *gamma = gamma_.zeros(M), *beta = beta_.zeros(R * P);
-    vec *epsilons = vertices_.zeros(P + M + 1), *boundeds = bounded_.zeros(P + M + 1), *own = own_.zeros(2 * (M * K + 1));
+    vec *waves = waves_.zeros(P * W), *eta = eta_.zeros(P), *gamma = gamma_.zeros(M),
+        *beta = beta_.zeros(R * P);
+    vec *epsilons = vertices_.zeros(P + M + 1), *boundeds = bounded_.zeros(P + M + 1),
+        *own = own_.zeros(2 * (M * K + 1));
     lane *epsilon = lanes(epsilons), *bounded = lanes(boundeds), *mass = paths_.zeros(2 * (d.nowhere + 1));
     vec by[SCALARS] = {}, score_total = {}, two[2], *by_shape = FORM != ANY ? two : by_shape_.get(K);
 
@@ -307,7 +338,8 @@ class Kernel {
         const vec* G = gains.at(d, t, p);
         by[A] += state.transient * part[p].transient, by[MOMENTUM] += state.slope * part[p].slope;
         state.transient *= scalar[A], state.slope = state.slope * scalar[MOMENTUM] + state.level;
-        by_gain[p].level += state.level * part[p].epsilon, by_gain[p].transient += state.transient * part[p].epsilon;
+        by_gain[p].level += state.level * part[p].epsilon,
+            by_gain[p].transient += state.transient * part[p].epsilon;
         by_gain[p].slope += state.slope * part[p].bounded;
         // `eta` still holds the next row's adjoint.
         const double* next = d.w + size_t(t + 1 < d.T ? t + 1 : t) * W;
@@ -318,8 +350,9 @@ class Kernel {
           for (int u = 0; u < 4; ++u) sums[u] += (s[i + u] += later * next[i + u]) * G[i + u];
         for (; i < W; ++i) sums[0] += (s[i] += later * next[i]) * G[i];
         epsilons[p] = part_rows[p].scored * (state.level * level_gain[p] + state.transient * b[p]);
-        boundeds[p] = part_rows[p].scored * ((sums[0] + sums[1]) + (sums[2] + sums[3]) + state.level * G[W + LEVEL] +
-                                             state.transient * G[W + TRANSIENT] + state.slope * (slope_gain[p] + G[W + SLOPE]));
+        boundeds[p] = part_rows[p].scored *
+                      ((sums[0] + sums[1]) + (sums[2] + sums[3]) + state.level * G[W + LEVEL] +
+                       state.transient * G[W + TRANSIENT] + state.slope * (slope_gain[p] + G[W + SLOPE]));
         if (pilot) {
           vec* G_bar = gains_bar.at(d, t, p);
           for (i = 0; i < W; ++i) G_bar[i] = s[i] * part[p].bounded;
@@ -331,13 +364,15 @@ class Kernel {
         for (int j = 0; j < J; ++j)
           for (int i = 0; i < J - 1; ++i) {
             const int other = i + (i >= j);
-            const double pull = part_rows[j / LANES].scored[j % LANES] * parts[j / LANES].transient[j % LANES];
+            const double pull =
+                part_rows[j / LANES].scored[j % LANES] * parts[j / LANES].transient[j % LANES];
             gradient[at.C + i * J + j] += pull * part[other / LANES].epsilon[other % LANES];
             epsilon[other] += pull * theta[at.C + i * J + j] * part_rows[other / LANES].scored[other % LANES];
           }
       for (int n = 0; n < N; ++n) {
         double whole = epsilon[d.kids[n * K]], whole_bounded = bounded[d.kids[n * K]];
-        for (int k = 1; k < K; ++k) whole += epsilon[d.kids[n * K + k]], whole_bounded += bounded[d.kids[n * K + k]];
+        for (int k = 1; k < K; ++k)
+          whole += epsilon[d.kids[n * K + k]], whole_bounded += bounded[d.kids[n * K + k]];
         epsilon[d.node(n)] = whole, bounded[d.node(n)] = whole_bounded;
       }
 
@@ -347,13 +382,16 @@ class Kernel {
         const NodeTape& node = node_tape[cell];
         const BranchTape* tape = branch_tape + cell * K;
         NodeState& state = nodes[m];
-        const vec score = scalar[KAPPA] * state.fast + (scalar[KAPPA_SLOW] + d.nodes[cell].early_gain) * state.slow;
-        by[RHO] += state.fast * node.fast, by[KAPPA] += state.fast * node.score, by[KAPPA_SLOW] += state.slow * node.score;
+        const vec score =
+            scalar[KAPPA] * state.fast + (scalar[KAPPA_SLOW] + d.nodes[cell].early_gain) * state.slow;
+        by[RHO] += state.fast * node.fast, by[KAPPA] += state.fast * node.score,
+            by[KAPPA_SLOW] += state.slow * node.score;
         score_total += score * d.nodes[cell].informative;
         vec shrink = {}, by_total = {}, by_precision = {}, balanced = {};
         for (int k = 0; k < K; ++k) {
           const int* child = d.vertex + (m * K + k) * LANES;
-          const vec of_bounded = gather(bounded, child), innovation = gather(epsilon, child) + node.shrink * of_bounded;
+          const vec of_bounded = gather(bounded, child),
+                    innovation = gather(epsilon, child) + node.shrink * of_bounded;
           shrink += of_bounded * tape[k].innovation;
           by_total += innovation * tape[k].by_total, by[SIGMA] += innovation * tape[k].by_sigma;
           by_shape[k] = tape[k].density_by_own + innovation * tape[k].by_own;
@@ -382,7 +420,8 @@ class Kernel {
         const double above = mass[d.node(n)];
         const BranchTape* tape = branch_tape + (size_t(t) * M + unsigned(n) / LANES) * K;
         for (int k = 0; k < K; ++k)
-          mass[d.kids[n * K + k]] = above * tape[k].proportion[unsigned(n) % LANES] + lanes(own)[slot(n, k, K)];
+          mass[d.kids[n * K + k]] =
+              above * tape[k].proportion[unsigned(n) % LANES] + lanes(own)[slot(n, k, K)];
       }
       for (int p = 0; p < P; ++p) {
         eta[p] = in_order(mass + p * LANES) - part_rows[p].restarted * parts[p].level;
@@ -420,7 +459,8 @@ class Kernel {
   Scratch<NodeWork> node_work_;
   Scratch<PartState> parts_, by_gain_;
   Scratch<NodeState> nodes_;
-  Scratch<vec> level_gain_, b_, slope_gain_, gamma_, beta_, waves_, seasonal_, eta_, vertices_, bounded_, own_, by_shape_;
+  Scratch<vec> level_gain_, b_, slope_gain_, gamma_, beta_, waves_, seasonal_, eta_, vertices_, bounded_,
+      own_, by_shape_;
   Scratch<double> paths_;
 };
 

@@ -27,7 +27,13 @@ using StructuralPrepare = void*(const StructuralData&);
 // Either output may be null.
 using StructuralKernel = double(void* prepared, const double* theta, double* gradient, StructuralReport*);
 
-namespace portable { StructuralPrepare structural_prepare; StructuralKernel structural; }
-namespace avx2 { StructuralPrepare structural_prepare; StructuralKernel structural; }
+namespace portable {
+StructuralPrepare structural_prepare;
+StructuralKernel structural;
+}  // namespace portable
+namespace avx2 {
+StructuralPrepare structural_prepare;
+StructuralKernel structural;
+}  // namespace avx2
 
 }  // namespace darma

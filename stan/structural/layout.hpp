@@ -22,7 +22,9 @@ ALWAYS_INLINE vec gather(const double* from, const int* at) {
 ALWAYS_INLINE vec in_order(const volatile double* from) { return vec{from[0], from[1], from[2], from[3]}; }
 
 // Where a node's branch lies among the lanes of [node vector][branch].
-ALWAYS_INLINE unsigned slot(unsigned n, unsigned k, unsigned K) { return (n / LANES * K + k) * LANES + n % LANES; }
+ALWAYS_INLINE unsigned slot(unsigned n, unsigned k, unsigned K) {
+  return (n / LANES * K + k) * LANES + n % LANES;
+}
 
 // A vector's lanes, and those of the vectors after it, as an array.
 typedef double __attribute__((may_alias)) lane;

@@ -21,7 +21,8 @@ struct Tails {
   };
   vec factor;
   double inverse[POINTS], half_log[POINTS], lgamma_first[POINTS], lgamma_third[POINTS], large_below;
-  Powers digamma[POINTS], mean_digamma{}, mean_trigamma{}, mean_slope{}, digamma_by_sigma{}, trigamma_by_sigma{};
+  Powers digamma[POINTS], mean_digamma{}, mean_trigamma{}, mean_slope{}, digamma_by_sigma{},
+      trigamma_by_sigma{};
 
   explicit Tails(double sigma) : factor(exp(sigma * load(TAIL_POINT))) {
     large_below = factor[0] / 40;  // The first term left out is then about 1e-11.
@@ -31,7 +32,8 @@ struct Tails {
       half_log[g] = sigma * TAIL_POINT[g] / 2, lgamma_first[g] = i / 12, lgamma_third[g] = -i * i2 / 360;
       digamma[g] = {-i / 2, -i2 / 12, i4 / 120};
       const double weight = TAIL_WEIGHT[g], moved = weight * TAIL_POINT[g];
-      add(mean_digamma, weight, digamma[g]), add(mean_trigamma, weight, trigamma), add(mean_slope, weight, slope);
+      add(mean_digamma, weight, digamma[g]), add(mean_trigamma, weight, trigamma),
+          add(mean_slope, weight, slope);
       add(digamma_by_sigma, moved, trigamma), add(trigamma_by_sigma, moved, slope);
     }
   }
@@ -88,7 +90,8 @@ struct Shape {
       const Remainders at = shifted_remainders(shape * tails.factor[g], inverse * tails.inverse[g]);
       const double weight = TAIL_WEIGHT[g], moved = weight * TAIL_POINT[g];
       lgamma[g] = at.lgamma, digamma[g] = at.digamma;
-      mean.digamma += weight * at.digamma, mean.trigamma += weight * at.trigamma, mean.slope += weight * at.slope;
+      mean.digamma += weight * at.digamma, mean.trigamma += weight * at.trigamma,
+          mean.slope += weight * at.slope;
       by_sigma.trigamma += moved * at.trigamma, by_sigma.slope += moved * at.slope;
     }
     mean_digamma = mean.digamma, mean_trigamma = mean.trigamma, mean_slope = mean.slope;

@@ -30,8 +30,8 @@ struct NodeWork {
 };
 
 // Adds the log chances of the branches that lie below their limits.
-inline void add_censored(int K, const BranchRow* rows, BranchWork* work, vec seen_total,
-                         const Tails& tails, vec* component) {
+inline void add_censored(int K, const BranchRow* rows, BranchWork* work, vec seen_total, const Tails& tails,
+                         vec* component) {
   for (int k = 0; k < K; ++k)
     for (int l = 0; l < LANES; ++l) {
       if (rows[k].threshold[l] == 0) continue;
@@ -67,8 +67,8 @@ ALWAYS_INLINE void set_components(int K, const NodeRow& node, const BranchRow* r
     for (int k = 0; k < K; ++k) {
       const Shape& own = work[k].shape;
       component -= rows[k].observed * own.lgamma[g];
-      work[k].density_by_own[g] =
-          rows[k].observed * own.value * tails.factor[g] * (total.digamma[g] - own.digamma[g] - work[k].misfit);
+      work[k].density_by_own[g] = rows[k].observed * own.value * tails.factor[g] *
+                                  (total.digamma[g] - own.digamma[g] - work[k].misfit);
     }
     both.component[g] = component;
   }
@@ -101,7 +101,8 @@ ALWAYS_INLINE vec log_density(int K, const NodeRow& node, const BranchWork* work
     tape[k].density_by_own = by_own * scale, by_sigma += moved * scale;
   }
   if (K == 2)  // One logarithm serves both terms.
-    return node.informative * (both.top + 0.5 * (both.misfit + log(all * all * select(node.freedom > 0., total, splat(1)))));
+    return node.informative *
+           (both.top + 0.5 * (both.misfit + log(all * all * select(node.freedom > 0., total, splat(1)))));
   return node.informative * (both.top + log(all) + 0.5 * (both.misfit + node.freedom * log(total)));
 }
 

@@ -28,21 +28,16 @@ async function send(method, path, { query = {}, json, files, headers = {}, signa
   for (;;) {
     const key = storedKey();
     const authorized = key ? { ...headers, Authorization: `Bearer ${key}` } : headers;
-    const response = await fetch(url, { method, body, signal, headers: authorized }).catch(
-      (error) => {
-        if (error.name === "AbortError") throw error;
-        const changed = files
-          ? " If the file has changed since you chose it, choose it again."
-          : "";
-        throw new ApiError({
-          status: 0,
-          detail: `The service does not answer. Is it running?${changed}`,
-        });
-      },
-    );
+    const response = await fetch(url, { method, body, signal, headers: authorized }).catch((error) => {
+      if (error.name === "AbortError") throw error;
+      const changed = files ? " If the file has changed since you chose it, choose it again." : "";
+      throw new ApiError({
+        status: 0,
+        detail: `The service does not answer. Is it running?${changed}`,
+      });
+    });
     if (response.ok) return response;
-    if (response.status === 401 && (key !== storedKey() || (await askForKey(key !== null))))
-      continue;
+    if (response.status === 401 && (key !== storedKey() || (await askForKey(key !== null)))) continue;
     const problem = await response.json().catch(() => ({}));
     throw new ApiError({
       status: response.status,

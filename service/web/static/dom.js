@@ -27,13 +27,7 @@ export function prose(message) {
 }
 
 export function section(title, note, ...children) {
-  return h(
-    "section.card",
-    { "aria-label": title },
-    h("h2", title),
-    note && h("p.note", note),
-    children,
-  );
+  return h("section.card", { "aria-label": title }, h("h2", title), note && h("p.note", note), children);
 }
 
 export function pageHeading(title, ...beside) {

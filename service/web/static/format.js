@@ -36,8 +36,7 @@ export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;
 const PERIODS = { business_daily: "weekday ", other: "" };
 
 /** Such as "550 weekly rows". */
-export const rowCount = ({ rows, frequency }) =>
-  count(rows, `${PERIODS[frequency] ?? `${frequency} `}row`);
+export const rowCount = ({ rows, frequency }) => count(rows, `${PERIODS[frequency] ?? `${frequency} `}row`);
 
 /** A moment in the reader's own time zone, which is named. */
 export function moment(iso) {

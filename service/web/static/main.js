@@ -25,10 +25,7 @@ const ROUTES = [
   [/^\/series\/(\w[\w.-]*)\/schedule$/, settingsView],
   [
     /^/,
-    () => [
-      pageHeading("No such page"),
-      empty("Nothing is at this address.", h("a", { href: "#/" }, "See all series")),
-    ],
+    () => [pageHeading("No such page"), empty("Nothing is at this address.", h("a", { href: "#/" }, "See all series"))],
   ],
 ];
 
@@ -62,10 +59,7 @@ addEventListener("keychange", showForget);
 
 // A file dropped beside the drop zone would otherwise replace the page.
 for (const kind of ["dragover", "drop"]) {
-  addEventListener(
-    kind,
-    (event) => event.dataTransfer.types.includes("Files") && event.preventDefault(),
-  );
+  addEventListener(kind, (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
 }
 
 showForget();

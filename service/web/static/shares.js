@@ -4,12 +4,8 @@
 const LATE_ROWS = 3;
 
 export function historyOf({ dates, parts: amounts }, order = []) {
-  const parts = [...new Set([...order, ...Object.keys(amounts)])].filter((part) =>
-    Object.hasOwn(amounts, part),
-  );
-  const totals = dates.map((_, row) =>
-    parts.reduce((sum, part) => sum + (amounts[part][row] ?? 0), 0),
-  );
+  const parts = [...new Set([...order, ...Object.keys(amounts)])].filter((part) => Object.hasOwn(amounts, part));
+  const totals = dates.map((_, row) => parts.reduce((sum, part) => sum + (amounts[part][row] ?? 0), 0));
   for (const part of parts) for (const row of holesIn(amounts[part])) totals[row] = 0;
   const share = (amount, row) => (amount === null || !totals[row] ? null : amount / totals[row]);
   return { dates, parts, shares: new Map(parts.map((part) => [part, amounts[part].map(share)])) };
@@ -44,8 +40,7 @@ export function largest(parts, sizeOf, most) {
 
 /** A fortnight of days, a quarter of weeks, a year of months, two of quarters, or five years. */
 export function usualHorizon(dates) {
-  const days =
-    (Date.parse(dates.at(-1)) - Date.parse(dates[0])) / 864e5 / Math.max(1, dates.length - 1);
+  const days = (Date.parse(dates.at(-1)) - Date.parse(dates[0])) / 864e5 / Math.max(1, dates.length - 1);
   return days < 5 ? 14 : days < 20 ? 13 : days < 60 ? 12 : days < 200 ? 8 : 5;
 }
 

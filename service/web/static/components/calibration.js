@@ -30,27 +30,18 @@ export function calibrationTable(scores, parts) {
   const levelName = ([level]) => `${Number((100 * level).toFixed(4))}% interval`;
   const headings = ["Part", ...levels.map(levelName), "95% interval against chance", "Width at 95%"];
   const rowOf = (part) => {
-    const trials = scores.origins.filter(
-      (origin) => origin.lpd !== null && Object.hasOwn(origin.pit, part),
-    ).length;
+    const trials = scores.origins.filter((origin) => origin.lpd !== null && Object.hasOwn(origin.pit, part)).length;
     if (!trials) return [part, ...levels.map(() => NONE), "", "Never observed"];
     const cells = levels.map(([level, { by_part: held }]) => {
       const side = sideOf(held[part], trials, Number(level));
-      return side
-        ? h("b.flag", side < 0 ? "▼ " : "▲ ", percent(held[part], 1))
-        : percent(held[part], 1);
+      return side ? h("b.flag", side < 0 ? "▼ " : "▲ ", percent(held[part], 1)) : percent(held[part], 1);
     });
     const held = scores.coverage_by_part[part];
     const side = sideOf(held, trials, LEVEL);
     const reading = side ? h("b.flag", side < 0 ? "Too narrow" : "Too wide") : "As expected";
     return [part, ...cells, gauge(held, ...plausibleRange(trials, LEVEL)), reading];
   };
-  const pooled = [
-    h("b", "All parts"),
-    ...levels.map(([, coverage]) => h("b", percent(coverage.pooled, 1))),
-    "",
-    "",
-  ];
+  const pooled = [h("b", "All parts"), ...levels.map(([, coverage]) => h("b", percent(coverage.pooled, 1))), "", ""];
   const last = scores.origins.findLast((origin) => origin.lpd !== null);
   const textColumns = [levels.length + 1, levels.length + 2];
   return fewOrAll(

@@ -4,29 +4,12 @@ import { fill, h } from "../dom.js";
 import { number } from "../format.js";
 
 // Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
-export const COLOURS = [
-  "#0072b2",
-  "#e69f00",
-  "#009e73",
-  "#cc79a7",
-  "#56b4e9",
-  "#d55e00",
-  "#f0e442",
-];
+export const COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442"];
 export const INK = "#1c2733";
 export const GREY = "#7b8794";
 
 const DAY = 86400;
-const TICK_DAYS = [
-  1,
-  2,
-  7,
-  30,
-  60,
-  90,
-  180,
-  ...[1, 2, 5, 10, 25, 50, 100].map((years) => 365 * years),
-];
+const TICK_DAYS = [1, 2, 7, 30, 60, 90, 180, ...[1, 2, 5, 10, 25, 50, 100].map((years) => 365 * years)];
 const AXIS = {
   stroke: "#52606d",
   font: `11px ${getComputedStyle(document.body).fontFamily}`,
@@ -58,11 +41,7 @@ export function chart({ label, dates, lines, bands = [], readout, height = 240, 
     legend: { show: false },
     padding: [8, 26, 0, 0],
     cursor: { y: false, drag: { x: false }, points: { show: false } },
-    series: [
-      {},
-      ...edges.map(() => ({ stroke: "transparent", points: { show: false } })),
-      ...lines.map(seriesOf),
-    ],
+    series: [{}, ...edges.map(() => ({ stroke: "transparent", points: { show: false } })), ...lines.map(seriesOf)],
     bands: bands.map(({ colour }, i) => ({ series: [2 * i + 1, 2 * i + 2], fill: colour })),
     ...axesOf(times, axis),
     hooks: { setCursor: [({ cursor }) => read(cursor.idx)] },
@@ -80,9 +59,7 @@ export function chart({ label, dates, lines, bands = [], readout, height = 240, 
   observer.observe(area);
 
   area.addEventListener("keydown", (event) => {
-    const wanted = { ArrowLeft: row - 1, ArrowRight: row + 1, Home: 0, End: dates.length - 1 }[
-      event.key
-    ];
+    const wanted = { ArrowLeft: row - 1, ArrowRight: row + 1, Home: 0, End: dates.length - 1 }[event.key];
     if (!(wanted in dates)) return;
     event.preventDefault();
     caption.ariaLive = "polite";
@@ -97,9 +74,7 @@ export function chart({ label, dates, lines, bands = [], readout, height = 240, 
 export function chartWithLegend({ format, legend, ...options }) {
   const readout = (row) => [
     h("span.date", options.dates[row]),
-    (legend ?? options.lines).map((line) =>
-      key(line, line.label, " ", h("b", format(line.values[row]))),
-    ),
+    (legend ?? options.lines).map((line) => key(line, line.label, " ", h("b", format(line.values[row])))),
   ];
   return chart({ ...options, readout });
 }
@@ -112,9 +87,7 @@ export function key({ colour, dash, fill: area, dots }, ...text) {
 
 function seriesOf({ values, colour, width = 1.75, dash, fill: area, dots }) {
   // A value between two gaps has no line to show it.
-  const alone = values.flatMap((v, i) =>
-    v != null && values[i - 1] == null && values[i + 1] == null ? [i] : [],
-  );
+  const alone = values.flatMap((v, i) => (v != null && values[i - 1] == null && values[i + 1] == null ? [i] : []));
   const points = {
     show: Boolean(dots),
     size: dots ?? 5,
@@ -130,15 +103,13 @@ function axesOf(times, { scale = 100, unit = "%", range, whole = false }) {
     const decimals = [0, 1, 2, 3, 4, 5].find((d) => isWhole(step * scale * 10 ** d)) ?? 6;
     return ticks.map((tick) => number(tick * scale, decimals) + unit);
   };
-  const size = (_plot, labels) =>
-    14 + 6.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
+  const size = (_plot, labels) => 14 + 6.5 * Math.max(3, ...(labels ?? []).map((text) => text.length));
   const incrs = whole ? { incrs: [1, 2, 5, 10, 20, 50, 100, 200, 500, 1e3, 1e4, 1e5] } : {};
   // A lone date is given a week on each side.
   const margin = times.length > 1 ? 0 : 7 * DAY;
   const span = () => [times[0] - margin, times.at(-1) + margin];
   // For values that are all zero, uPlot's own choice is 0 to 100.
-  const fitted = (_plot, least, most) =>
-    least || most ? uPlot.rangeNum(least, most, 0.1, true) : [0, 1 / scale];
+  const fitted = (_plot, least, most) => (least || most ? uPlot.rangeNum(least, most, 0.1, true) : [0, 1 / scale]);
   return {
     scales: { x: { range: span }, y: { range: range ?? fitted } },
     axes: [
@@ -159,10 +130,6 @@ const isWhole = (value) => value > 0.5 && Math.abs(value - Math.round(value)) < 
 
 function dateLabels(_plot, ticks, _axis, _space, step) {
   const shown =
-    step >= 365 * DAY
-      ? { year: "numeric" }
-      : { month: "short", [step >= 30 * DAY ? "year" : "day"]: "numeric" };
-  return ticks.map((time) =>
-    new Date(1000 * time).toLocaleDateString("en-US", { ...shown, timeZone: "UTC" }),
-  );
+    step >= 365 * DAY ? { year: "numeric" } : { month: "short", [step >= 30 * DAY ? "year" : "day"]: "numeric" };
+  return ticks.map((time) => new Date(1000 * time).toLocaleDateString("en-US", { ...shown, timeZone: "UTC" }));
 }

@@ -8,13 +8,8 @@ import { fanChart, fanLegend, intervalText } from "./fans.js";
 import { fewOrAll, panels } from "./parts.js";
 import { warnings } from "./states.js";
 
-export function comparison(
-  { parts, origin, paths, baseline, scenario, difference, warnings: notices },
-  history,
-) {
-  const [without, shocked, change] = [baseline.steps, scenario.steps, difference].map((steps) =>
-    steps.at(-1),
-  );
+export function comparison({ parts, origin, paths, baseline, scenario, difference, warnings: notices }, history) {
+  const [without, shocked, change] = [baseline.steps, scenario.steps, difference].map((steps) => steps.at(-1));
   const outlooks = [
     { label: "baseline", steps: baseline.steps, colour: COLOURS[0], dash: [5, 4], levels: [] },
     { label: "scenario", steps: scenario.steps, colour: COLOURS[5], levels: [50, 80, 95] },
@@ -33,14 +28,7 @@ export function comparison(
     ]);
     return table(
       "At the last step",
-      [
-        "Part",
-        "Baseline",
-        "Scenario",
-        "Difference",
-        "Scenario’s 95% interval",
-        "Mean of lowest 5%",
-      ],
+      ["Part", "Baseline", "Scenario", "Difference", "Scenario’s 95% interval", "Mean of lowest 5%"],
       rows,
     );
   };

@@ -7,8 +7,7 @@ import { chart, INK, key } from "./chart.js";
 export const INTERVALS = { 50: ["0.25", "0.75"], 80: ["0.1", "0.9"], 95: ["0.025", "0.975"] };
 const BAND_OPACITY = 0.16;
 
-export const intervalOf = (step, part, level) =>
-  INTERVALS[level].map((p) => step.quantiles[p][part]);
+export const intervalOf = (step, part, level) => INTERVALS[level].map((p) => step.quantiles[p][part]);
 
 export const intervalText = (step, part, level, decimals) =>
   intervalOf(step, part, level)
@@ -25,15 +24,10 @@ export function fanChart(part, past, outlooks) {
   const seen = past.shares.get(part);
   const dates = [...past.dates, ...outlooks[0].steps.map((step) => step.date)];
   // Each fan opens from the last share seen.
-  const ahead = (values) => [
-    ...seen.map((share, row) => (row === seen.length - 1 ? share : null)),
-    ...values,
-  ];
+  const ahead = (values) => [...seen.map((share, row) => (row === seen.length - 1 ? share : null)), ...values];
   const bands = outlooks.flatMap(({ steps, colour, levels }) =>
     levels.map((level) => {
-      const [lower, upper] = [0, 1].map((side) =>
-        ahead(steps.map((step) => intervalOf(step, part, level)[side])),
-      );
+      const [lower, upper] = [0, 1].map((side) => ahead(steps.map((step) => intervalOf(step, part, level)[side])));
       return { lower, upper, colour: tint(colour) };
     }),
   );
@@ -51,8 +45,7 @@ export function fanChart(part, past, outlooks) {
     const figure = (label, share) => h("span", `${label} `, h("b", percent(share, decimals)));
     if (row < seen.length) return [date, figure("actual", seen[row])];
     const steps = outlooks.map((outlook) => outlook.steps[row - seen.length]);
-    const spread =
-      steps.length === 1 && h("span", `95%: ${intervalText(steps[0], part, 95, decimals)}`);
+    const spread = steps.length === 1 && h("span", `95%: ${intervalText(steps[0], part, 95, decimals)}`);
     return [date, steps.map((step, i) => figure(outlooks[i].label, step.mean[part])), spread];
   };
   return chart({ label: `Forecast of ${part}`, dates, lines, bands, readout, height: 190 });

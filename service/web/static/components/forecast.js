@@ -57,11 +57,7 @@ function nextStep(parts, step, past) {
       signed(100 * (step.mean[part] - last), decimals),
     ];
   });
-  return table(
-    "Next step",
-    ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"],
-    rows,
-  );
+  return table("Next step", ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"], rows);
 }
 
 function diagnosticsSection({ diagnostics, warnings: notices, selection, model, pooling, fit_id: id }) {
@@ -79,11 +75,9 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
       " ",
       sampled ? sentence : "This model is estimated directly, with no sampler to check.",
     ),
-    diagnostics.retried &&
-      h("p", "A first run did not pass, so it was run again with stricter settings."),
+    diagnostics.retried && h("p", "A first run did not pass, so it was run again with stricter settings."),
     selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
-    pooling &&
-      h("p", `It rests ${percent(pooling.borrowed, 0)} on the other units of its panel.`),
+    pooling && h("p", `It rests ${percent(pooling.borrowed, 0)} on the other units of its panel.`),
     warnings([...diagnostics.problems, ...notices]),
     sampled &&
       facts([
@@ -91,23 +85,15 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
           "Do the chains agree?",
           explained(`R-hat ${number(diagnostics.rhat_max, 3)}`, `At worst. Up to ${GOOD_RHAT} is good.`),
         ],
-        [
-          "Are there enough draws?",
-          explained(`${number(draws)} effective`, `At least. ${GOOD_ESS} or more is good.`),
-        ],
-        [
-          "Did the sampler stumble?",
-          explained(count(diagnostics.divergences, "divergence"), "None is good."),
-        ],
+        ["Are there enough draws?", explained(`${number(draws)} effective`, `At least. ${GOOD_ESS} or more is good.`)],
+        ["Did the sampler stumble?", explained(count(diagnostics.divergences, "divergence"), "None is good.")],
       ]),
     h(
       "div.actions",
       actionButton("Download validation report", outcome, () =>
         download(`fit-${id}.html`, "GET", `/v1/fits/${id}/report`),
       ),
-      actionButton("Download draws", outcome, () =>
-        download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`),
-      ),
+      actionButton("Download draws", outcome, () => download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`)),
       h("span.note", `Model ${model.preset}, fit `, h("code", id)),
     ),
     outcome,

@@ -16,8 +16,7 @@ export async function followJob(place, label, job, signal) {
   fill(place, h("div.job", words, bar, cancel), outcome);
   for (let wait = 100, fault = null; !job.finished_at; wait = Math.min(1.3 * wait, 1000)) {
     if (job.status === "running") bar.value = job.progress;
-    const stage =
-      job.status === "queued" ? "waiting for a worker" : `${Math.floor(100 * job.progress)}%`;
+    const stage = job.status === "queued" ? "waiting for a worker" : `${Math.floor(100 * job.progress)}%`;
     words.textContent = `${label}: ${fault ? "the service does not answer, still trying" : stage}`;
     await pause(wait);
     try {

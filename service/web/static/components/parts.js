@@ -41,14 +41,10 @@ export function stackedShares({ dates, parts, shares }) {
     values: shares.get(part),
     fill: COLOURS[i],
   }));
-  let top = dates.map((_, row) =>
-    parts.some((part) => shares.get(part)[row] !== null) ? 0 : null,
-  );
+  let top = dates.map((_, row) => (parts.some((part) => shares.get(part)[row] !== null) ? 0 : null));
   const rest = parts.filter((part) => !named.includes(part));
   if (rest.length) {
-    const values = dates.map((_, row) =>
-      top[row] === null ? null : sum(rest.map((part) => shares.get(part)[row])),
-    );
+    const values = dates.map((_, row) => (top[row] === null ? null : sum(rest.map((part) => shares.get(part)[row]))));
     legend.push({
       label: rest.length > 1 ? `${rest.length} smaller parts` : rest[0],
       values,

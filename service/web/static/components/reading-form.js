@@ -24,28 +24,14 @@ function optionControls() {
     field("Column of dates", text("date")),
     field(
       "Order of dates",
-      choice(
-        "date_order",
-        ["dmy", "Day, month, year"],
-        ["mdy", "Month, day, year"],
-        ["ymd", "Year, month, day"],
-      ),
+      choice("date_order", ["dmy", "Day, month, year"], ["mdy", "Month, day, year"], ["ymd", "Year, month, day"]),
     ),
-    field(
-      "Decimal mark",
-      choice("decimal", ["point", "Point: 1,234.5"], ["comma", "Comma: 1.234,5"]),
-    ),
+    field("Decimal mark", choice("decimal", ["point", "Point: 1,234.5"], ["comma", "Comma: 1.234,5"])),
     field("Sheet", text("sheet")),
-    field(
-      "Frequency",
-      choice("frequency", "daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly"),
-    ),
+    field("Frequency", choice("frequency", "daily", "weekly", "monthly", "quarterly", "half-yearly", "yearly")),
     field("Long table: column of names", text("name")),
     field("Long table: column of values", text("value")),
-    field(
-      "Keep rows where",
-      h("textarea", { name: "where", rows: 1, placeholder: "COLUMN=LABEL, one a line" }),
-    ),
+    field("Keep rows where", h("textarea", { name: "where", rows: 1, placeholder: "COLUMN=LABEL, one a line" })),
     field("Encoding", text("encoding")),
   ];
 }
@@ -63,14 +49,9 @@ export function readingForm(onChange) {
     ],
     "",
   );
-  const options = h(
-    "form.fields",
-    optionControls(),
-    field("With no total column, the whole is", whole),
-  );
+  const options = h("form.fields", optionControls(), field("With no total column, the whole is", whole));
   const more = h("details", h("summary", "More reading options"), options);
-  const withRole = (role) =>
-    [...roles].filter(([, control]) => control.value === role).map(([name]) => name);
+  const withRole = (role) => [...roles].filter(([, control]) => control.value === role).map(([name]) => name);
 
   options.addEventListener("submit", (event) => event.preventDefault());
   options.addEventListener("change", ({ target }) => {
@@ -80,8 +61,7 @@ export function readingForm(onChange) {
   columns.addEventListener("change", ({ target }) => {
     picked = true;
     for (const control of roles.values()) {
-      if (control !== target && control.value === "total" && target.value === "total")
-        control.value = "unused";
+      if (control !== target && control.value === "total" && target.value === "total") control.value = "unused";
     }
     onChange();
   });
@@ -93,14 +73,10 @@ export function readingForm(onChange) {
   }
 
   function query() {
-    const given = Object.fromEntries(
-      [...new FormData(options)].filter(([, value]) => value.trim()),
-    );
+    const given = Object.fromEntries([...new FormData(options)].filter(([, value]) => value.trim()));
     given.where = given.where?.split("\n").filter((line) => line.trim());
     given.total = (picked && withRole("total")[0]) || whole.value || null;
-    return picked
-      ? { ...given, parts: withRole("part"), covariates: withRole("covariate") }
-      : given;
+    return picked ? { ...given, parts: withRole("part"), covariates: withRole("covariate") } : given;
   }
 
   /** Offer the file's columns, in the roles that the reader gave them if it could. */

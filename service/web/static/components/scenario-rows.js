@@ -16,12 +16,7 @@ export function shockList(parts, initially) {
       select(["share", "amount"]),
     ];
     return {
-      fields: [
-        field("Part", part),
-        field("Change, %", change),
-        field("At step", step),
-        field("Of its", unit),
-      ],
+      fields: [field("Part", part), field("Change, %", change), field("At step", step), field("Of its", unit)],
       read: () => ({
         part: part.value,
         change: change.valueAsNumber / 100,
@@ -49,8 +44,7 @@ export function conditionList(parts, horizon) {
   });
 }
 
-export const limitList = (parts) =>
-  rowList("Add a limit", () => bound(parts, "Watch", ["below", "above"]));
+export const limitList = (parts) => rowList("Add a limit", () => bound(parts, "Watch", ["below", "above"]));
 
 /** A part's share, its amount, or its ratio to another part, against a value. */
 function bound(parts, verb, relations) {

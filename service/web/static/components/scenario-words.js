@@ -31,8 +31,7 @@ export function scenarioInWords(scenario) {
   return [
     ...conditions.map(conditionInWords),
     ...shocks.map(
-      ({ part, unit, change, step }) =>
-        `The ${unit} of ${part} moves by ${signed(100 * change, 1)}% on step ${step}`,
+      ({ part, unit, change, step }) => `The ${unit} of ${part} moves by ${signed(100 * change, 1)}% on step ${step}`,
     ),
     ...Object.keys(holds).map((part) => `${part} is held to given shares`),
     ...Object.keys(covariates).map((name) => `${name} takes given values`),

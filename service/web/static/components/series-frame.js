@@ -25,9 +25,5 @@ export function seriesFrame(signal, name, tab, render) {
     });
   const link = ([label, path]) =>
     h("a", { href: `#/series/${name}${path}`, "aria-current": label === tab && "page" }, label);
-  return [
-    pageHeading(name, health),
-    h("nav.tabs", { "aria-label": "This series" }, TABS.map(link)),
-    reload(),
-  ];
+  return [pageHeading(name, health), h("nav.tabs", { "aria-label": "This series" }, TABS.map(link)), reload()];
 }

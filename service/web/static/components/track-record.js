@@ -17,9 +17,7 @@ export function trackRecord(scores, parts) {
     return section(
       TITLE,
       null,
-      empty(
-        "None has been scored yet. Soon after a new row arrives, it is set against its forecast here.",
-      ),
+      empty("None has been scored yet. Soon after a new row arrives, it is set against its forecast here."),
     );
   }
   const pits = scores.flatMap((score) => Object.values(score.pit));
@@ -29,12 +27,7 @@ export function trackRecord(scores, parts) {
     TITLE,
     `Over the last ${count(scores.length, "row")}, ${inside} of ${pits.length} actual shares ` +
       `(${percent(inside / pits.length, 1)}) fell inside the 95% interval forecast one step before.`,
-    h(
-      "p.legend",
-      key(ACTUAL, "actual"),
-      key(MEAN, "mean"),
-      key({ fill: tint(MEAN.colour) }, "95% interval"),
-    ),
+    h("p.legend", key(ACTUAL, "actual"), key(MEAN, "mean"), key({ fill: tint(MEAN.colour) }, "95% interval")),
     panels(
       parts,
       (part) => scores[0].mean[part],
@@ -44,8 +37,7 @@ export function trackRecord(scores, parts) {
 }
 
 function recordChart(part, rows) {
-  const column = (valueOf) =>
-    rows.map(valueOf).map((value) => (Number.isFinite(value) ? value : null));
+  const column = (valueOf) => rows.map(valueOf).map((value) => (Number.isFinite(value) ? value : null));
   const [lower, upper] = [0, 1].map((side) => column((row) => intervalOf(row, part, 95)[side]));
   const [mean, actual] = [column((row) => row.mean[part]), column((row) => row.actual[part])];
   const decimals = decimalsFor([mean.at(-1)], 4);
@@ -55,10 +47,7 @@ function recordChart(part, rows) {
     h("span", `95%: ${intervalText(rows[i], part, 95, decimals)}`),
   ];
   // One date gives a band no width, so its ends are marked instead.
-  const ends =
-    rows.length > 1
-      ? []
-      : [lower, upper].map((values) => ({ values, colour: tint(MEAN.colour, 3) }));
+  const ends = rows.length > 1 ? [] : [lower, upper].map((values) => ({ values, colour: tint(MEAN.colour, 3) }));
   return chart({
     label: `Past forecasts of ${part}`,
     dates: rows.map((row) => row.date),

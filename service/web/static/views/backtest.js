@@ -22,10 +22,7 @@ export function backtestView(signal, name, id) {
       if (job && !(await followJob(place, "Backtesting", job, signal))) {
         return h(
           "div.card",
-          empty(
-            "The backtest was cancelled.",
-            h("a", { href: `#/series/${name}/backtests` }, "Start another"),
-          ),
+          empty("The backtest was cancelled.", h("a", { href: `#/series/${name}/backtests` }, "Start another")),
         );
       }
       return sections(await get(`/v1/backtests/${id}`, { signal }));
@@ -100,7 +97,10 @@ function sections(backtest) {
 
 function stepsTable(models) {
   const steps = Object.values(models).map((scores) => [scores, ...scores.later]);
-  const decimals = decimalsFor(steps.map(([first]) => first.crps / 10), 5);
+  const decimals = decimalsFor(
+    steps.map(([first]) => first.crps / 10),
+    5,
+  );
   const rows = steps[0].map(({ step }, i) => {
     const least = Math.min(...steps.map((own) => own[i].crps ?? Infinity));
     const cell = ({ crps, coverage }) => [
@@ -120,19 +120,11 @@ function scoresTable(models) {
   const rows = Object.entries(models).map(([label, scores]) => [
     [label, scores.baseline && h("span.note", " baseline")],
     number(scores.elpd, 1),
-    ...[scores.rmse, scores.mae, scores.crps].map((error) =>
-      number(100 * (error ?? NaN), decimals),
-    ),
+    ...[scores.rmse, scores.mae, scores.crps].map((error) => number(100 * (error ?? NaN), decimals)),
     percent(scores.coverage, 1),
-    ...[scores.refits.length, scores.divergences].map((total) =>
-      scores.baseline ? NONE : number(total),
-    ),
+    ...[scores.refits.length, scores.divergences].map((total) => (scores.baseline ? NONE : number(total))),
   ]);
-  return table(
-    "Scores",
-    ["Model", "ELPD", "RMSE", "MAE", "CRPS", "95% coverage", "Fits", "Divergences"],
-    rows,
-  );
+  return table("Scores", ["Model", "ELPD", "RMSE", "MAE", "CRPS", "95% coverage", "Fits", "Divergences"], rows);
 }
 
 function againstBaseline({ comparisons }, baseline, styleOf) {
@@ -162,11 +154,7 @@ function againstBaseline({ comparisons }, baseline, styleOf) {
         unit: "",
         format: (value) => signed(value, 1),
       }),
-    table(
-      "Comparisons",
-      ["Model", "ELPD gain", "Rows won", "Diebold-Mariano p", "Paired t p"],
-      rows,
-    ),
+    table("Comparisons", ["Model", "ELPD gain", "Rows won", "Diebold-Mariano p", "Paired t p"], rows),
   ];
 }
 
@@ -205,7 +193,6 @@ function divergenceChart(models, labels, styleOf) {
     unit: "",
     whole: true,
     range: (_plot, _least, most) => [-0.1 * Math.max(2, most), 1.1 * Math.max(2, most)],
-    format: (divergences) =>
-      divergences === null ? "no new fit" : count(divergences, "divergence"),
+    format: (divergences) => (divergences === null ? "no new fit" : count(divergences, "divergence")),
   });
 }

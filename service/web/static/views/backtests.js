@@ -27,10 +27,7 @@ export function backtestsView(signal, name) {
         "Earlier backtests",
         null,
         backtests.length
-          ? h(
-              "div.listing",
-              table("Backtests", ["Started", "Data", "Verdict"], backtests.map(row), [1, 2]),
-            )
+          ? h("div.listing", table("Backtests", ["Started", "Data", "Verdict"], backtests.map(row), [1, 2]))
           : empty("None yet."),
       ),
     ];
@@ -42,25 +39,20 @@ function startSection({ name, model }, signal) {
   const presets = PRESETS.map(([preset]) => preset).filter(
     (preset) => preset !== "random-walk" || preset === model.preset,
   );
-  const boxes = presets.map((value) =>
-    h("input", { type: "checkbox", value, checked: value === model.preset }),
-  );
+  const boxes = presets.map((value) => h("input", { type: "checkbox", value, checked: value === model.preset }));
   const origins = numberInput(null, 1, 5000, { required: false, placeholder: "Automatic" });
   const [refit, horizon] = [select(REFITS), horizonInput(1)];
   const chosen = () => boxes.filter((box) => box.checked).map((box) => box.value);
   const start = guarded(outcome, async () => {
     // The series' own preset keeps the series' options.
     const own = { ...model, pooled: null }; // A panel's prior has seen the other units' later rows.
-    const models = Object.fromEntries(
-      chosen().map((preset) => [preset, preset === model.preset ? own : { preset }]),
-    );
+    const models = Object.fromEntries(chosen().map((preset) => [preset, preset === model.preset ? own : { preset }]));
     const sizes = { origins: origins.valueAsNumber || null, horizon: horizon.valueAsNumber };
     const json = { models, refit: refit.value, ...sizes };
     const job = await call("POST", `${seriesPath(name)}/backtests`, { json, signal });
     location.hash = `#/series/${name}/backtests/${job.id}`;
   });
-  const needOne = () =>
-    boxes[0].setCustomValidity(chosen().length ? "" : "Choose at least one model.");
+  const needOne = () => boxes[0].setCustomValidity(chosen().length ? "" : "Choose at least one model.");
   return section(
     "New backtest",
     "Each of the last rows is forecast from the rows before it alone. The baselines always take part.",

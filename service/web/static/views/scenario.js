@@ -2,15 +2,7 @@
 
 import { call, download } from "../api.js";
 import { comparison } from "../components/comparison.js";
-import {
-  actionButton,
-  field,
-  guarded,
-  horizonInput,
-  numberInput,
-  select,
-  sheetButtons,
-} from "../components/forms.js";
+import { actionButton, field, guarded, horizonInput, numberInput, select, sheetButtons } from "../components/forms.js";
 import { shockList } from "../components/scenario-rows.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty } from "../components/states.js";
@@ -63,10 +55,7 @@ export function scenarioView(signal, name) {
     const note =
       "A shock of −20% takes a fifth off a part’s share. The other parts make room in proportion, and the model carries it on.";
     fill(result, h("div.card", empty("Run the scenario to see it beside the baseline.")));
-    return [
-      section("Shocks", note, h("form", { onsubmit: run }, shocks.element, settings)),
-      result,
-    ];
+    return [section("Shocks", note, h("form", { onsubmit: run }, shocks.element, settings)), result];
   });
 }
 

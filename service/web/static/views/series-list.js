@@ -10,9 +10,7 @@ const MOST_SHOWN = 200;
 
 export function seriesListView(signal) {
   const body = load(h("div"), "Loading the series", async () => {
-    const [all, panels] = await Promise.all(
-      ["/v1/series", "/v1/panels"].map((path) => getAll(path, { signal })),
-    );
+    const [all, panels] = await Promise.all(["/v1/series", "/v1/panels"].map((path) => getAll(path, { signal })));
     if (all.length) return listing(all, panels);
     return h(
       "div.card",
@@ -33,8 +31,7 @@ function listing(all, panels) {
     const words = search.value.toLowerCase().split(/\s+/);
     const found = all.filter(
       (series) =>
-        [series.health, ""].includes(health.value) &&
-        words.every((word) => searchable(series).includes(word)),
+        [series.health, ""].includes(health.value) && words.every((word) => searchable(series).includes(word)),
     );
     const headings = ["Name", "Health", "Data", "Last fit", "Next refit"];
     const rest = found.length - MOST_SHOWN;
@@ -62,11 +59,7 @@ function listing(all, panels) {
   return [
     panels.length > 0 &&
       section("Panels", null, h("div.listing", table("Panels", headings, panels.map(panelRow), [1, 2, 3]))),
-    h(
-      "div.card.listing",
-      h("div.actions", field("Name or label", search), field("Health", health)),
-      place,
-    ),
+    h("div.card.listing", h("div.actions", field("Name or label", search), field("Health", health)), place),
   ];
 }
 
@@ -79,12 +72,7 @@ function row({ name, health, warnings, data, fit, refit, next_refit_at: next }) 
   return [
     h("a", { href: `#/series/${name}` }, name),
     [badge(health), warnings[0] && h("small.wrapped", prose(warnings[0].message))],
-    data
-      ? [
-          `To ${data.last_date}`,
-          h("small", `${count(data.parts.length, "part")}, ${rowCount(data)}`),
-        ]
-      : NONE,
+    data ? [`To ${data.last_date}`, h("small", `${count(data.parts.length, "part")}, ${rowCount(data)}`)] : NONE,
     fit ? [moment(fit.created_at), h("small", fit.model.preset)] : "Never",
     refit ? `Now ${refit.status}` : next ? moment(next) : "Not scheduled",
   ];

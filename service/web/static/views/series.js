@@ -45,8 +45,7 @@ export function seriesView(signal, name) {
 /** A worker scores new rows some moments after they arrive, so they are awaited for a while. */
 function pastForecasts({ name, fit, data }, signal) {
   const place = h("div");
-  const newest = async (limit) =>
-    (await get(`${seriesPath(name)}/scores`, { query: { limit }, signal })).items;
+  const newest = async (limit) => (await get(`${seriesPath(name)}/scores`, { query: { limit }, signal })).items;
   const mayBeOwed = fit && fit.version < data.version && data.added > 0;
   return load(place, "Loading past forecasts", async () => {
     const scores = await newest(SCORES_SHOWN);
@@ -109,8 +108,7 @@ function summary({ name, data, fit, model, refit, next_refit_at: next }, reload,
       reload(h("p.notice", { role: "status" }, message));
     });
   const deleteSeries = async () => {
-    if (!confirm(`Delete ${name}, with its rows, scores, backtests and stress tests? This cannot be undone.`))
-      return;
+    if (!confirm(`Delete ${name}, with its rows, scores, backtests and stress tests? This cannot be undone.`)) return;
     await remove(path);
     if (!signal.aborted) location.hash = "#/";
   };
@@ -121,19 +119,10 @@ function summary({ name, data, fit, model, refit, next_refit_at: next }, reload,
       [
         "Data",
         data
-          ? [
-              `${data.first_date} to ${data.last_date}`,
-              h("small", `${rowCount(data)}, version ${data.version}`),
-            ]
+          ? [`${data.first_date} to ${data.last_date}`, h("small", `${rowCount(data)}, version ${data.version}`)]
           : NONE,
       ],
-      [
-        "Last fit",
-        [
-          fit ? moment(fit.created_at) : "Never",
-          h("small", `Model ${(fit?.model ?? model).preset}`),
-        ],
-      ],
+      ["Last fit", [fit ? moment(fit.created_at) : "Never", h("small", `Model ${(fit?.model ?? model).preset}`)]],
       ["Next refit", next ? moment(next) : "Not scheduled"],
     ]),
     h(
@@ -154,8 +143,5 @@ function staleness({ rows, revised, model_changed: modelChanged }) {
     revised && "Rows that it was fitted to have since been revised.",
     modelChanged && "The series now asks for another model.",
   ].filter(Boolean);
-  return (
-    changes.length > 0 &&
-    h("p.notice", changes.join(" "), " Refit to bring its parameters up to date.")
-  );
+  return changes.length > 0 && h("p.notice", changes.join(" "), " Refit to bring its parameters up to date.");
 }

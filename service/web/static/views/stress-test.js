@@ -77,7 +77,11 @@ function breachingSection(parts, { limit, breaching }, steps) {
   return section(
     `Paths with ${limitInWords(limit)}`,
     `Mean shares on ${last.date} of the ${count(breaching.paths, "path")} that ever cross it.`,
-    fewOrAll(parts, (part) => all.mean[part], (shown) => table("Breaching paths", headings, rows(shown))),
+    fewOrAll(
+      parts,
+      (part) => all.mean[part],
+      (shown) => table("Breaching paths", headings, rows(shown)),
+    ),
   );
 }
 

@@ -38,11 +38,7 @@ function startSection(series, parts, signal) {
     numberInput(1, 0.01, 100, { step: "any" }),
     h("input", { type: "checkbox" }),
   ];
-  const [conditions, shocks, limits] = [
-    conditionList(parts, horizon),
-    shockList(parts),
-    limitList(parts),
-  ];
+  const [conditions, shocks, limits] = [conditionList(parts, horizon), shockList(parts), limitList(parts)];
   const start = guarded(outcome, async () => {
     const scenario = {
       conditions: conditions.values(),

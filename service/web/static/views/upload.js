@@ -26,11 +26,7 @@ export function uploadView(signal) {
     zone.classList.add("filled");
     fill(steps, stepsFor(files, signal));
   };
-  const zone = filePicker(
-    "label.dropzone",
-    [h("b", "Drop files here, or choose them"), chosen],
-    take,
-  );
+  const zone = filePicker("label.dropzone", [h("b", "Drop files here, or choose them"), chosen], take);
   zone.addEventListener("dragover", () => zone.classList.add("over"));
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));
   zone.addEventListener("drop", ({ dataTransfer }) => {
@@ -51,11 +47,7 @@ export function uploadView(signal) {
 function stepsFor(files, signal) {
   const [reading, result] = [h("div"), h("div")];
   const form = readingForm(() => preview());
-  const columns = section(
-    "Columns",
-    "What the parts leave of a total becomes one more part.",
-    form.element,
-  );
+  const columns = section("Columns", "What the parts leave of a total becomes one more part.", form.element);
   const model = modelSection(forecast);
   let read = null; // The last good reading: { options, history }.
   let turn = new AbortController();
@@ -126,12 +118,7 @@ function stepsFor(files, signal) {
 
 /** `offer(steps)` shows the section, and suggests a horizon unless the user has typed one. */
 function modelSection(onSubmit) {
-  const [preset, sampler, horizon, progress] = [
-    select(PRESETS),
-    select(SAMPLERS),
-    horizonInput(1),
-    h("div"),
-  ];
+  const [preset, sampler, horizon, progress] = [select(PRESETS), select(SAMPLERS), horizonInput(1), h("div")];
   const choices = () => ({ preset: preset.value, sampler: sampler.value, horizon: horizon.value });
   const form = h(
     "form.actions",
@@ -152,10 +139,7 @@ function modelSection(onSubmit) {
 function describeReading({ decisions, warnings: notices }, history) {
   const { dates, parts } = history;
   return [
-    h(
-      "p",
-      `${count(dates.length, "row")} of ${count(parts.length, "part")}, from ${dates[0]} to ${dates.at(-1)}.`,
-    ),
+    h("p", `${count(dates.length, "row")} of ${count(parts.length, "part")}, from ${dates[0]} to ${dates.at(-1)}.`),
     warnings(notices),
     stackedShares(history),
     decisions.length > 0 &&
@@ -197,12 +181,7 @@ function saveSection(files, query, signal) {
   return section(
     "Keep it as a series",
     "A series can be backtested, run through scenarios, and given new rows.",
-    h(
-      "form.actions",
-      { onsubmit: save },
-      field("Series name", name),
-      h("button.primary", "Save as series"),
-    ),
+    h("form.actions", { onsubmit: save }, field("Series name", name), h("button.primary", "Save as series")),
     outcome,
   );
 }
