@@ -8,10 +8,10 @@ from darma.models.description import Description
 from darma.models.options import check_structure, switch_defaults
 from darma.models.structural.constants import REVISION_2, Constants
 from darma.models.structural.layout import GAINS
-from darma.models.structural.learning import check_pooled, learn_structural
 from darma.models.structural.model import StructuralModel
-from darma.models.structural.pooling import pooler
 from darma.models.structural.priors import priors_of
+from darma.models.structural.training.learning import check_pooled, learn_structural
+from darma.models.structural.training.pooling import pooler
 from darma.schemas.spec import ModelSpec
 
 _LEAST_ROWS_IN_A_PANEL = 3

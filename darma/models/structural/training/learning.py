@@ -22,7 +22,7 @@ from darma.models.seasonal.seasons import Seasons
 from darma.models.structural.constants import Constants
 from darma.models.structural.layout import layout_of
 from darma.models.structural.model import StructuralModel
-from darma.models.structural.regrouping import regrouped
+from darma.models.structural.training.regrouping import regrouped
 from darma.schemas.spec import Hierarchy, ModelSpec, PooledPrior
 
 _LEAST_ROWS = 4

@@ -13,7 +13,7 @@ from darma.models.base import Pooler
 from darma.models.seasonal.gains import SeasonalKalman
 from darma.models.structural.constants import Constants
 from darma.models.structural.layout import GAINS, layout_of
-from darma.models.structural.learning import learn_structural, rows_of, tree_of
+from darma.models.structural.training.learning import learn_structural, rows_of, tree_of
 from darma.progress import Progress
 from darma.schemas.spec import ModelSpec, PooledPrior
 
