@@ -6,6 +6,9 @@ likelihood and sampler all agree, the true value's rank among the draws is unifo
 What a preset learns from its training rows (level, tree, prior scales) is fixed beforehand, since a
 prior cannot depend on the data drawn from it. The paper's priors are narrowed to stable dynamics,
 and its volatility regressor is off, because its first rows look ahead.
+
+So these ranks cannot judge the pilot run, which takes constants from the rows. `forecast_ranks`
+judges all that a fit does, by where the rows that follow fall in its forecasts.
 """
 
 from dataclasses import replace
@@ -13,22 +16,25 @@ from dataclasses import replace
 import numpy as np
 from scipy import special, stats
 
+import darma
 from darma.distributions.noise import CommonNoise
 from darma.engine.program import open_program
 from darma.engine.sampling import sample
 from darma.fitting.posterior import posterior_of
+from darma.models.filter import replay_rows
 from darma.models.paper.model import PaperModel
 from darma.models.parameters import parameter_names
 from darma.models.structural.model import StructuralModel
 from darma.schemas.spec import Priors, Sampler
 from tests import structural
-from tests.factories import history_of, model_of, wandering
+from tests.factories import history_of, model_of, wandering, weeks
 
 TEMPLATE = history_of(wandering(40, 3, step=0.05))
 PRIORS = Priors(
     ar_diagonal_mean=0.5, ar_sd=0.1, ma_sd=0.1, beta_sd=0.5, gamma_intercept_mean=4, gamma_sd=0.5
 )
 _SAMPLER = Sampler(chains=1, warmup=100, draws=396, adapt_delta=0.9)
+_LIGHT = Sampler(chains=1, draws=100, retry=False, stop_early=True)
 _THIN = 4
 RANKS = _SAMPLER.draws // _THIN + 1
 
@@ -68,8 +74,8 @@ def on_model_scale(model, data, u):
 
 def fixed_model(preset):
     if preset == "revision 2":
-        model = replace(model_of(TEMPLATE, revision=2, seasons=()), resolution=0.0)
-        return structural.with_tuning(model, np.zeros(model.size + 1))
+        model = replace(model_of(TEMPLATE, revision=2), resolution=0.0)
+        return structural.with_tuning(model, np.zeros(model.layout.size))
     if preset == "paper":
         return model_of(TEMPLATE, preset=preset, volatility_regressor=False, priors=PRIORS)
     return replace(model_of(TEMPLATE, preset=preset, revision=1), resolution=0.0)
@@ -113,16 +119,34 @@ def served(model, history, seed):
     return draws[np.linspace(0, len(draws) - 1, RANKS - 1).astype(int)]
 
 
+def simulated(model, seed, dates):
+    """Parameters from the prior, and rows from the model."""
+    theta, state, rows = draw_from_prior(model, np.random.default_rng(seed))
+    noise = CommonNoise(seed)
+    for date in dates[len(rows) :]:
+        predictive = state.predict(date, {})
+        rows.append(np.exp(predictive.draw(noise)[:, 0]))
+        state = state.observe(predictive, rows[-1])
+    return theta, rows
+
+
+def forecast_ranks(preset, replications, ahead=6):
+    """As (replications, rows times parts): each later row's rank in its one-step forecast."""
+    model, found, fitted = fixed_model(preset), [], len(TEMPLATE)
+    for seed in range(replications):
+        history = history_of(simulated(model, seed, weeks(fitted + ahead))[1])
+        fit = darma.fit(history.head(fitted), {"revision": int(preset[-1])}, sampler=_LIGHT)
+        steps = zip(replay_rows(fit.filter, history, fitted), history.amounts[fitted:], strict=True)
+        pit = np.concatenate([predictive.pit(row)[1] for (predictive, _), row in steps])
+        found.append(np.minimum(pit * RANKS, RANKS - 1).astype(int))
+    return np.array(found)
+
+
 def ranks(preset, replications):
     """As (replications, parameters), each from 0 to RANKS - 1."""
     model, found = fixed_model(preset), []
     for seed in range(replications):
-        theta, state, rows = draw_from_prior(model, np.random.default_rng(seed))
-        noise = CommonNoise(seed)
-        for date in TEMPLATE.dates[len(rows) :]:
-            predictive = state.predict(date, {})
-            rows.append(np.exp(predictive.draw(noise)[:, 0]))
-            state = state.observe(predictive, rows[-1])
+        theta, rows = simulated(model, seed, TEMPLATE.dates)
         sampled = served if preset == "revision 2" else one_chain
         draws = sampled(model, history_of(rows), seed)
         found.append(np.sum(draws < theta, axis=0)[model.sampled()])
@@ -130,10 +154,15 @@ def ranks(preset, replications):
 
 
 def uniformity(found):
-    """The least p-value over the parameters, with Bonferroni's correction.
+    """A p-value for all the ranks, with Bonferroni's correction.
 
-    Each is tested twice: as it is, for a bias, and folded, for a wrong spread.
+    Half of it goes to each column's own tests: as it is, for a bias, and folded, for a wrong
+    spread. The other half goes to the columns' mean spread, which shows a small common error that
+    no one of them would. Only the replications are taken as independent.
     """
     uniform = (found + np.random.default_rng(0).random(found.shape)) / RANKS
-    both = np.hstack([uniform, 2 * np.abs(uniform - 0.5)])
-    return min(1.0, stats.kstest(both, "uniform").pvalue.min() * both.shape[1])
+    folded = 2 * np.abs(uniform - 0.5)
+    both = np.hstack([uniform, folded])
+    each = stats.kstest(both, "uniform").pvalue.min() * both.shape[1]
+    together = stats.ttest_1samp((folded**2).mean(axis=1), 1 / 3).pvalue
+    return min(1.0, 2 * each, 2 * together)

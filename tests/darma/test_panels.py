@@ -14,7 +14,7 @@ from tests.panels import SEASON, panel_frame, unit_frame
 LIGHT = darma.Sampler(chains=1, draws=100, retry=False, stop_early=True)
 FRAME = pd.concat(
     [
-        panel_frame(14, rows=120),  # Fewer units or rows leave the gain too much in doubt.
+        panel_frame(14, rows=120),
         unit_frame("young", 4, 10),
         unit_frame("odd", 40, 11, season=-SEASON, walk=0.05, noise=0.002),
         unit_frame("no c", 20, 12).assign(c=np.nan),
@@ -41,9 +41,17 @@ def test_a_young_unit_takes_the_shared_season_and_dynamics(fits):
     forecast = darma.forecast_from(fits["young"], horizon=4)
     found = log_ratios(forecast)
     assert found - found.mean(axis=0) == pytest.approx(SEASON[:, :2], abs=0.06)
-    # Noise six times the level's steps makes the true gain 0.15. A lone history's prior has 0.72.
-    gain = np.mean(fits["young"].filter.level_gain + fits["young"].filter.b)
-    assert abs(gain - 0.15) < abs(gain - 0.72)
+    # Noise six times the level's steps makes the true gain 0.15, and a lone history's prior has
+    # 0.72. This cannot show that pooling finds the truth: that prior still holds units of 120 rows
+    # near 0.25. It shows that a young unit goes at least two thirds of the way to them.
+    gains = {
+        unit: np.mean(fit.filter.level_gain + fit.filter.b)
+        for unit, fit in fits.items()
+        if unit == "young" or unit.startswith("u")
+    }
+    young, old = gains.pop("young"), np.mean(list(gains.values()))
+    assert old == pytest.approx(0.15, abs=0.12)
+    assert abs(young - old) < (0.72 - old) / 3
     assert forecast.pooling.units == 16
     assert forecast.pooling.borrowed > darma.forecast_from(fits["u0"]).pooling.borrowed
 

@@ -69,12 +69,8 @@ def test_no_served_forecast_breaks_the_checks(preset, seed, parts, step, ragged,
         amounts[[seed % ROWS, 7], 0] = 0
     past, walks = PASTS[past], preset == "random-walk"
     history = with_covariate(past, [past[-1]] * 2, amounts)
-    try:
-        fit = darma.fit(
-            history, {"preset": preset} | ({} if walks else {role: ["x"]}), sampler=LIGHT
-        )
-    except (darma.InputError, darma.SamplerError):
-        return
+    model = {"preset": preset} | ({} if walks else {role: ["x"]})
+    fit = darma.fit(history, model, sampler=LIGHT)
     for future in ([past[-1]] * 2, [past[-1] + move, past[-1]], [past[-1], past[-1] + move]):
         leaves = not walks and (min(future) < past.min() or max(future) > past.max())
         scenario = None if walks else {"future_covariates": {"x": future}}
@@ -88,7 +84,8 @@ def test_no_served_forecast_breaks_the_checks(preset, seed, parts, step, ragged,
                 served = serve()
             except darma.InputError as error:
                 assert error.code == "unsound_forecast"
-                assert ("'x'" in error.detail) == leaves
+                assert leaves, "within the range that the fit has seen, a forecast is owed"
+                assert "'x'" in error.detail
             else:
                 whole = getattr(served, "scenario", None) or getattr(served, "baseline", served)
                 assert_sound(whole.steps)

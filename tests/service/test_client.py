@@ -108,6 +108,24 @@ def test_a_series_from_storing_to_deleting(client):
     assert caught.value.status == 404
 
 
+def test_a_stored_run_its_paths_and_a_forecasts_changes_are_read_back(client):
+    client.put_series("client-runs", FRAME[:60], "random-walk")
+    client.refit("client-runs")
+    before = client.series_forecast("client-runs", horizon=2)
+    scenarios = {"a/b & c": {"shocks": [{"part": "cash", "change": -0.5}]}}
+    run = client.stress_test("client-runs", horizon=2, paths=50, scenarios=scenarios)
+    assert client.stored_stress_test(run.id) == run
+    for label, outlook in ((None, run.baseline), *run.scenarios.items()):
+        paths = client.stress_test_paths(run.id, label)
+        assert len(paths) == 100
+        assert paths[paths.step == 2].cash.mean() == pytest.approx(outlook.steps[1].mean["cash"])
+    client.add_observations("client-runs", FRAME[60:])
+    (step,) = client.forecast_changes("client-runs", version=1)["steps"]
+    assert step["before"] == pytest.approx(before.steps[1].mean)
+    assert step["after"] == pytest.approx(client.series_forecast("client-runs").steps[0].mean)
+    client.delete_series("client-runs")
+
+
 def test_a_lost_answer_starts_no_second_job_and_keeps_the_reader_s_warnings(service):
     transport = Unreliable(httpx.ReadError("lost"))
     with Client(service.url, transport=transport) as client:
