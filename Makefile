@@ -1,23 +1,31 @@
 # `make run` and `make test` need only Python 3.11 or newer, make and a C++ compiler.
 PYTHON ?= python3
 PORT ?= 8000
-# `make test TESTS='-m long'` runs the rest, which tests/conftest.py lists.
-TESTS ?= -m 'not long'
+# Arguments for pytest, such as a folder. pyproject.toml explains the markers.
+TESTS ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint requirements.lock $(INSTALL_OPTIONS)
+PROCESSES ?= 2
+# The tests' own processes start sooner from bytecode, which Python may have been told not to write.
+PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
+	$(BIN)/pytest --numprocesses $(PROCESSES) --dist loadscope --no-loadscope-reorder
 
-.PHONY: run test lint wheel lock samplers programs
+.PHONY: run test test-all lint wheel lock samplers programs
 
 # Compiling needs nothing installed, so the two go side by side.
 run:
 	@$(MAKE) --silent --jobs 2 .venv/installed samplers
 	$(BIN)/darma serve --port $(PORT) --example
 
-# Many tests wait on other processes, hence more of them at once than there are cores.
-# Those processes start sooner from bytecode, which Python may have been told not to write.
 test:
+	@$(MAKE) --silent --jobs 2 .venv/installed-dev samplers
+	$(PYTEST) -m 'not slow and not tools' $(TESTS)
+
+# Many of these wait on other processes, hence more of them at once than there are cores.
+test-all: PROCESSES = 3
+test-all:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
-	PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 4 --dist loadscope --no-loadscope-reorder $(TESTS)
+	$(PYTEST) $(TESTS)
 
 samplers: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py
@@ -27,10 +35,7 @@ programs: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py --plain
 
 lint: .venv/installed-dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/pre-commit run --all-files --show-diff-on-failure
 
 wheel: $(BIN)/python
 	$(BIN)/python -m pip wheel --no-deps --wheel-dir dist .

@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 # Seeded, so that a failure repeats; with no deadline, since tests do not measure speed.
@@ -6,16 +7,8 @@ settings.register_profile(
 )
 settings.load_profile("darma")
 
-# These take minutes each, so `make test` leaves them to .ci/run.
-_LONG = (
-    "deployment/",
-    "schemathesis",
-    "test_docs.py",
-    "test_manual.py",
-    "test_calibration.py",
-    "test_weekly_replay.py",
-)
-_SLOW = (*_LONG, "published", "stan/", "workers/", "web/", "cli/")
+_TOOLS = {"browser", "postgres", "s3", "tls_redis"}
+_SLOW_SECONDS = 1200
 
 
 def pytest_make_parametrize_id(val, argname):
@@ -23,9 +16,14 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Workers take files in this order, and a slow one taken last would leave the rest idle."""
+    """A test that asks for a tool's fixture needs no mark of its own."""
     for item in items:
-        if any(long in item.nodeid for long in _LONG):
-            item.add_marker("long")
-    items.sort(key=lambda item: not any(slow in item.location[0] for slow in _SLOW))
+        if _TOOLS.intersection(item.fixturenames):
+            item.add_marker("tools")
+        if item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.timeout(_SLOW_SECONDS))
+    # Workers take files in this order, and a slow one taken last would leave the rest idle.
+    slow_files = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: item.path not in slow_files)

@@ -87,7 +87,7 @@ def move_to_postgres(file, postgres):
 
 
 @each_release
-@pytest.mark.parametrize("database", ["sqlite", "postgres"])
+@pytest.mark.parametrize("database", ["sqlite", pytest.param("postgres", marks=pytest.mark.tools)])
 def test_its_data_folder_gives_the_same_answers(release, database, tmp_path, request):
     unpack_data(release, tmp_path)
     env = {}
@@ -111,12 +111,14 @@ def test_its_stored_fits_give_the_same_answers(file):
     assert_holds(kept["answers"], library.answers(fit, history))
 
 
+@pytest.mark.slow
 @each_recomputed
 def test_stored_fits_give_the_same_amounts(file):
     for fit, answers in load(file)["amounts"].items():
         assert_holds(answers, recomputed.amounts(RELEASES / fit), (fit,))
 
 
+@pytest.mark.slow
 @each_recomputed
 def test_its_stress_test_and_its_panel_come_out_the_same_again(file, tmp_path):
     unpack_data(file.parent, tmp_path)

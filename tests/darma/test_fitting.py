@@ -71,6 +71,7 @@ def test_simulated_data_recover_their_parameters():
     ],
     ids=lambda spec: spec.preset,
 )
+@pytest.mark.slow
 def test_the_changes_of_variables_leave_the_posterior_alone(spec):
     history = history_of(wandering(30, 3, step=0.1))  # On few rows a wrong Jacobian would show.
     fast, direct = (

@@ -12,6 +12,8 @@ from darma.display import bar
 from tests.factories import history_of, wandering, weeks
 from tests.panels import panel_frame
 
+pytestmark = pytest.mark.slow
+
 LIGHT = {"chains": 1, "draws": 60, "retry": False}
 NAMES = ["<b>$x^$", *(f"part {n} with a long name of its own" for n in range(4))]
 FRAME = pd.DataFrame(wandering(40, 5), pd.DatetimeIndex(weeks(40), name="date"), NAMES)

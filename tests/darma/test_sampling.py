@@ -22,6 +22,7 @@ def step_sizes(fit):
 
 
 @pytest.mark.parametrize("model", [NO_MA, "standard"], ids=["paper", "standard"])
+@pytest.mark.slow
 def test_a_fixed_step_gives_the_posterior_of_stans_own_sampler(model, monkeypatch):
     monkeypatch.setattr(sampling, "_FIRST_BLOCK", 2000)  # Or it would stop much sooner.
     monkeypatch.setattr(sampling, "_is_smooth", lambda output: True)

@@ -19,6 +19,7 @@ print(json.dumps([forecast.diagnostics.status, forecast.steps[0].mean]))
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(
     "DARMA_TEST_CMDSTAN" not in os.environ, reason="set DARMA_TEST_CMDSTAN to a CmdStan folder"
 )

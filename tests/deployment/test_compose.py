@@ -10,11 +10,14 @@ from pathlib import Path
 
 import httpx
 import psycopg
+import pytest
 import yaml
 
 from service.cli.redis_server import redis_program
 from tests.harness.processes import Process, environment, free_port, until
 from tests.harness.requests import forecast_request
+
+pytestmark = pytest.mark.slow
 
 TEXT = (Path(__file__).parents[2] / "docker-compose.yml").read_text()
 SERVICES = yaml.safe_load(TEXT)["services"]

@@ -10,11 +10,13 @@ from itertools import chain
 from pathlib import Path
 
 import httpx
+import pytest
 
-from tests.harness.installing import installs
 from tests.harness.processes import Process, environment, free_port, until
 from tests.harness.requests import forecast_request
 from tests.harness.storage import answers
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 TEXT = (ROOT / "Dockerfile").read_text()
@@ -41,7 +43,6 @@ def test_what_is_copied_exists_and_is_not_ignored():
         assert f"!{source}" in kept
 
 
-@installs
 def test_its_steps_make_a_service_that_needs_no_compiler(tmp_path):
     folder, env = None, {}
     building = environment({"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"})

@@ -13,10 +13,12 @@ import xarray as xr
 import darma
 from darma.export import export_draws
 from tests.factories import wandering, weeks
-from tests.harness.installing import installs, python_with, run
+from tests.harness.installing import python_with, run
 from tests.harness.processes import Process, free_port, until
 from tests.harness.requests import forecast_request
 from tests.harness.storage import answers
+
+pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[2]
 ODD_PARTS = ["chain", "oil/gas", ' 現金, "net"', "a[1]"]
@@ -44,7 +46,6 @@ assert data.posterior.attrs["inference_library"] == "darma"
 """
 
 
-@installs
 def test_a_generated_client_has_every_route_and_forecasts(service, tmp_path):
     python = python_with(tmp_path / "env", "openapi-python-client==0.29.1")
     (tmp_path / "config.json").write_text('{"post_hooks": []}')
@@ -77,7 +78,6 @@ def test_netcdf_has_arvizs_attributes_and_any_parts_names(odd_fit):
         assert kinds == ["b", "i"]
 
 
-@installs
 def test_arviz_reads_the_netcdf(odd_fit, tmp_path):
     (tmp_path / "draws.nc").write_bytes(export_draws(odd_fit, "netcdf"))
     python = python_with(tmp_path / "env", "arviz")

@@ -14,8 +14,7 @@ from tests.harness.storage import S3, Postgres, postgres_programs
 
 @pytest.fixture(scope="session")
 def postgres():
-    if not postgres_programs() and not os.environ.get("DARMA_TEST_STORAGE"):
-        pytest.skip("PostgreSQL is not installed")
+    assert postgres_programs(), "PostgreSQL is not installed"
     with closing(Postgres()) as server:
         yield server
 

@@ -1,15 +1,8 @@
 """Other people's tools, each in an environment of its own, so that their pins never bind ours."""
 
-import os
 import site
 import subprocess
 import venv
-
-import pytest
-
-installs = pytest.mark.skipif(
-    not os.environ.get("DARMA_TEST_IMAGE"), reason="installs packages; set DARMA_TEST_IMAGE=1"
-)
 
 
 def python_with(folder, *requirements):

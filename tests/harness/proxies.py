@@ -59,4 +59,4 @@ def listening(command, port, log):
 
 def _program(name):
     found = shutil.which(name) or shutil.which(name, path="/usr/sbin")
-    return found or pytest.skip(f"{name} is not installed")
+    return found or pytest.fail(f"{name} is not installed")

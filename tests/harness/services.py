@@ -2,8 +2,9 @@
 
 import os
 import socket
+import tempfile
 from contextlib import ExitStack
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from threading import Thread
 from unittest import mock
@@ -15,11 +16,20 @@ from fastapi.testclient import TestClient
 
 from service.app import create_app
 from service.backend.connections import Backend
-from service.backend.database import migrate
+from service.backend.database import connect, migrate
 from service.backend.settings import Settings
 from service.cli.redis_server import private_socket, redis_command
 from tests.harness.processes import DARMA, Process, darma, environment, free_port, until
 from tests.harness.storage import answers
+
+
+@cache
+def _empty_database():
+    with tempfile.TemporaryDirectory() as folder:
+        engine = connect(f"sqlite:///{folder}/empty")
+        migrate(engine)
+        engine.dispose()
+        return Path(folder, "empty").read_bytes()
 
 
 class _Instance:
@@ -59,6 +69,15 @@ class _Instance:
         """Wait for a job to end, however it ends."""
         return until(lambda: (job := self.job(job_id))["finished_at"] and job, what="the job")
 
+    def _migrate(self):
+        """Copying an empty SQLite database is far quicker than making one."""
+        file = self.data_dir / "darma.sqlite"
+        if self.env.get("DARMA_DATABASE_URL") or file.exists():
+            migrate(self.backend.engine)
+        else:
+            self.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+            file.write_bytes(_empty_database())
+
     def _own_environment(self):
         return mock.patch.dict(os.environ, environment(self.env), clear=True)
 
@@ -78,7 +97,7 @@ class App(_Instance):
     """The app in this process, with a database and a store. Its jobs stay queued."""
 
     def _start(self):
-        migrate(self.backend.engine)
+        self._migrate()
         self.app = create_app(self.backend.settings)
         client = TestClient(self.app, base_url="http://127.0.0.1")
         self.client = self._stack.enter_context(client)
@@ -126,7 +145,7 @@ class Threaded(_Listening):
     """As `App`, and as quick to start, but behind a real port."""
 
     def _start(self):
-        migrate(self.backend.engine)
+        self._migrate()
         self.app = create_app(self.backend.settings)
         config = uvicorn.Config(self.app, port=self.port, log_config=None, ws="none")
         server = uvicorn.Server(config)
@@ -168,7 +187,7 @@ class Deployment(_Listening):
         self.data_dir.mkdir()
         address = self._stack.enter_context(private_socket(self.data_dir))
         self.env |= {"DARMA_REDIS_URL": f"unix://{address}", "TMPDIR": self.temporary}
-        migrate(self.backend.engine)
+        self._migrate()
         self.redis = self.spawn("redis", redis_command(address))
         self.api = self.spawn("api", [*DARMA, "api", "--port", self.port])
         self.worker = self.spawn("worker", [*DARMA, "worker"])

@@ -19,6 +19,8 @@ from service.cli.main import application
 from tests.harness.processes import environment
 from tests.panels import panel_frame
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 WEEKS = h8().head(100)
 FRAME = pd.DataFrame(WEEKS.amounts, pd.DatetimeIndex(WEEKS.dates, name="date"), WEEKS.parts)

@@ -41,6 +41,7 @@ def test_no_two_schemas_share_a_title():
     assert sorted(titles) == sorted(set(titles))
 
 
+@pytest.mark.slow
 def test_schemathesis_finds_no_server_error_and_nothing_outside_the_spec(start, tmp_path):
     service = start(Service)
     # Made-up ids would meet only 404s, so routes are pointed at real resources.

@@ -11,6 +11,8 @@ from tests.harness.requests import ASYNC, forecast_request, history_json
 from tests.harness.services import App, Threaded
 from tests.service.series.helpers import work
 
+pytestmark = pytest.mark.tools
+
 WALK = {"preset": "random-walk"}
 
 

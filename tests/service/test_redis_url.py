@@ -19,10 +19,10 @@ PASSWORD = "p%40ss%2F%3B"
 
 
 @pytest.fixture(scope="module")
-def server(tmp_path_factory):
+def tls_redis(tmp_path_factory):
     """What the URLs below need to know of a Redis with a password and a certificate of its own."""
     # The system's own: the copy in a Python package has no TLS.
-    program = shutil.which("redis-server", path=os.defpath) or pytest.skip("No redis-server")
+    program = shutil.which("redis-server", path=os.defpath) or pytest.fail("No redis-server")
     folder, port, tls = tmp_path_factory.mktemp("r"), free_port(), free_port()
     key, certificate = folder / "key", folder / "certificate"
     request = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test"
@@ -70,13 +70,13 @@ def arrives(url):
         "rediss://{tls}/1?ssl_cert_reqs=none",
     ],
 )
-def test_what_celery_sends_redis_py_finds(server, url):
-    assert arrives(url.format(**server))
+def test_what_celery_sends_redis_py_finds(tls_redis, url):
+    assert arrives(url.format(**tls_redis))
 
 
 @pytest.mark.parametrize("query", ["", "?ssl_check_hostname=true", "?ssl_cert_reqs=CERT_REQUIRED"])
-def test_neither_trusts_an_unknown_certificate(server, query):
-    settings = Settings(redis_url=f"rediss://{server['tls']}{query}")
+def test_neither_trusts_an_unknown_certificate(tls_redis, query):
+    settings = Settings(redis_url=f"rediss://{tls_redis['tls']}{query}")
     with closing(Broker(settings)) as broker, pytest.raises(redis.ConnectionError, match="CERT"):
         broker.redis.ping()
     with pytest.raises(OperationalError, match="CERT"):
@@ -84,9 +84,9 @@ def test_neither_trusts_an_unknown_certificate(server, query):
 
 
 @pytest.mark.parametrize("name", ["BROKER_URL", "BROKER_WRITE_URL", "RESULT_BACKEND", "LOADER"])
-def test_another_applications_celery_variables_do_not_count(server, name):
-    with mock.patch.dict(os.environ, {f"CELERY_{name}": f"redis://{server['plain']}/9"}):
-        assert arrives(f"redis://{server['plain']}/0")
+def test_another_applications_celery_variables_do_not_count(tls_redis, name):
+    with mock.patch.dict(os.environ, {f"CELERY_{name}": f"redis://{tls_redis['plain']}/9"}):
+        assert arrives(f"redis://{tls_redis['plain']}/0")
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from darma.schemas.spec import Priors
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering
 from tests.stan.builds import on_every_build
 
+pytestmark = pytest.mark.tools
+
 GOLDEN = json.loads((Path(__file__).parents[1] / "data" / "golden.json").read_text())
 
 

@@ -14,6 +14,8 @@ from tests.calibration import on_model_scale
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
 from tests.stan.builds import on_every_build
 
+pytestmark = pytest.mark.tools
+
 SWITCHES = (
     "dynamic_precision",
     "heavy_tails",

@@ -13,6 +13,8 @@ from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood
 from tests.stan.builds import on_every_build
 from tests.structural import in_a_panel, log_prior, on_model_scale, with_tuning
 
+pytestmark = pytest.mark.tools
+
 SWITCHES = ("dynamic_precision", "heavy_tails", "drift", "momentum", "cross_effects")
 
 

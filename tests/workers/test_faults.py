@@ -13,6 +13,8 @@ from tests.harness.processes import is_running, until
 from tests.harness.requests import forecast_request, freeze_chains, frozen_mid_fit, submit
 from tests.harness.services import Deployment
 
+pytestmark = pytest.mark.slow
+
 LEASE_SECONDS = 3
 
 

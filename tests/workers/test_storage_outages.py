@@ -10,6 +10,8 @@ from tests.harness.processes import until
 from tests.harness.requests import ASYNC, forecast_request, frozen_mid_fit, submit
 from tests.harness.services import Deployment
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def deployment(tmp_path_factory, postgres):

@@ -7,6 +7,8 @@ from darma.reproduction.measures import lpd_distance
 from darma.reproduction.study import paper_history, paper_request
 from darma.schemas.spec import Sampler
 
+pytestmark = pytest.mark.slow
+
 # The paper rounds to 0.005e-4. Over seeds, a run's MAE has a standard deviation of 0.003e-4. The
 # paper's own run has one too, so the difference has √2 times that, of which three are allowed.
 MAE_TOLERANCE = 0.005e-4 + 3 * 2**0.5 * 0.003e-4

@@ -12,6 +12,8 @@ from darma.history import build_history
 from darma.schemas.spec import Sampler
 from tests.factories import QUICK, history_of, model_of, wandering, weeks
 
+pytestmark = pytest.mark.slow
+
 each_model = pytest.mark.parametrize(
     ("preset", "revision"), [("standard", 1), ("tree", 1), ("standard", 2)]
 )

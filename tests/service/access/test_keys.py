@@ -169,6 +169,7 @@ def test_one_callers_idempotency_key_is_not_anothers(app):
     assert len(jobs) == 2
 
 
+@pytest.mark.slow
 def test_the_command_closes_a_running_service_and_revoking_does_not_reopen_it(start):
     app = start(App)
     assert app.client.get("/metrics").status_code == 200

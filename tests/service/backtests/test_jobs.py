@@ -22,6 +22,8 @@ from tests.service.series.helpers import (
 )
 from workers.running import run_next_job
 
+pytestmark = pytest.mark.slow
+
 EVERY = {"origins": 3, "refit": "every"}
 
 

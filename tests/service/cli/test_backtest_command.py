@@ -6,6 +6,8 @@ import pytest
 from darma.backtesting import BacktestRequest, BacktestResult, backtest
 from tests.darma.simulation.known import weekly_history
 
+pytestmark = pytest.mark.slow
+
 AMOUNTS = [[200 + row % 7, 300 + row % 5, 500 - row % 3] for row in range(40)]
 HISTORY = weekly_history(AMOUNTS, ("cash", "[bold]loans", "other"))
 

@@ -12,6 +12,8 @@ import pytest
 from tests.harness.processes import DARMA, darma, environment
 from tests.harness.requests import QUICK_SAMPLER, forecast_request, history_csv
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def arguments(tmp_path):

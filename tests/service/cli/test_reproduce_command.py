@@ -8,6 +8,8 @@ from darma.reproduction.study import paper_request
 from darma.schemas.spec import Sampler
 from service.cli import reproduce as command
 
+pytestmark = pytest.mark.slow
+
 
 def test_it_writes_our_figures_beside_the_published_ones(tmp_path, monkeypatch, capsys):
     small = {"origins": 4, "sampler": Sampler(chains=2, draws=100, retry=False)}

@@ -13,6 +13,8 @@ from tests.harness.processes import darma, free_port, is_running, until
 from tests.harness.requests import ENDLESS_SAMPLER, forecast_request, frozen_mid_fit, submit
 from tests.harness.services import Service
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def running(tmp_path_factory, new_storage):

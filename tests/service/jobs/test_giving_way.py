@@ -8,6 +8,8 @@ from tests.harness.requests import submit
 from tests.service.series.helpers import ok, put, work
 from workers.running import run_next_job
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def arriving(monkeypatch):

@@ -17,6 +17,8 @@ from tests.panels import panel_frame
 from tests.service.series.helpers import ROWS, jobs, observe, ok, put, refit, weeks, work
 from workers.running import run_next_job
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def saved(service, tmp_path_factory):

@@ -22,6 +22,8 @@ from service.reports.tables import plausible_coverage, width_fault
 from tests.factories import history_of, wandering
 from tests.harness.requests import QUICK_SAMPLER, forecast_request, history_json
 
+pytestmark = pytest.mark.slow
+
 SECTIONS = [
     *("Data", "Model", "Priors", "Diagnostics"),
     *("Calibration", "Baselines", "Limits", "Provenance"),

@@ -28,6 +28,8 @@ from tests.service.series.helpers import (
     work,
 )
 
+pytestmark = pytest.mark.slow
+
 WALK = {"preset": "random-walk"}
 IDS = {"parts": {"cash": "CASACBW027SBOG", "loans": "TOTLL"}}
 

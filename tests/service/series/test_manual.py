@@ -14,6 +14,8 @@ from tests.service.series.helpers import ok
 from tests.service.series.mocks import MockFred, Receiver
 from tests.supervisor import write_scenarios
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[3]
 SECRET = "a key for this test only"
 

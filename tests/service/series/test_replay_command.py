@@ -1,7 +1,11 @@
 from dataclasses import replace
 
+import pytest
+
 from service.fits.storage import load_fit, record_fit, write_fit
 from tests.service.series.helpers import ROWS, observe, put, refit, weeks
+
+pytestmark = pytest.mark.slow
 
 
 def test_replay_confirms_a_fit_and_exposes_one_that_its_record_did_not_make(app):

@@ -8,6 +8,8 @@ from tests.harness.services import App
 from tests.service.series.helpers import ROWS, codes, get, ok, put, refit, weeks, work
 from tests.service.series.mocks import Reply
 
+pytestmark = pytest.mark.slow
+
 H8 = {"recipe": "h8"}
 # Needs no sampling, and these tests are about the data.
 WALK = {"preset": "random-walk"}

@@ -11,6 +11,8 @@ from tests.harness.processes import DARMA, until
 from tests.harness.services import Deployment
 from tests.service.series.helpers import QUICK, SAMPLER, backdate, codes, get, jobs, ok, put, weeks
 
+pytestmark = pytest.mark.slow
+
 H8 = h8()
 DATES = [str(date) for date in H8.dates]
 REVISION_WEEK, OUTAGE_WEEK = 9, 17

@@ -29,6 +29,8 @@ from tests.service.series.helpers import (
     work,
 )
 
+pytestmark = pytest.mark.slow
+
 LABEL = "=<b>run</b>"
 SCENARIOS = {
     LABEL: {"shocks": [{"part": "cash", "change": -0.2, "unit": "amount"}]},

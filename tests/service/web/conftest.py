@@ -6,8 +6,7 @@ from tests.harness.browser import CHROMIUM, chromium, watched_page
 # Playwright keeps an event loop running in this thread, so it must not outlive these tests.
 @pytest.fixture(scope="module")
 def browser():
-    if not CHROMIUM:
-        pytest.skip("Chromium is not on the PATH")
+    assert CHROMIUM, "Chromium is not on the PATH"
     with chromium() as running:
         yield running
 

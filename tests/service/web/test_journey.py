@@ -11,6 +11,8 @@ from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
 from tests.harness.browser import overflows, rows_of
 from tests.service.web.helpers import assert_shows, button, downloaded, drawn_chart
 
+pytestmark = pytest.mark.slow
+
 NAME = "web-journey"
 PARTS = [*H8_PARTS.values(), "other"]
 CASH = H8_PARTS["cash"]

@@ -9,6 +9,8 @@ from tests.harness.processes import until
 from tests.harness.services import Service
 from tests.service.web.helpers import button
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory, new_storage):
