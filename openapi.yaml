@@ -4864,8 +4864,16 @@ components:
             type: array
             maxItems: 200
             minItems: 1
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
           - type: 'null'
           title: Parts
+          description: A mapping gives weights, and comes back as a list and `weights`.
         over:
           anyOf:
           - items:
@@ -4873,8 +4881,16 @@ components:
             type: array
             maxItems: 200
             minItems: 1
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
           - type: 'null'
           title: Over
+          description: The denominator, in the same way.
         unit:
           type: string
           enum:
@@ -4883,6 +4899,30 @@ components:
           title: Unit
           description: An amount needs `amounts` or `totals`.
           default: share
+        weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Weights
+          description: Those of `parts`, if it had any.
+        over_weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over Weights
+          description: Those of `over`.
         step:
           anyOf:
           - type: integer
@@ -4901,21 +4941,21 @@ components:
           anyOf:
           - type: number
             maximum: 1.0e+100
-            minimum: 0.0
+            minimum: -1.0e+100
           - type: 'null'
           title: Equals
         at_least:
           anyOf:
           - type: number
             maximum: 1.0e+100
-            minimum: 0.0
+            minimum: -1.0e+100
           - type: 'null'
           title: At Least
         at_most:
           anyOf:
           - type: number
             maximum: 1.0e+100
-            minimum: 0.0
+            minimum: -1.0e+100
           - type: 'null'
           title: At Most
       additionalProperties: false
@@ -4991,6 +5031,19 @@ components:
       properties:
         limit:
           $ref: '#/components/schemas/ReportedLimit'
+        now:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Now
+          description: Its quantity in the newest row; null if that row cannot tell.
+        steps:
+          items:
+            $ref: '#/components/schemas/LimitStep'
+          type: array
+          title: Steps
+          description: Empty in a run that 0.2.0 stored.
+          default: []
         at_step:
           items:
             type: number
@@ -5648,6 +5701,132 @@ components:
             type: array
             maxItems: 200
             minItems: 1
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Parts
+          description: A mapping gives weights, and comes back as a list and `weights`.
+        over:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over
+          description: The denominator, in the same way.
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: An amount needs `amounts` or `totals`.
+          default: share
+        weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Weights
+          description: Those of `parts`, if it had any.
+        over_weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over Weights
+          description: Those of `over`.
+        name:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00-\x1f]{1,100}$
+          - type: 'null'
+          title: Name
+          description: What reports and alerts call the limit.
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+      additionalProperties: false
+      type: object
+      title: Limit
+      description: A floor or a ceiling, whose chance of being crossed is wanted.
+    LimitStep:
+      properties:
+        step:
+          type: integer
+          title: Step
+        date:
+          type: string
+          format: date
+          title: Date
+        mean:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Mean
+        quantiles:
+          additionalProperties:
+            type: number
+          type: object
+          title: Quantiles
+        undefined:
+          type: number
+          title: Undefined
+          description: The share of the paths on which a denominator is zero.
+      type: object
+      required:
+      - step
+      - date
+      - mean
+      - quantiles
+      - undefined
+      title: LimitStep
+      description: A limit's quantity at one step, over the paths on which it has a value.
+    ListedCondition:
+      properties:
+        part:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Part
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
           - type: 'null'
           title: Parts
         over:
@@ -5667,6 +5846,133 @@ components:
           title: Unit
           description: An amount needs `amounts` or `totals`.
           default: share
+        weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Weights
+          description: Those of `parts`, if it had any.
+        over_weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over Weights
+          description: Those of `over`.
+        step:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Step
+        date:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          title: Date
+          description: The last step on or before it.
+        equals:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: -1.0e+100
+          - type: 'null'
+          title: Equals
+        at_least:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: -1.0e+100
+          - type: 'null'
+          title: At Least
+        at_most:
+          anyOf:
+          - type: number
+            maximum: 1.0e+100
+            minimum: -1.0e+100
+          - type: 'null'
+          title: At Most
+      additionalProperties: false
+      type: object
+      title: ListedCondition
+      description: A condition, with any weights in `weights` and `over_weights`.
+    ListedLimit:
+      properties:
+        part:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Part
+        parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Parts
+        over:
+          anyOf:
+          - items:
+              type: string
+            type: array
+            maxItems: 200
+            minItems: 1
+          - type: 'null'
+          title: Over
+        unit:
+          type: string
+          enum:
+          - share
+          - amount
+          title: Unit
+          description: An amount needs `amounts` or `totals`.
+          default: share
+        weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Weights
+          description: Those of `parts`, if it had any.
+        over_weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over Weights
+          description: Those of `over`.
+        name:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00-\x1f]{1,100}$
+          - type: 'null'
+          title: Name
+          description: What reports and alerts call the limit.
         below:
           anyOf:
           - type: number
@@ -5679,8 +5985,179 @@ components:
           title: Above
       additionalProperties: false
       type: object
-      title: Limit
-      description: A floor or a ceiling, whose chance of being crossed is wanted.
+      title: ListedLimit
+      description: A limit, with any weights in `weights` and `over_weights`.
+    ListedRequest:
+      properties:
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 13
+        paths:
+          type: integer
+          maximum: 1000000.0
+          minimum: 1.0
+          title: Paths
+          default: 1000
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        future_covariates:
+          additionalProperties:
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
+          type: object
+          title: Future Covariates
+          description: 'The baseline''s values in place of the history''s: from step 1, or by the last
+            day of each period.'
+          default: {}
+        amounts:
+          type: boolean
+          title: Amounts
+          description: Forecast the total too.
+          default: false
+        report_every:
+          anyOf:
+          - type: string
+            enum:
+            - month
+            - quarter
+            - year
+          - type: 'null'
+          title: Report Every
+          description: A summary then has only each period's last step.
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: The total at each step, which turns shares into amounts.
+        limits:
+          items:
+            $ref: '#/components/schemas/ListedLimit'
+          type: array
+          title: Limits
+          default: []
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: The summary's central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        shortfall_level:
+          type: number
+          exclusiveMaximum: 1.0
+          exclusiveMinimum: 0.0
+          title: Shortfall Level
+          description: At 0.95, expected shortfall is the mean of the worst 5%.
+          default: 0.95
+        scenarios:
+          additionalProperties:
+            $ref: '#/components/schemas/ListedScenario'
+          type: object
+          title: Scenarios
+          default: {}
+      additionalProperties: false
+      type: object
+      title: ListedRequest
+      description: A request as a stored run gives it back. It can be sent again as it is.
+    ListedScenario:
+      properties:
+        shocks:
+          items:
+            $ref: '#/components/schemas/Shock'
+          type: array
+          maxItems: 1000
+          title: Shocks
+          default: []
+        holds:
+          additionalProperties:
+            items:
+              anyOf:
+              - type: number
+                exclusiveMaximum: 1.0
+                exclusiveMinimum: 0.0
+              - type: 'null'
+            type: array
+          type: object
+          title: Holds
+          description: Shares that parts are held to, from step 1. A part is free at a null, and after
+            its list ends.
+          default: {}
+        volatility:
+          anyOf:
+          - type: number
+            maximum: 100.0
+            minimum: 0.01
+          - items:
+              type: number
+              maximum: 100.0
+              minimum: 0.01
+            type: array
+          title: Volatility
+          description: 'A multiple of each step''s standard deviation: one for all steps, or a list from
+            step 1, after which it is 1 again.'
+          default: 1.0
+        future_covariates:
+          additionalProperties:
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
+          type: object
+          title: Future Covariates
+          description: Values from step 1, or by date, in place of the baseline's.
+          default: {}
+        conditions:
+          items:
+            $ref: '#/components/schemas/ListedCondition'
+          type: array
+          title: Conditions
+          default: []
+        replay:
+          anyOf:
+          - $ref: '#/components/schemas/Replay'
+          - type: 'null'
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: In place of the baseline's.
+      additionalProperties: false
+      type: object
+      title: ListedScenario
+      description: A scenario as a stored run gives it back.
     LongerForecast:
       properties:
         step:
@@ -7259,6 +7736,37 @@ components:
           title: Unit
           description: An amount needs `amounts` or `totals`.
           default: share
+        weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Weights
+          description: Those of `parts`, if it had any.
+        over_weights:
+          anyOf:
+          - additionalProperties:
+              type: number
+              maximum: 1000000000000.0
+              minimum: -1000000000000.0
+            type: object
+            maxProperties: 200
+            minProperties: 1
+          - type: 'null'
+          title: Over Weights
+          description: Those of `over`.
+        name:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00-\x1f]{1,100}$
+          - type: 'null'
+          title: Name
+          description: What reports and alerts call the limit.
         below:
           anyOf:
           - type: number
@@ -8626,6 +9134,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Total'
           - type: 'null'
+        unfinished:
+          anyOf:
+          - type: boolean
+          - type: 'null'
+          title: Unfinished
+          description: 'With `report_every`: whether the horizon ends before this step''s period does.'
       type: object
       required:
       - mean
@@ -8652,7 +9166,7 @@ components:
           type: string
           title: Fit Id
         request:
-          $ref: '#/components/schemas/StressTestRequest'
+          $ref: '#/components/schemas/ListedRequest'
         created_at:
           type: string
           format: date-time
@@ -8855,7 +9369,7 @@ components:
           type: string
           title: Fit Id
         request:
-          $ref: '#/components/schemas/StressTestRequest'
+          $ref: '#/components/schemas/ListedRequest'
         created_at:
           type: string
           format: date-time

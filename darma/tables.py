@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from darma.schemas.backtest_results import BacktestResult
 from darma.schemas.results import Forecast, Step
 from darma.schemas.simulation_results import (
+    Crossing,
     SimulationSummary,
     StepSummary,
     StressTestResult,
@@ -109,7 +110,12 @@ def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, li
             headings,
             *([label, *row] for label, steps in differences.items() for row in step_rows(steps)),
         ],
-        "Limits": [["scenario", "limit", "below", "above", "date", "chance at", "chance by"]],
+        "Limits": [
+            [
+                *("scenario", "limit", "below", "above", "date", "chance at", "chance by"),
+                *("now", "mean", *result.baseline.steps[0].quantiles),
+            ]
+        ],
         "Breaching": [["scenario", "limit", "paths", "date", "first crossing", *result.parts]],
         "Plausibility": [["scenario", "probability", "effective paths"]],
     }
@@ -117,12 +123,7 @@ def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, li
         sheets["Paths"] += ([label, *row] for row in step_rows(outlook.steps))
         for crossing in outlook.crossings:
             limit, breaching = crossing.limit, crossing.breaching
-            sheets["Limits"] += (
-                [label, limit.label, limit.below, limit.above, step.date, at, by]
-                for step, at, by in zip(
-                    outlook.steps, crossing.at_step, crossing.by_step, strict=True
-                )
-            )
+            sheets["Limits"] += ([label, *row] for row in _limit_rows(crossing, outlook.steps))
             if breaching:
                 sheets["Breaching"] += (
                     [
@@ -138,6 +139,14 @@ def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, li
         if found := outlook.plausibility:
             sheets["Plausibility"].append([label, found.probability, found.effective_paths])
     return {title: rows for title, rows in sheets.items() if len(rows) > 1}
+
+
+def _limit_rows(crossing: Crossing, steps: Sequence[StepSummary]) -> Iterator[list[Cell]]:
+    limit, fans = crossing.limit, {fan.step: fan for fan in crossing.steps}
+    for step, at, by in zip(steps, crossing.at_step, crossing.by_step, strict=True):
+        fan = fans.get(step.step)
+        figures = [fan.mean, *map(fan.quantiles.get, step.quantiles)] if fan else []
+        yield [limit.label, limit.below, limit.above, step.date, at, by, crossing.now, *figures]
 
 
 def _backtest_sheets(result: BacktestResult) -> dict[str, list[list[Cell]]]:

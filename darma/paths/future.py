@@ -86,13 +86,17 @@ def _values(
     return own if given is None else given
 
 
+def dates_ahead(history: History, spec: ModelSpec, count: int) -> list[dt.date]:
+    return history.calendar.after(history.dates[-1], count)
+
+
 def baseline_future(
     history: History,
     spec: ModelSpec,
     horizon: int,
     covariates: Given | None = None,
 ) -> list[FutureStep]:
-    dates = history.calendar.after(history.dates[-1], horizon)
+    dates = dates_ahead(history, spec, horizon)
     return list(map(FutureStep, dates, _covariates_ahead(history, spec, dates, covariates)))
 
 

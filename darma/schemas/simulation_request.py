@@ -1,9 +1,11 @@
 """What a caller asks of a simulation."""
 
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 
+from darma.errors import InputError, quote
 from darma.history import IsoDate
 from darma.schemas.spec import (
     DEFAULT_LEVELS,
@@ -20,6 +22,13 @@ Period = Literal["month", "quarter", "year"]
 FutureValues = dict[str, list[float] | dict[IsoDate, float]]
 Totals = list[Annotated[float, Field(gt=0)]]
 Multiple = Annotated[float, Field(ge=0.01, le=100)]
+Threshold = Annotated[float, Field(ge=-1e100, le=1e100)]
+Names = Annotated[list[str], Field(min_length=1, max_length=200)]
+_Weights = Annotated[
+    dict[str, Annotated[float, Field(ge=-1e12, le=1e12)]], Field(min_length=1, max_length=200)
+]
+_LABEL = r"^[^\x00-\x1f]{1,100}$"
+_WEIGHTS_OF = {"parts": "weights", "over": "over_weights"}
 
 
 class _Input(BaseModel):
@@ -40,31 +49,90 @@ class Shock(_Input):
 
 
 class Quantity(_Input):
-    """A part or a sum of parts: as a share, as an amount, or over another sum."""
+    """A part or a weighted sum of parts: as a share, as an amount, or over another sum."""
 
     part: str | None = None
-    parts: list[str] | None = Field(default=None, min_length=1, max_length=200)
-    over: list[str] | None = Field(default=None, min_length=1, max_length=200)
+    parts: Names | _Weights | None = Field(
+        default=None, description="A mapping gives weights, and comes back as a list and `weights`."
+    )
+    over: Names | _Weights | None = Field(
+        default=None, description="The denominator, in the same way."
+    )
     unit: Unit = Field(default="share", description="An amount needs `amounts` or `totals`.")
+    weights: _Weights | None = Field(default=None, description="Those of `parts`, if it had any.")
+    over_weights: _Weights | None = Field(default=None, description="Those of `over`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _take_weights_apart(cls, fields: object) -> object:
+        """Programs that read answers can then count on `parts` and `over` being lists."""
+        for names, weights in _WEIGHTS_OF.items():
+            if isinstance(fields, Mapping) and isinstance(given := fields.get(names), Mapping):
+                if fields.get(weights) is not None:
+                    raise ValueError(f"`{names}` has its own weights: leave out `{weights}`")
+                fields = {**fields, names: list(given), weights: given}
+        return fields
+
+    @property
+    def numerator(self) -> dict[str, float]:
+        return self.weights or dict.fromkeys(self.parts or [str(self.part)], 1.0)
+
+    @property
+    def denominator(self) -> dict[str, float]:
+        """Empty unless it is a ratio."""
+        return self.over_weights or dict.fromkeys(self.over or (), 1.0)
+
+    @property
+    def formula(self) -> str:
+        if not self.over:
+            return _in_words(self.numerator)
+        return " / ".join(
+            f"({_in_words(terms)})" if list(terms.values()) != [1] else _in_words(terms)
+            for terms in (self.numerator, self.denominator)
+        )
 
     @property
     def label(self) -> str:
-        top, bottom = self.parts or [str(self.part)], self.over or []
-        sums = [" + ".join(names) for names in (top, bottom) if names]
-        if not bottom:
-            return sums[0]
-        return " / ".join(
-            f"({text})" if len(names) > 1 else text
-            for names, text in zip((top, bottom), sums, strict=True)
-        )
+        return self.formula
 
     def _check(self, kind: str, values: list[float]) -> None:
         if not (self.part is None) ^ (self.parts is None):
             raise ValueError(f"a {kind} needs either `part` or `parts`")
         if self.over and self.unit == "amount":
             raise ValueError("a ratio has no unit: leave out `unit`")
-        if self.unit == "share" and not self.over and not all(0 <= each <= 1 for each in values):
-            raise ValueError(f"a {kind} on a share lies between 0 and 1: write 10% as 0.1")
+        self._check_weights()
+        weights = self.numerator.values()
+        low, high = min(-1, *weights) if min(weights) < 0 else 0, max(1, *weights)
+        if self.unit == "share" and not self.over and not all(low <= v <= high for v in values):
+            raise ValueError(
+                f"a {kind} on a share lies between {low:g} and {high:g}: write 10% as 0.1"
+            )
+
+    def _check_weights(self) -> None:
+        for names, field in _WEIGHTS_OF.items():
+            if (weights := getattr(self, field)) is None:
+                continue
+            if set(weights) != set(getattr(self, names) or ()):
+                raise ValueError(f"`{field}` needs one weight for each part in `{names}`")
+            if not any(weights.values()):
+                raise InputError(
+                    "zero_weights", f"the weights of `{names}` are all zero: give a part a weight"
+                )
+        bottom = self.denominator.values()
+        if bottom and min(bottom) < 0 < max(bottom):
+            raise InputError(
+                "denominator_changes_sign",
+                "`over` has both positive and negative weights, so the denominator can change "
+                "sign: give them one sign, or write A / B < c as the weighted sum A - c B < 0",
+            )
+
+
+def _in_words(terms: Mapping[str, float]) -> str:
+    text = ""
+    for name, weight in terms.items():
+        sign = ("- " if text else "-") if weight < 0 else "+ " * bool(text)
+        text += f"{' ' * bool(text)}{sign}{f'{abs(weight):g} × ' * (abs(weight) != 1)}{name}"
+    return text
 
 
 class Condition(Quantity):
@@ -72,9 +140,9 @@ class Condition(Quantity):
 
     step: int | None = Field(default=None, ge=1, le=MAX_HORIZON)
     date: IsoDate | None = Field(default=None, description="The last step on or before it.")
-    equals: float | None = Field(default=None, ge=0, le=1e100)
-    at_least: float | None = Field(default=None, ge=0, le=1e100)
-    at_most: float | None = Field(default=None, ge=0, le=1e100)
+    equals: Threshold | None = None
+    at_least: Threshold | None = None
+    at_most: Threshold | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
@@ -121,18 +189,37 @@ class Scenario(_Input):
 class Limit(Quantity):
     """A floor or a ceiling, whose chance of being crossed is wanted."""
 
+    name: str | None = Field(
+        default=None, pattern=_LABEL, description="What reports and alerts call the limit."
+    )
     below: float | None = None
     above: float | None = None
+
+    @property
+    def label(self) -> str:
+        return self.name or self.formula
 
     @model_validator(mode="after")
     def _has_a_sensible_bound(self) -> Self:
         bounds = [bound for bound in (self.below, self.above) if bound is not None]
+        if self.name and self.name.isspace():
+            raise ValueError("`name` is only spaces: give the limit a name, or leave it out")
         if not bounds:
             raise ValueError("a limit needs `below`, `above` or both")
         self._check("limit", bounds)
         if bounds != sorted(bounds):
             raise ValueError("`below` is the floor and `above` the ceiling: swap them")
         return self
+
+
+def _named_apart(limits: Sequence[Limit]) -> Sequence[Limit]:
+    names = [limit.name for limit in limits if limit.name]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise ValueError(f"two limits are called {quote(twice[0])}: rename one")
+    return limits
+
+
+Limits = Annotated[list[Limit], Field(max_length=200), AfterValidator(_named_apart)]
 
 
 class PathOptions(_Input):
@@ -153,7 +240,7 @@ class PathOptions(_Input):
     totals: Totals | None = Field(
         default=None, description="The total at each step, which turns shares into amounts."
     )
-    limits: list[Limit] = Field(default=[], max_length=200, description="For the summary.")
+    limits: Limits = Field(default=[], description="For the summary.")
     levels: tuple[Probability, ...] = Field(
         default=DEFAULT_LEVELS,
         max_length=MAX_LEVELS,
@@ -173,7 +260,7 @@ class SimulationRequest(PathOptions):
 class StressTestRequest(PathOptions):
     """A baseline and several scenarios, with the same random numbers."""
 
-    scenarios: dict[Annotated[str, Field(pattern=r"^[^\x00-\x1f]{1,100}$")], Scenario] = Field(
+    scenarios: dict[Annotated[str, Field(pattern=_LABEL)], Scenario] = Field(
         default={}, max_length=20
     )
 

@@ -3,13 +3,20 @@
 import datetime as dt
 from typing import TYPE_CHECKING
 
-from pydantic import BaseModel, Field, PrivateAttr
+from pydantic import BaseModel, Field, PrivateAttr, field_validator
 
 from darma.display.fans import Backdrop, fans
 from darma.display.text import Brief, Displayed
 from darma.errors import Notice
 from darma.schemas.results import Total
-from darma.schemas.simulation_request import Limit, StressTestRequest
+from darma.schemas.simulation_request import (
+    Condition,
+    Limit,
+    Names,
+    Quantity,
+    Scenario,
+    StressTestRequest,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,9 +46,41 @@ class StepSummary(Distribution):
     date: dt.date
     amounts: Distribution | None = Field(description="Given with `amounts` or `totals`.")
     total: Total | None = None
+    unfinished: bool | None = Field(
+        default=None,
+        description="With `report_every`: whether the horizon ends before this step's period does.",
+    )
 
 
-class ReportedLimit(Limit):
+class _Listed(Quantity):
+    """An answer has its weights apart, and promises lists."""
+
+    parts: Names | None = None
+    over: Names | None = None
+
+
+class ListedLimit(_Listed, Limit):
+    """A limit, with any weights in `weights` and `over_weights`."""
+
+
+class ListedCondition(_Listed, Condition):
+    """A condition, with any weights in `weights` and `over_weights`."""
+
+
+class ListedScenario(Scenario):
+    """A scenario as a stored run gives it back."""
+
+    conditions: list[ListedCondition] = Field(default=[])  # type: ignore[assignment]
+
+
+class ListedRequest(StressTestRequest):
+    """A request as a stored run gives it back. It can be sent again as it is."""
+
+    limits: list[ListedLimit] = Field(default=[])  # type: ignore[assignment]
+    scenarios: dict[str, ListedScenario] = Field(default={})  # type: ignore[assignment]
+
+
+class ReportedLimit(ListedLimit):
     """A limit as it was asked for."""
 
     part: str = Field(description="For a sum of `parts`, the sum in words.")
@@ -65,10 +104,24 @@ class Breaching(BaseModel):
     steps: list[BreachingStep]
 
 
+class LimitStep(BaseModel):
+    """A limit's quantity at one step, over the paths on which it has a value."""
+
+    step: int
+    date: dt.date
+    mean: float | None
+    quantiles: dict[str, float]
+    undefined: float = Field(description="The share of the paths on which a denominator is zero.")
+
+
 class Crossing(BaseModel):
     """The chance of crossing a limit, step by step."""
 
     limit: ReportedLimit
+    now: float | None = Field(
+        default=None, description="Its quantity in the newest row; null if that row cannot tell."
+    )
+    steps: list[LimitStep] = Field(default=[], description="Empty in a run that 0.2.0 stored.")
     at_step: list[float] = Field(description="Of being beyond it at that step.")
     by_step: list[float] = Field(description="Of having been beyond it at any step so far.")
     breaching: Breaching | None = Field(default=None, description="Null if no path crosses.")
@@ -160,8 +213,15 @@ class StressTestOrigin(BaseModel):
     series: str
     version: int = Field(description="Of the series' data.")
     fit_id: str
-    request: StressTestRequest
+    request: ListedRequest
     created_at: dt.datetime
+
+    @field_validator("request", mode="before")
+    @classmethod
+    def _from_any_request(cls, request: object) -> object:
+        if isinstance(request, StressTestRequest):
+            return request.model_dump(include=set(ListedRequest.model_fields))
+        return request
 
 
 class StressTest(StressTestResult, StressTestOrigin):

@@ -14,9 +14,10 @@ import numpy as np
 from darma.arrays import Flags, Floats, Ints
 from darma.distributions.resampling import resample
 from darma.errors import InputError
+from darma.paths.bounds import Bound
 
 Rollout = Callable[[Ints, np.ndarray], tuple[Floats, Floats]]
-"""From draws and normals to the log of each condition's quantity, and some shares on the way."""
+"""From draws and normals to each condition's `measured` quantity, and some shares on the way."""
 
 _CHAIN = 5
 _MOST_LEVELS, _MOST_NARROWINGS = 25, 3
@@ -32,7 +33,7 @@ class Particles:
 
     draws: Ints
     normals: np.ndarray
-    logs: Floats
+    measures: Floats
     features: Floats
     lineage: Ints
     """Each one's ancestor at every level so far."""
@@ -50,21 +51,47 @@ class Particles:
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
 
 
+def measured(bound: Bound, values: Floats) -> Floats:
+    """On a scale where it is nearly linear in the normals: the log, unless it can be negative."""
+    with np.errstate(all="ignore"):
+        return values if bound.is_signed else np.log(values)
+
+
+def measured_ends(bound: Bound) -> Floats:
+    """A ceiling of zero lies just above it, so that paths can be nearer to it or further away."""
+    if bound.is_signed:
+        return np.array([bound.low, bound.high])
+    return measured(bound, np.maximum([bound.low, bound.high], [0, np.finfo(float).tiny]))
+
+
+def middle_and_spread(measures: Floats) -> tuple[Floats, Floats]:
+    """Each quantity's median and robust deviation, as columns."""
+    found = np.zeros((3, len(measures), 1))
+    for number, values in enumerate(measures):
+        with np.errstate(invalid="ignore"):
+            known = values[~np.isnan(values)]
+            # Where zeros are common, the other paths give the scale.
+            for each in (known, known[np.isfinite(known)]):
+                if len(each) and np.isfinite(ends := np.quantile(each, [0.16, 0.5, 0.84])).all():
+                    found[:, number, 0] = ends
+                    break
+    return found[1], np.maximum((found[2] - found[0]) / 2, 1e-9)
+
+
 def conditioned(
     rollout: Rollout, ends: Floats, reach: Ints, *, draws: int, count: int, seed: int
 ) -> tuple[Particles, float]:
     """Equally weighted particles, and the conditions' probability.
 
-    `ends` is (2, conditions): the logs of their bounds. `reach` is how many normals each rests on.
+    `ends` is (2, conditions): their `measured_ends`. `reach` is how many normals each rests on.
     """
     random = np.random.default_rng([seed, 1])
     chosen = random.permutation(np.arange(count) * draws // count)
     normals = random.standard_normal((reach.max(), count), dtype=np.float32)
     free = Particles(chosen, normals, *rollout(chosen, normals), np.empty((0, count), dtype=int))
 
-    quartiles = np.nanquantile(free.logs.clip(-700, 700), [0.16, 0.5, 0.84], axis=1, keepdims=True)
-    middle, spread = quartiles[1], np.maximum((quartiles[2] - quartiles[0]) / 2, 1e-9)
-    scores = np.nan_to_num((free.logs - middle) / spread).clip(-5, 5)
+    middle, spread = middle_and_spread(free.measures)
+    scores = np.nan_to_num(((free.measures - middle) / spread).clip(-5, 5))
     half = count // 2
     causal = np.arange(len(normals)) < reach[:, None]
     directions = scores[:, :half].astype(np.float32) @ normals[:, :half].T * causal
@@ -73,15 +100,17 @@ def conditioned(
     low, high = ends[:, :, None]
     is_point, is_above = low == high, low >= middle
 
-    def beyond(logs: Floats, slack: float) -> Floats:
+    def beyond(measures: Floats, slack: float) -> Floats:
         """A point counts as a range from it outwards, `slack` deviations long."""
         floor = np.where(is_point & ~is_above, low - slack * spread, low)
         ceiling = np.where(is_point & is_above, high + slack * spread, high)
         with np.errstate(invalid="ignore"):
-            gaps = (np.fmax(floor - logs, logs - ceiling) - 1e-12) / spread
+            gaps = (np.fmax(floor - measures, measures - ceiling) - 1e-12) / spread
         return np.asarray(np.where(np.isnan(gaps), np.inf, gaps).max(axis=0))
 
-    met, probability, left = walker.approach(free, lambda logs: beyond(logs, np.inf), _MOST_LEVELS)
+    met, probability, left = walker.approach(
+        free, lambda measures: beyond(measures, np.inf), _MOST_LEVELS
+    )
     if left > 0:
         raise InputError(
             "implausible_conditions",
@@ -92,15 +121,17 @@ def conditioned(
         return met, probability
     met, _, _ = walker.approach(
         met,
-        lambda logs: np.where(beyond(logs, np.inf) > 0, np.inf, beyond(logs, _TOLERANCE)),
+        lambda measures: np.where(
+            beyond(measures, np.inf) > 0, np.inf, beyond(measures, _TOLERANCE)
+        ),
         _MOST_NARROWINGS,
     )
     # The other half of the free paths says how far the quantities move along the directions.
     basis = _orthonormal(directions[points])
     gain = np.linalg.lstsq((basis @ normals[:, half:]).T, scores[points, half:].T, rcond=None)[0].T
-    miss = (low - met.logs)[points] / spread[points]
+    miss = (low - met.measures)[points] / spread[points]
     move = basis.T @ (np.linalg.pinv(gain, rcond=0.02) @ miss).astype(np.float32)
-    moved = (rollout(met.draws, met.normals + move)[0] - met.logs)[points] / spread[points]
+    moved = (rollout(met.draws, met.normals + move)[0] - met.measures)[points] / spread[points]
     length = np.nan_to_num(np.sum(miss * moved, axis=0) / (np.sum(moved**2, axis=0) + 1e-30))
     return replace(
         met, normals=met.normals + move * length.clip(0, 2).astype(np.float32)
@@ -138,7 +169,7 @@ class _Walker:
         """Particles within some distance, at best zero; the chance of that; and the distance."""
         probability = 1.0
         for _ in range(levels):
-            distances = distance(particles.logs)
+            distances = distance(particles.measures)
             level = max(float(np.quantile(distances, 1 / _CHAIN, method="lower")), 0.0)
             kept = distances <= level
             probability *= kept.mean()
@@ -158,7 +189,7 @@ class _Walker:
         chain = [now := replace(now, lineage=np.vstack([now.lineage, seeds]))]
         for _ in range(length - 1):
             proposed = self._proposal(now)
-            accepted = distance(proposed.logs) <= level
+            accepted = distance(proposed.measures) <= level
             chain.append(now := proposed.where(accepted, now))
             self.stride = float(
                 np.clip(self.stride * np.exp(accepted.mean() - _ACCEPTANCE), 0.05, 1)

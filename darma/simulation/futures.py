@@ -21,8 +21,14 @@ from darma.paths.future import FutureStep, baseline_future
 from darma.paths.rollout import Row, chunk_size, simulate, simulate_chunks
 from darma.schemas.simulation_request import PathOptions, Scenario
 from darma.schemas.simulation_results import Plausibility
-from darma.simulation.conditioning import Particles, conditioned, effective_paths
-from darma.simulation.quantities import StepBound, bound_of, condition_bounds, held_bounds
+from darma.simulation.conditioning import (
+    Particles,
+    conditioned,
+    effective_paths,
+    measured,
+    measured_ends,
+)
+from darma.simulation.quantities import StepBound, condition_bounds, held_bounds, limit_bounds
 from darma.simulation.replay import with_replay
 from darma.simulation.scenario import with_scenario
 
@@ -47,11 +53,7 @@ class Future:
 
     @cached_property
     def limits(self) -> list[Bound]:
-        parts = self.history.parts
-        return [
-            bound_of("limits", each, (each.below, each.above), parts, has_total=self.has_total)
-            for each in self.options.limits
-        ]
+        return limit_bounds(self.options.limits, self.history.parts, has_total=self.has_total)
 
     @cached_property
     def plausibility(self) -> Plausibility | None:
@@ -86,8 +88,7 @@ class Future:
         reach = counter.used * np.array([index + 1 for index, _ in self.conditions])
         count = np.clip(2 * self.options.paths, *_PARTICLES)
         count = max(min(count, _MOST_NORMALS // reach.max()), _LEAST_PARTICLES)
-        with np.errstate(divide="ignore"):
-            ends = np.log([[max(bound.low, 0), bound.high] for _, bound in self.conditions]).T
+        ends = np.transpose([measured_ends(bound) for _, bound in self.conditions])
         seed = self.options.seed
         particles, probability = conditioned(
             self._rollout, ends, reach, draws=self.state.size, count=int(count), seed=seed
@@ -104,11 +105,10 @@ class Future:
             for index, row in enumerate(islice(rows, last + 1)):
                 for number, (at, bound) in enumerate(self.conditions):
                     if at == index:
-                        values[number, own] = bound.values(row.shares, row.totals)
+                        values[number, own] = measured(bound, bound.values(row.shares, row.totals))
                 if index == last // 2:
                     features.append(row.shares)
-        with np.errstate(all="ignore"):
-            return np.log(values), np.hstack(features)
+        return values, np.hstack(features)
 
     def _rows(self, draws: Ints, steps: Sequence[FutureStep], noise: GivenNoise) -> Iterator[Row]:
         total = self.total.take(draws) if self.total else None

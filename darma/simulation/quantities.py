@@ -1,15 +1,17 @@
 """Conditions and limits, checked against the parts and turned into bounds."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from darma.arrays import Flags, Floats
 from darma.errors import InputError
+from darma.history import History
+from darma.models.total.learning import checked_totals
 from darma.paths.bounds import Bound
 from darma.paths.future import FutureStep
-from darma.schemas.simulation_request import Condition, Quantity
+from darma.schemas.simulation_request import Condition, Limit, Quantity
 
 StepBound = tuple[int, Bound]
 """With the index of its step."""
@@ -40,21 +42,51 @@ def bound_of(
     has_total: bool,
     alive: Flags | None = None,
 ) -> Bound:
-    def members(names: Sequence[str]) -> Floats:
-        flags = np.zeros(len(parts))
-        flags[[part_position(place, name, parts, alive) for name in names]] = 1
-        return flags
+    def weights(terms: Mapping[str, float]) -> Floats:
+        found = np.zeros(len(parts))
+        found[[part_position(place, name, parts, alive) for name in terms]] = list(terms.values())
+        return found
 
-    top = members(quantity.parts or [str(quantity.part)])
+    top = weights(quantity.numerator)
     if quantity.unit == "amount" and not has_total:
         raise InputError(
             "missing_totals",
             f"In `{place}`, {quantity.label!r} is an amount, so `totals` is needed: one per step. "
             "Or set `amounts` to forecast them.",
         )
-    whole = members(quantity.over) if quantity.over else np.ones(len(parts))
+    whole = weights(quantity.denominator) if quantity.over else np.ones(len(parts))
+    if (whole < 0).any():
+        top, whole = -top, -whole
     low, high = -np.inf if ends[0] is None else ends[0], np.inf if ends[1] is None else ends[1]
     return Bound(top, None if quantity.unit == "amount" else whole, low, high)
+
+
+def limit_bounds(limits: Sequence[Limit], parts: Sequence[str], *, has_total: bool) -> list[Bound]:
+    return [
+        bound_of("limits", each, (each.below, each.above), parts, has_total=has_total)
+        for each in limits
+    ]
+
+
+def observed_values(bounds: Sequence[Bound], history: History) -> Floats:
+    """As (bounds, rows). NaN where a row lacks a cell that is needed, or the ratio has no value."""
+    try:
+        is_complete, holds_amounts = np.isfinite(checked_totals(history)), True
+    except InputError:
+        is_complete, holds_amounts = np.zeros(len(history), dtype=bool), False
+    # In a complete row, an empty cell is of a part that did not exist then.
+    unknown = (np.isnan(history.amounts) & ~is_complete[:, None]).T
+    amounts, found = np.nan_to_num(history.amounts).T, np.empty((len(bounds), len(history)))
+    for values, bound in zip(found, bounds, strict=True):
+        values[:], needed = bound.top @ amounts, bound.top != 0
+        if bound.bottom is not None:
+            with np.errstate(all="ignore"):
+                values /= bound.bottom @ amounts
+            needed |= bound.bottom != 0
+        elif not holds_amounts:
+            values[:] = np.nan
+        values[unknown[needed].any(axis=0) | np.isinf(values)] = np.nan
+    return found
 
 
 def condition_bounds(
@@ -113,13 +145,15 @@ def _can_be_met(bounds: Sequence[Bound], step: FutureStep, alive: Flags) -> bool
 
     ends = [(each, end, side) for each in bounds for end, side in ((each.low, -1), (each.high, 1))]
     ends = [(each, end, side) for each, end, side in ends if np.isfinite(end)]
-    unit = step.total or max((end for each, end, _ in ends if each.bottom is None), default=0) or 1
+    sizes = [abs(end) / np.abs(each.top).max() for each, end, _ in ends if each.bottom is None]
+    unit = step.total or max(sizes, default=0) or 1
     rows = [
         side * np.append(each.top, [-end / unit, 0])
         if each.bottom is None
-        else side * np.append(each.top - end * each.bottom, [0, 0]) / max(end, 1)
+        else side * np.append(each.top - end * each.bottom, [0, 0])
         for each, end, side in ends
     ]
+    rows = [row / (np.abs(row).max() or 1) for row in rows]  # Weights may be in any units.
     size = len(alive) + 1
     least = np.column_stack([-np.eye(size), np.ones(size)])[np.append(alive, True)]
     fixed = step.total is not None and not step.amount_factors

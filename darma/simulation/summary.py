@@ -10,6 +10,7 @@ from darma.fitting import Fit
 from darma.forecasting.ranges import horizon_warnings, range_warnings
 from darma.forecasting.soundness import check_steps
 from darma.history import History
+from darma.paths.future import dates_ahead
 from darma.paths.rollout import Row, chunk_size, explosion_warnings
 from darma.progress import Progress, no_progress, portion
 from darma.schemas.simulation_request import (
@@ -26,7 +27,7 @@ from darma.schemas.simulation_results import (
 )
 from darma.simulation.futures import Future, baseline_of, scenario_of
 from darma.simulation.notices import cap_warnings, covariate_notices, plausibility_warnings
-from darma.simulation.tallies import Crossings, Spreads, reported_steps, slices
+from darma.simulation.tallies import Crossings, Spreads, period_of, reported_steps, slices
 
 BATCH = 12_000
 
@@ -75,7 +76,8 @@ def _compared(
     for number, batch in enumerate(batches):
         report = portion(progress, number / len(batches), (number + 1) / len(batches))
         explosive += _run_batch(everyone, list(differences.values()), len(batch), report)
-    outlooks = {label: tally.outlook(unseen) for label, tally in tallies.items()}
+    unfinished = list(_period_warnings(fit, start))
+    outlooks = {label: tally.outlook(unseen, bool(unfinished)) for label, tally in tallies.items()}
     result = StressTestResult(
         fit_id=fit.id,
         origin=start.history.dates[-1],
@@ -86,13 +88,16 @@ def _compared(
         shortfall_level=options.shortfall_level,
         explosive_draws=int((np.maximum(*fit.filter.radii()) > 1).sum()),
         draws=fit.filter.size,
-        baseline=baseline.outlook(unseen),
+        baseline=baseline.outlook(unseen, bool(unfinished)),
         scenarios=outlooks,
-        differences={label: spreads.steps() for label, spreads in differences.items()},
+        differences={
+            label: spreads.steps(bool(unfinished)) for label, spreads in differences.items()
+        },
         warnings=[
             *(fit.diagnostics.problems if fit.diagnostics.status == "failed" else ()),
             *unseen,
             *covariate_notices(fit, start, list(futures.values()), list(scenarios.values())),
+            *unfinished,
             *horizon_warnings(start.history, options.horizon),
             *explosion_warnings(fit.filter, explosive, options.paths),
             *cap_warnings(max(tally.capped for tally in everyone), options.paths),
@@ -103,6 +108,20 @@ def _compared(
     return result
 
 
+def _period_warnings(fit: Fit, future: Future) -> Iterator[Notice]:
+    """If the horizon ends before a reporting period does."""
+    every, horizon = future.options.report_every, future.options.horizon
+    if not every:
+        return
+    last, following = dates_ahead(future.history, fit.spec, horizon + 1)[-2:]
+    if period_of(last, every) == period_of(following, every):
+        yield Notice(
+            code="unfinished_period",
+            message=f"The horizon ends on {last}, before its {every} does. The last figures are "
+            f"of that date, and not of the {every}'s end.",
+        )
+
+
 class _Tally:
     def __init__(self, future: Future) -> None:
         self.future, self.spreads, self.crossings = future, Spreads(future), Crossings(future)
@@ -110,8 +129,8 @@ class _Tally:
         self.chunks = future.chunks()
         self.chunks_again: Iterator[Iterator[Row]] = future.chunks()
 
-    def outlook(self, suspects: Sequence[Notice]) -> Outlook:
-        steps = self.spreads.steps()
+    def outlook(self, suspects: Sequence[Notice], unfinished: bool) -> Outlook:
+        steps = self.spreads.steps(unfinished)
         check_steps(steps, suspects)
         return Outlook(
             steps=steps,

@@ -9,17 +9,20 @@ import numpy as np
 from darma.arrays import Flags, Floats
 from darma.paths.quantiles import by_probability, probabilities_of, sorted_quantiles, total_of
 from darma.paths.rollout import Row
-from darma.schemas.results import by_part
+from darma.schemas.results import by_part, known_by_part
+from darma.schemas.simulation_request import Period
 from darma.schemas.simulation_results import (
     Breaching,
     BreachingStep,
     Crossing,
     Distribution,
+    LimitStep,
     ReportedLimit,
     Shortfall,
     StepSummary,
 )
 from darma.simulation.futures import Future
+from darma.simulation.quantities import observed_values
 
 _MONTHS = {"month": 1, "quarter": 3, "year": 12}
 
@@ -50,10 +53,14 @@ def slices(chunks: Iterable[Iterator[Row]]) -> Iterator[Slice]:
         )
 
 
+def period_of(date: dt.date, every: Period) -> tuple[int, int]:
+    return date.year, (date.month - 1) // _MONTHS[every]
+
+
 def reported_steps(future: Future) -> dict[int, dt.date]:
     """By index."""
     dates, every = [step.date for step in future.steps], future.options.report_every
-    periods = [(d.year, (d.month - 1) // _MONTHS[every]) if every else d for d in dates]
+    periods = [period_of(date, every) if every else date for date in dates]
     return {index: dates[index] for index in {p: i for i, p in enumerate(periods)}.values()}
 
 
@@ -75,7 +82,8 @@ class Spreads:
         figures = np.vstack([*means, sorted_quantiles(ordered, self._probabilities)])
         self._figures[index] = self._figures.get(index, 0) + figures * (count / self._options.paths)
 
-    def steps(self) -> list[StepSummary]:
+    def steps(self, unfinished: bool) -> list[StepSummary]:
+        """`unfinished` is of the last period."""
         parts, found = len(self._parts), []
         for index, figures in self._figures.items():
             has_total = figures.shape[1] > parts
@@ -87,6 +95,9 @@ class Spreads:
                     date=self._dates[index],
                     amounts=self._distribution(figures[:, parts:-1]) if has_total else None,
                     total=total_of(total[0], self._probabilities, total[3:]) if has_total else None,
+                    unfinished=(unfinished and index + 1 == self._options.horizon)
+                    if self._options.report_every
+                    else None,
                 )
             )
         return found
@@ -100,6 +111,45 @@ class Spreads:
         )
 
 
+class _Fans:
+    """The mean and quantiles of each limit's quantity. Those of several batches are averaged."""
+
+    def __init__(self, future: Future) -> None:
+        self._dates, self._paths = reported_steps(future), future.options.paths
+        self._probabilities = probabilities_of(future.options.levels)
+        self._sums: dict[int, Floats] = {}
+        """For each limit: the paths that have a value, and their figures times that count."""
+
+    def add(self, index: int, values: Floats) -> None:
+        """`values` is (limits, paths)."""
+        sums = self._sums.setdefault(index, np.zeros((len(values), 2 + len(self._probabilities))))
+        finite = np.isfinite(values)
+        ordered, counts = np.sort(np.where(finite, values, np.nan)), finite.sum(axis=1)
+        for count in np.unique(counts[counts > 0]):
+            own = counts == count
+            known = ordered[own, :count]
+            quantiles = sorted_quantiles(known, self._probabilities)
+            with np.errstate(over="ignore", invalid="ignore"):
+                figures = [np.ones(len(known)), known.mean(axis=1), *quantiles]
+                sums[own] += count * np.transpose(figures)
+
+    def steps(self, limit: int) -> list[LimitStep]:
+        found, names = [], list(map(str, self._probabilities))
+        for index, sums in self._sums.items():
+            count = sums[limit, 0]
+            mean, *quantiles = sums[limit, 1:] / (count or np.nan)
+            found.append(
+                LimitStep(
+                    step=index + 1,
+                    date=self._dates[index],
+                    mean=mean if np.isfinite(mean) else None,
+                    quantiles=known_by_part(names, np.array(quantiles)),
+                    undefined=1 - count / self._paths,
+                )
+            )
+        return found
+
+
 class Crossings:
     """How many paths are beyond each limit, and what those that ever are look like."""
 
@@ -107,14 +157,17 @@ class Crossings:
         self._future, self._dates = future, reported_steps(future)
         self._at, self._by = np.zeros((2, len(future.steps), len(future.limits)))
         self._sums: dict[int, Floats] = {}
+        self._fans = _Fans(future)
         self.crossed = np.zeros((0, 0), dtype=bool)
         """In the current batch, as (limits, paths)."""
 
     def add(self, index: int, step: Slice) -> None:
-        beyond = np.array(
-            [each.is_broken(step.shares, step.totals) for each in self._future.limits]
-        )
-        beyond = beyond.reshape(-1, step.shares.shape[1]).astype(bool)
+        if not (limits := self._future.limits):
+            return
+        values = np.array([each.values(step.shares, step.totals) for each in limits])
+        if index in self._dates:
+            self._fans.add(index, values)
+        beyond = np.array([each.excludes(own) for each, own in zip(limits, values, strict=True)])
         self.crossed = beyond | self.crossed if index else beyond
         self._at[index] += beyond.sum(axis=1)
         self._by[index] += self.crossed.sum(axis=1)
@@ -128,9 +181,12 @@ class Crossings:
 
     def results(self) -> list[Crossing]:
         paths, shown = self._future.options.paths, list(self._dates)
+        newest = observed_values(self._future.limits, self._future.history)[:, -1]
         return [
             Crossing(
-                limit=ReportedLimit(**dict(limit) | {"part": limit.part or limit.label}),
+                limit=ReportedLimit(**dict(limit) | {"part": limit.part or limit.formula}),
+                now=None if np.isnan(newest[number]) else newest[number],
+                steps=self._fans.steps(number),
                 at_step=(self._at[shown, number] / paths).tolist(),
                 by_step=(self._by[shown, number] / paths).tolist(),
                 breaching=self._breaching(number, self._by[shown, number]),

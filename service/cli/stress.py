@@ -113,7 +113,8 @@ def _print_result(result: StressTestResult) -> None:
         table.add_row("total amount", *(f"{s.total.mean:,.6g}" if s.total else "" for s in ends))
     for number, crossing in enumerate(result.baseline.crossings):
         chances = (f"{outlook.crossings[number].by_step[-1]:.1%}" for _, outlook in outlooks)
-        table.add_row(Text(f"crosses {crossing.limit.label}"), *chances)
+        now = "" if crossing.now is None else f", now {crossing.now:,.4g}"
+        table.add_row(Text(f"crosses {crossing.limit.label}{now}"), *chances)
     if any(found := [outlook.plausibility for _, outlook in outlooks]):
         table.add_row(
             "plausibility", *(f"{each.probability:.2g}" if each else "" for each in found)

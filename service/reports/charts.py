@@ -21,6 +21,7 @@ _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#
 _GREY = "#9aa5b1"
 _DASHES = ("none", "7 4", "2 3", "10 3 2 3")
 _MOST_STACKED_ROWS, _MOST_CHARTED_PARTS = 1000, 6
+_LARGEST = 1e100  # A limit may lie so far out that its axis would overflow.
 
 _Points = Mapping[dt.date, float | None]
 
@@ -95,6 +96,26 @@ def mean_paths(outlooks: Sequence[tuple[str, Outlook]], part: str) -> Chart | No
         for label, outlook in outlooks
     }
     return _lines(means, from_zero=False)
+
+
+def limit_paths(outlooks: Sequence[tuple[str, Outlook]], number: int) -> Chart | None:
+    """A limit's median by scenario, beside its floor and its ceiling."""
+    limit = outlooks[0][1].crossings[number].limit
+    scale = 1 if limit.unit == "amount" else 100
+    lines: dict[str, _Points] = {
+        label: {
+            step.date: scale * step.quantiles["0.5"]
+            for step in outlook.crossings[number].steps
+            if "0.5" in step.quantiles
+        }
+        for label, outlook in outlooks
+    }
+    if not (dates := sorted(lines[outlooks[0][0]])):
+        return None
+    for side, end in (("floor", limit.below), ("ceiling", limit.above)):
+        if end is not None and abs(end) < _LARGEST:
+            lines[f"the limit's {side}"] = dict.fromkeys((dates[0], dates[-1]), scale * end)
+    return _lines(lines, from_zero=False)
 
 
 def round_ticks(least: float, most: float) -> list[float]:

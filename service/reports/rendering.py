@@ -35,7 +35,12 @@ def _percent(share: float | None, decimals: int = 2) -> str:
 
 
 def _bound(value: float | None, limit: Limit) -> str:
-    return _number(value, ",g") if limit.unit == "amount" else _percent(value)
+    return _amount(value) if limit.unit == "amount" else _percent(value).replace("-", "−")
+
+
+def _amount(value: float | None) -> str:
+    """Six digits, or all those of a whole number: a balance is not written with an exponent."""
+    return _number(value, ",.0f" if value and 1e5 <= abs(value) < 1e18 else ",.6g")
 
 
 def _points(error: float | None) -> str:
@@ -68,6 +73,7 @@ def _environment() -> jinja2.Environment:
         p_value=_p_value,
         prose=prose,
         probability=lambda text: f"{100 * float(text):g}%",
+        amount=_amount,
         bound=_bound,
         shares_of=lambda rows, parts: [_percent(row[part]) for row in rows for part in parts],
     )

@@ -10,6 +10,7 @@ import pytest
 
 import darma
 from darma.history import HistoryJson
+from darma.simulation import StressTestRequest
 from service.fits.storage import load_fit
 from service.fits.tables import StoredFit
 from service.operations.retention import apply_retention
@@ -36,7 +37,14 @@ SCENARIOS = {
     LABEL: {"shocks": [{"part": "cash", "change": -0.2, "unit": "amount"}]},
     "low cash": {"conditions": [{"part": "cash", "step": 3, "at_most": 0.135}]},
 }
-SHARED = {"horizon": 5, "paths": 300, "amounts": True, "limits": [{"part": "cash", "below": 0.135}]}
+COVER = {
+    "name": "=<i>cover",
+    "parts": {"cash": 1, "securities": 0.85},
+    "over": ["loans"],
+    "below": 1,
+}
+LIMITS = [{"part": "cash", "below": 0.135}, COVER]
+SHARED = {"horizon": 5, "paths": 300, "amounts": True, "limits": LIMITS}
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +112,21 @@ def test_its_workbook_and_report_keep_text_as_text(app, run):
     assert LABEL not in report
     assert "=&lt;b&gt;run" in report
     assert f"{run['scenarios'][LABEL]['crossings'][0]['by_step'][-1]:.1%}" in report
+
+
+def test_a_weighted_limit_is_kept_reported_and_can_be_sent_again(app, run):
+    crossing, path = run["baseline"]["crossings"][1], f"/v1/stress-tests/{run['id']}"
+    for limit in (crossing["limit"], run["request"]["limits"][1]):
+        assert (limit["parts"], limit["weights"]) == (["cash", "securities"], COVER["parts"])
+    assert StressTestRequest(**run["request"]) == StressTestRequest(**SHARED, scenarios=SCENARIOS)
+    rows = workbook(app.client.get(f"{path}?format=xlsx"))["Limits"]
+    row = dict(zip(rows[0], next(row for row in rows if row[1] == COVER["name"]), strict=True))
+    assert (row["now"], row["mean"]) == pytest.approx(
+        (crossing["now"], crossing["steps"][0]["mean"])
+    )
+    report = app.client.get(f"{path}/report").text
+    assert "=&lt;i&gt;cover: (cash + 0.85 × securities) / loans" in report
+    assert f"{crossing['now']:.2%}" in report
 
 
 def test_a_bad_scenario_is_refused_at_once_and_by_name(app):
