@@ -214,14 +214,27 @@ def versions(name: str) -> dict[str, str]:
 
 @cache
 def _info(path: Path) -> dict[str, str]:
-    return _model(path).exe_info()
+    if info := _model(path).exe_info():
+        return info
+    # cmdstanpy keeps the loader's complaint to itself.
+    try:
+        said = subprocess.run([path, "info"], capture_output=True, text=True, check=False).stderr
+    except OSError as error:
+        said = error.strerror or ""
+    raise SamplerError(
+        f"The sampler {path.name} does not run on this machine: {said.strip()[:300]}\n"
+        "If it was built on another, install darma from source here, with an empty "
+        "DARMA_CACHE_DIR, or use the Docker image."
+    )
 
 
 def _executable(name: str) -> Path:
     try:
-        return executable(name)
+        path = executable(name)
     except BuildError as error:
         raise SamplerError(str(error)) from error
+    _info(path)  # Raises if it cannot be loaded.
+    return path
 
 
 def _model(path: Path) -> "CmdStanModel":
