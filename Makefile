@@ -10,12 +10,13 @@ PROCESSES ?= 2
 PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/pytest --numprocesses $(PROCESSES) --dist loadscope --no-loadscope-reorder
 
-.PHONY: run test test-all lint wheel lock samplers programs
+.PHONY: run test test-all lint wheel lock default-sampler samplers programs
 
-# Compiling needs nothing installed, so the two go side by side.
+# Compiling needs nothing installed, so the two go side by side. Half of pip's time would go on
+# bytecode, most of it for modules that are never imported, so Python writes that as it goes.
 run:
-	@$(MAKE) --silent --jobs 2 .venv/installed samplers
-	$(BIN)/darma serve --port $(PORT) --example
+	@$(MAKE) --silent --jobs 2 .venv/installed default-sampler INSTALL_OPTIONS='--no-compile $(INSTALL_OPTIONS)'
+	PYTHONDONTWRITEBYTECODE= $(BIN)/darma serve --port $(PORT) --example
 
 test:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev samplers
@@ -26,6 +27,10 @@ test-all: PROCESSES = 3
 test-all:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
 	$(PYTEST) $(TESTS)
+
+# `darma serve` builds the others once it is serving.
+default-sampler: | $(BIN)/python
+	$(BIN)/python darma/engine/build.py --default
 
 samplers: | $(BIN)/python
 	$(BIN)/python darma/engine/build.py

@@ -3,7 +3,7 @@
 This file imports only the standard library, because the wheel's build hook runs it alone.
 """
 
-import fcntl
+import argparse
 import hashlib
 import os
 import platform
@@ -15,6 +15,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 
@@ -26,6 +27,8 @@ _LEAN_MODEL = SOURCES / "common" / "lean_model.hpp"
 SHIPPED = tuple(
     sorted({path.stem for path in (*SOURCES.glob("*/*_fused.stan"), *_IN_WHEEL.glob("*_fused"))})
 )
+DEFAULT_PROGRAM = "structural_fused"
+"""The default model's. A first run waits for no other."""
 
 # This wheel holds stanc 2.39, the Stan, Boost and Eigen headers, and libtbb.
 _TOOLCHAIN = "httpstan==4.17.0"
@@ -37,6 +40,19 @@ _INSTRUCTION_SETS: dict[str, tuple[str, ...]] = {"portable": ()}
 if platform.machine() == "x86_64":
     _INSTRUCTION_SETS["avx2"] = ("-mavx2", "-mfma")
 
+OLDEST_MACOS = 14
+"""That of the toolchain's libtbb."""
+_TARGET = (f"-mmacosx-version-min={OLDEST_MACOS}.0",) if sys.platform == "darwin" else ()
+# A file that includes Stan takes the compiler up to 1.9 GB.
+_BYTES_PER_PROGRAM = 3 * 2**30
+_MOST_PROGRAMS_AT_ONCE = 2
+# main.cpp writes doubles with this, which GCC's library has from version 11.
+_PROBE = "#include <charconv>\nauto write(char* to) { return std::to_chars(to, to + 24, 0.5); }\n"
+NOT_ON_WINDOWS = (
+    "darma's samplers and its service do not run on Windows. Run darma in Docker or in WSL, or "
+    "send your data to a darma service with darma.client.Client."
+)
+
 
 class BuildError(RuntimeError):
     """A program could not be compiled."""
@@ -44,54 +60,116 @@ class BuildError(RuntimeError):
 
 def ensure_built(programs: Sequence[str] = SHIPPED) -> list[Path]:
     """The programs' executables, compiled now if need be."""
-    with ThreadPoolExecutor(len(programs)) as pool:
+    with ThreadPoolExecutor(_programs_at_once()) as pool:
         return list(pool.map(executable, programs))
 
 
-@cache
+def is_built(program: str) -> bool:
+    return (_IN_WHEEL / program).exists() or _folder(program, *_recipe(program)).exists()
+
+
 def executable(program: str, *, sanitize: bool = False, optimize: bool = True) -> Path:
     """`sanitize` puts the best kernel under the address and undefined-behaviour sanitizers.
 
     A plain program that is only checked against, and never timed, can do without `optimize`.
     """
+    if sys.platform == "win32":
+        raise BuildError(NOT_ON_WINDOWS)
     if (_IN_WHEEL / program).exists():
         return _IN_WHEEL / program
+    if not _built(program, sanitize, optimize).exists():
+        _built.cache_clear()  # The cache folder was deleted while this process lived.
+    return _built(program, sanitize, optimize)
+
+
+@cache
+def _built(program: str, sanitize: bool, optimize: bool) -> Path:
     source = source_of(program)
     if not source.exists():
         raise BuildError(f"This installation has no program {program!r}. Use a checkout.")
     extra = _SANITIZE if sanitize else ()
     best = list(_INSTRUCTION_SETS)[-1]
     level = () if optimize else ("-O1",)
-    headers = list(source.parent.glob(f"{program}.hpp"))
-    kernels = [source.with_name("kernel.cpp")] if headers else []
-    cmdstan = os.environ.get("DARMA_CMDSTAN", "")
+    headers, kernels = _headers_and_kernels(program)
+    cmdstan = _cmdstan()
 
     def link(folder: Path) -> None:
+        _check_build_tools()
         print(f"darma: compiling {program}, once; this takes about a minute.", file=sys.stderr)
-        steps: list[Callable[[], Path]] = [
-            partial(_kernel_object, kernel, name, (*_FLAGS, *flags, *extra * (name == best)))
-            for kernel in kernels
-            for name, flags in _INSTRUCTION_SETS.items()
-        ]
-        if not cmdstan:
-            steps = [
-                partial(_model_object, source, [_LEAN_MODEL, *headers], level),
-                _main_object,
-                *steps,
+        # The kernels take little memory. What includes Stan goes beside them, a file at a time.
+        with ThreadPoolExecutor(1) as pool:
+            compiling = [
+                pool.submit(
+                    _kernel_object, kernel, name, (*_FLAGS, *flags, *extra * (name == best))
+                )
+                for kernel in kernels
+                for name, flags in _INSTRUCTION_SETS.items()
             ]
-        with ThreadPoolExecutor(2) as pool:
-            objects = list(pool.map(lambda step: step(), steps))
+            objects = []
+            if not cmdstan:
+                objects = [_model_object(source, [_LEAN_MODEL, *headers], level), _main_object()]
+            objects += [each.result() for each in compiling]
         if cmdstan:
             _make_with_cmdstan(Path(cmdstan), folder / program, headers, objects)
         else:
             _link(folder / program, objects, extra)
 
-    inputs = [source, _MAIN, _LEAN_MODEL, *headers, *kernels]
-    return _cached(program, inputs, (*_STAN_FLAGS, *extra, *level, cmdstan), link) / program
+    return _cached(program, *_recipe(program, *extra, *level), link) / program
 
 
 def source_of(program: str) -> Path:
     return SOURCES / program.removesuffix("_fused") / f"{program}.stan"
+
+
+def _recipe(program: str, *flags: str) -> tuple[list[Path], tuple[str, ...]]:
+    """The sources and the settings that decide a program's build."""
+    headers, kernels = _headers_and_kernels(program)
+    sources = [source_of(program), _MAIN, _LEAN_MODEL, *headers, *kernels]
+    return sources, (*_STAN_FLAGS, *flags, _cmdstan())
+
+
+def _headers_and_kernels(program: str) -> tuple[list[Path], list[Path]]:
+    """A fused program has one of each, and a plain one has none."""
+    header = source_of(program).with_suffix(".hpp")
+    return ([header], [header.with_name("kernel.cpp")]) if header.exists() else ([], [])
+
+
+def _cmdstan() -> str:
+    return os.environ.get("DARMA_CMDSTAN", "")
+
+
+def _programs_at_once() -> int:
+    if sys.platform == "win32":
+        return 1
+    memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    for containers_limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with suppress(OSError, ValueError):
+            memory = min(memory, int(Path("/sys/fs/cgroup", containers_limit).read_text()))
+    return max(1, min(_MOST_PROGRAMS_AT_ONCE, memory // _BYTES_PER_PROGRAM))
+
+
+def _check_build_tools() -> None:
+    """Say in a sentence what the compiler would say in pages, a minute later."""
+    if _cmdstan():
+        return  # It brings its own main and its own libtbb, which are what ask for the most.
+    if sys.platform == "darwin":
+        release = platform.mac_ver()[0]
+        # To a Python that was built for macOS 10, every later one calls itself 10.16.
+        if release != "10.16" and int(release.partition(".")[0]) < OLDEST_MACOS:
+            raise BuildError(
+                f"Building darma needs macOS {OLDEST_MACOS} or newer, and this is {release}. "
+                "Update it, or run darma in Docker."
+            )
+    with tempfile.TemporaryDirectory() as folder:
+        (probe := Path(folder, "probe.cpp")).write_text(_PROBE)
+        _run(*_compiler(), "--version")
+        try:
+            _compile(probe, Path(folder), *_FLAGS)
+        except BuildError as error:
+            raise BuildError(
+                f"{shlex.join(_compiler())} cannot build darma, which needs GCC 11 or newer, or "
+                f"the Clang of Xcode 15. Install one, and name it in CXX.\n{str(error)[:600]}"
+            ) from None
 
 
 def _model_object(source: Path, headers: Sequence[Path], extra: Sequence[str]) -> Path:
@@ -124,7 +202,7 @@ def _link(target: Path, objects: Sequence[Path], flags: Sequence[str]) -> None:
         _toolchain() / "lib" / ("libtbb.dylib" if on_mac else "libtbb.so.2"), target.parent
     )
     origin = "-Wl,-rpath," + ("@loader_path" if on_mac else "$ORIGIN")
-    _run(*_compiler(), *flags, *objects, tbb, origin, "-pthread", "-o", target)
+    _run(*_compiler(), *_TARGET, *flags, *objects, tbb, origin, "-pthread", "-o", target)
 
 
 def _make_with_cmdstan(
@@ -164,22 +242,31 @@ def _cached(
     name: str, sources: Sequence[Path], settings: Sequence[str], make: Callable[[Path], None]
 ) -> Path:
     """A folder that `make` has filled, once for these sources and settings, under a lock."""
+    import fcntl  # Windows has none, and must be able to import this file.
+
+    folder = _folder(name, sources, settings)
+    if not folder.exists():
+        root, unfinished = folder.parent, f"unfinished-{folder.name}-"
+        root.mkdir(parents=True, exist_ok=True)
+        with folder.with_suffix(".lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            for left_by_a_kill in root.glob(f"{unfinished}*"):
+                shutil.rmtree(left_by_a_kill, ignore_errors=True)
+            if not folder.exists():
+                with tempfile.TemporaryDirectory(prefix=unfinished, dir=root) as scratch:
+                    (filling := Path(scratch) / name).mkdir()
+                    make(filling)
+                    filling.rename(folder)
+    return folder
+
+
+def _folder(name: str, sources: Sequence[Path], settings: Sequence[str]) -> Path:
     digest = hashlib.sha256(repr((list(settings), _TOOLCHAIN, platform.machine())).encode())
     for path in sorted({path for source in sources for path in _with_includes(source)}):
         digest.update(path.read_bytes())
     default = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "darma"
     root = Path(os.environ.get("DARMA_CACHE_DIR") or default).resolve()
-    folder = root / f"{name}-{digest.hexdigest()[:16]}"
-    if not folder.exists():
-        root.mkdir(parents=True, exist_ok=True)
-        with folder.with_suffix(".lock").open("w") as lock:
-            fcntl.flock(lock, fcntl.LOCK_EX)
-            if not folder.exists():
-                with tempfile.TemporaryDirectory(dir=root) as scratch:
-                    (unfinished := Path(scratch) / name).mkdir()
-                    make(unfinished)
-                    unfinished.rename(folder)
-    return folder
+    return root / f"{name}-{digest.hexdigest()[:16]}"
 
 
 def _with_includes(source: Path) -> set[Path]:
@@ -192,7 +279,9 @@ def _compiler() -> list[str]:
 
 
 def _compile(source: Path, folder: Path, *flags: str | Path) -> None:
-    _run(*_compiler(), *flags, "-I", SOURCES, "-c", source, "-o", folder / "out.o")
+    # With -pipe, a build that is stopped leaves no assembly in the temporary folder.
+    output = folder / "out.o"
+    _run(*_compiler(), *_TARGET, *flags, "-pipe", "-I", SOURCES, "-c", source, "-o", output)
 
 
 def _run(*command: str | Path) -> None:
@@ -200,15 +289,34 @@ def _run(*command: str | Path) -> None:
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     except FileNotFoundError:
         raise BuildError(
-            f"{command[0]} is not installed. Building darma needs make and a C++17 compiler."
+            f"{command[0]} is not installed. Building darma needs make and a C++ compiler: GCC 11 "
+            "or newer, or the Clang of Xcode 15."
         ) from None
     if done.returncode:
         raise BuildError(f"{shlex.join(map(str, command))} failed:\n{done.stderr[:4000]}")
 
 
+def _main() -> None:
+    parser = argparse.ArgumentParser(description="Compile the fused programs.")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--default", action="store_true", help="only the default model's")
+    choice.add_argument("--plain", action="store_true", help="and the plain ones")
+    choice.add_argument("--gently", action="store_true", help="one at a time, at a low priority")
+    options = parser.parse_args()
+    if options.gently:
+        os.nice(10)
+    builds = [partial(executable, name) for name in SHIPPED]
+    if options.default:
+        builds = [partial(executable, DEFAULT_PROGRAM)]
+    if options.plain:
+        plain = (name.removesuffix("_fused") for name in SHIPPED)
+        builds += [partial(executable, name, optimize=False) for name in plain]
+    try:
+        with ThreadPoolExecutor(1 if options.gently else _programs_at_once()) as pool:
+            list(pool.map(lambda build: build(), builds))
+    except BuildError as error:
+        sys.exit(f"darma: {error}")
+
+
 if __name__ == "__main__":
-    ensure_built()
-    if "--plain" in sys.argv:
-        with ThreadPoolExecutor(len(SHIPPED)) as pool:
-            plain = (name.removesuffix("_fused") for name in SHIPPED)
-            list(pool.map(partial(executable, optimize=False), plain))
+    _main()

@@ -1,5 +1,6 @@
 """What the commands that touch a service's storage share."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -7,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from darma.engine.build import NOT_ON_WINDOWS
 from darma.errors import InputError
 from service.access.keys import list_keys
 from service.access.loopback import is_loopback
@@ -20,6 +22,12 @@ DataDir = Annotated[
 ]
 Host = Annotated[str, typer.Option(help="Any address but loopback needs an API key first.")]
 Port = Annotated[int, typer.Option(min=1, max=65535)]
+
+
+def refuse_windows() -> None:
+    """Celery's pool, the file locks and the samplers all need a POSIX system."""
+    if sys.platform == "win32":
+        raise InputError("unsupported_platform", NOT_ON_WINDOWS)
 
 
 def settings_for(data_dir: Path | None) -> Settings:

@@ -12,12 +12,13 @@ from service.access.loopback import is_loopback
 from service.backend.broker import Broker, Role
 from service.backend.logs import configure_logging
 from service.backend.settings import Settings
-from service.cli.environment import Host, Port, check_may_listen, opened
+from service.cli.environment import Host, Port, check_may_listen, opened, refuse_windows
 from service.cli.processes import ONE_THREAD, python_module
 
 
 def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Serve the HTTP API alone."""
+    refuse_windows()
     settings = Settings()
     configure_logging(settings)
     with opened(settings) as backend:
@@ -29,12 +30,14 @@ def api(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
 def worker() -> None:
     """Run fits and other jobs. Start as many as you have cores for."""
+    refuse_windows()
     ensure_built()
     _become("worker")
 
 
 def scheduler() -> None:
     """Start due refits and recover lost jobs. One is needed, and more do no harm."""
+    refuse_windows()
     _become("scheduler")
 
 

@@ -1,6 +1,5 @@
 """`darma serve`: the whole service on one machine."""
 
-import fcntl
 import os
 import signal
 import socket
@@ -13,15 +12,22 @@ from typing import Annotated
 import httpx
 import typer
 
-from darma.engine.build import ensure_built
+from darma.engine import build
 from darma.errors import InputError
 from service.backend.logs import configure_logging
 from service.backend.settings import Settings
-from service.cli.environment import DataDir, Host, Port, check_may_listen, opened, settings_for
+from service.cli.environment import (
+    DataDir,
+    Host,
+    Port,
+    check_may_listen,
+    opened,
+    refuse_windows,
+    settings_for,
+)
 from service.cli.processes import ONE_THREAD, Child, python_module
 from service.cli.redis_server import private_socket, redis_command
 
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 _WATCH_SECONDS = 0.2
 _STOP_MARGIN_SECONDS = 5
 
@@ -35,17 +41,18 @@ def serve(
     ] = False,
 ) -> None:
     """Run the API, Redis, a worker and the scheduler, until Ctrl-C or SIGTERM."""
+    refuse_windows()
     settings = settings_for(data_dir)
     configure_logging(settings)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        for number in _STOP_SIGNALS:
+        for number in _stop_signals():
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup
                 signal.signal(number, _interrupt)
         stack.enter_context(_sole_use(settings.data_dir))
         with opened(settings) as backend:
             check_may_listen(backend, host)
         _check_port(host, port)
-        ensure_built()
+        build.ensure_built([build.DEFAULT_PROGRAM])
         # The example's table should not drown in the log.
         children = _start(
             stack, settings, host, port, {"DARMA_LOG_LEVEL": "warning"} if example else {}
@@ -66,6 +73,7 @@ def serve(
             from service.cli.example import show_example  # Only this needs the library loaded.
 
             show_example(url, settings.data_dir)
+        _build_the_other_samplers(stack)
         while True:
             watch()
 
@@ -98,6 +106,17 @@ def _start(
     )
 
 
+def _build_the_other_samplers(stack: ExitStack) -> None:
+    """In the background. A job that needs one sooner waits for it, or builds it."""
+    if not all(map(build.is_built, build.SHIPPED)):
+        builder = Child("compiler", python_module(build.__name__, "--gently"), os.environ)
+        stack.callback(builder.finish, 0)
+
+
+def _stop_signals() -> list[signal.Signals]:
+    return [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
+
+
 def _stop(children: list[Child], seconds: float) -> None:
     for child in children:
         child.ask_to_stop()
@@ -107,13 +126,15 @@ def _stop(children: list[Child], seconds: float) -> None:
 
 def _interrupt(_number: int, _frame: object) -> None:
     # `make` passes Ctrl-C on, so it comes twice, and the second must not cut the clean-up short.
-    for number in _STOP_SIGNALS:
+    for number in _stop_signals():
         signal.signal(number, signal.SIG_IGN)
     raise KeyboardInterrupt
 
 
 @contextmanager
 def _sole_use(data_dir: Path) -> Iterator[None]:
+    import fcntl  # `darma --help` imports this module on Windows too, which has no fcntl or SIGHUP.
+
     try:
         data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
         lock = (data_dir / "serve.lock").open("w")
