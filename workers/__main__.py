@@ -2,6 +2,9 @@
 
 import sys
 
+import structlog
+
+from darma.errors import SamplerError
 from service.backend.logs import configure_logging
 from service.backend.settings import Settings
 from workers.app import run_scheduler, run_worker
@@ -9,4 +12,8 @@ from workers.app import run_scheduler, run_worker
 if __name__ == "__main__":
     settings = Settings()
     configure_logging(settings)
-    {"worker": run_worker, "scheduler": run_scheduler}[sys.argv[1]](settings)
+    try:
+        {"worker": run_worker, "scheduler": run_scheduler}[sys.argv[1]](settings)
+    except SamplerError as error:
+        structlog.get_logger().error("sampler_unusable", error=str(error))
+        sys.exit(1)

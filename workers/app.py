@@ -1,24 +1,30 @@
-"""The Celery worker and the scheduler."""
+"""The Celery worker and the scheduler.
 
+A worker's pool processes are forked on Linux. On macOS they are spawned: each is a new interpreter,
+which knows only what this module does when imported, and what the app's configuration holds.
+"""
+
+import atexit
 import gc
-import multiprocessing
 import os
 import signal
 import sys
 import time
 from functools import cache
 from importlib import import_module
-from typing import Any
+from typing import Any, NamedTuple
 
+import billiard
 import structlog
-from celery import Celery, beat, bootsteps, signals
-from celery.utils.log import get_multiprocessing_logger
+from celery import Celery, beat, bootsteps, current_app, shared_task, signals
+from celery.utils.log import current_process_index, get_multiprocessing_logger
 
-from darma.engine.build import SHIPPED
+from darma.engine.build import DEFAULT_PROGRAM
 from darma.engine.program import versions
 from service.backend.broker import RUN_TASK, Broker, celery_app
 from service.backend.connections import Backend
 from service.backend.database import OUTAGES
+from service.backend.logs import configure_logging
 from service.backend.settings import Settings
 from workers import scratch
 from workers.registry import PERIODIC_TASKS
@@ -42,10 +48,45 @@ _KILL_AFTER_SECONDS = 10
 log = structlog.get_logger()
 
 
+class _Pool(NamedTuple):
+    """What a worker shares with its processes. It has no locks, which a killed one could keep."""
+
+    settings: Settings
+    stopping_since: Any
+    """Its `value` is the time at which the shutdown began, or zero."""
+    ready_pids: Any
+    """For each place in the pool, the last process there that became able to run a job."""
+
+
 def run_worker(settings: Settings) -> None:
     os.nice(settings.worker_niceness)  # Sampling yields to an API process on the same machine.
-    app = _app(settings)
+    # Celery announces its shutdown there, in a line that is not JSON. Logs go to standard error.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    scratch.sweep()
+    with scratch.scratch_folder():
+        _warm_up()
+        worker = _worker_app(settings).Worker(
+            concurrency=settings.worker_processes,
+            quiet=True,
+            redirect_stdouts=False,
+            without_gossip=True,
+            without_heartbeat=True,
+            without_mingle=True,
+        )
+        gc.freeze()  # Or the collector would unshare the pages that a forked pool inherits.
+        worker.start()
+        atexit._run_exitfuncs()  # Now, since they look for files in the folder that goes next.
+    os._exit(worker.exitcode)
+
+
+def _worker_app(settings: Settings) -> Celery:
+    pool = _Pool(
+        settings, billiard.RawValue("d", 0.0), billiard.RawArray("i", settings.worker_processes)
+    )
+    app = celery_app(settings)
     app.conf.update(
+        imports=[__name__],
+        darma_pool=pool,
         broker_connection_max_retries=None,
         # A busy worker must not sit on a wake-up that an idle one could use.
         worker_disable_prefetch=True,
@@ -56,50 +97,50 @@ def run_worker(settings: Settings) -> None:
         worker_proc_alive_timeout=60,
         task_time_limit=settings.job_time_limit_seconds + _KILL_AFTER_SECONDS,
     )
-    # Shared with the pool's processes, and free of locks, which a killed one could keep.
-    stopping_since = multiprocessing.RawValue("d", 0.0)
-
-    @cache
-    def backend() -> Backend:
-        return Backend(settings.model_copy(update={"fit_cache_bytes": _CACHE_BYTES}))
-
-    def must_stop() -> bool:
-        return bool(0 < stopping_since.value < time.time() - settings.shutdown_seconds)
-
-    def run() -> None:
-        try:
-            if not stopping_since.value:
-                run_next_job(backend(), must_stop)
-        except OUTAGES as error:
-            log.warning("database_unavailable", error=str(error))
 
     def note_shutdown(**_details: object) -> None:
-        stopping_since.value = stopping_since.value or time.time()
+        pool.stopping_since.value = pool.stopping_since.value or time.time()
 
-    app.task(run, name=RUN_TASK)
     signals.worker_shutting_down.connect(note_shutdown, weak=False)
-    # A killed pool process is always replaced, and its successor clears up after it.
-    signals.worker_process_init.connect(lambda **_details: scratch.sweep(), weak=False)
-    app.steps["consumer"].add(_announcing_step(Broker(settings)))
-    # Celery announces its shutdown there, in a line that is not JSON. Logs go to standard error.
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    scratch.sweep()
-    with scratch.scratch_folder():
+    app.steps["consumer"].add(_announcing_step(pool))
+    return app
+
+
+def _prepare_pool_process(**_details: object) -> None:
+    pool: _Pool = current_app.conf.darma_pool
+    configure_logging(pool.settings)
+    try:
         _warm_up()
-        worker = app.Worker(
-            concurrency=settings.worker_processes,
-            quiet=True,
-            redirect_stdouts=False,
-            without_gossip=True,
-            without_heartbeat=True,
-            without_mingle=True,
-        )
-        worker.start()
-    os._exit(worker.exitcode)  # The exit hooks would look for files in the folder just removed.
+    except Exception:
+        # Celery would carry on, and this process would take jobs only to fail them.
+        log.exception("pool_process_failed")
+        os._exit(1)
+    scratch.sweep()  # A killed pool process is always replaced, and its successor clears up.
+    pool.ready_pids[current_process_index(base=0)] = os.getpid()
+
+
+def _run_task() -> None:
+    pool: _Pool = current_app.conf.darma_pool
+
+    def must_stop() -> bool:
+        return bool(0 < pool.stopping_since.value < time.time() - pool.settings.shutdown_seconds)
+
+    try:
+        if not pool.stopping_since.value:
+            run_next_job(_pool_backend(), must_stop)
+    except OUTAGES as error:
+        log.warning("database_unavailable", error=str(error))
+
+
+@cache
+def _pool_backend() -> Backend:
+    settings: Settings = current_app.conf.darma_pool.settings
+    return Backend(settings.model_copy(update={"fit_cache_bytes": _CACHE_BYTES}))
 
 
 def run_scheduler(settings: Settings) -> None:
-    app, backend = _app(settings), Backend(settings)
+    _import_handlers()
+    app, backend = celery_app(settings), Backend(settings)
     app.conf.beat_schedule = {
         name: {"task": name, "schedule": periodic.seconds or settings.tick_seconds}
         for name, periodic in PERIODIC_TASKS.items()
@@ -126,9 +167,8 @@ def run_scheduler(settings: Settings) -> None:
             backend.broker.announce_alive("scheduler")
             return super().tick(*arguments, **options)
 
-    for (
-        name
-    ) in PERIODIC_TASKS:  # Beat waits a full period first, and an hourly task might never run.
+    # Beat waits a full period first, and an hourly task might never run.
+    for name in PERIODIC_TASKS:
         do(name)
     service = beat.Service(app, max_interval=1, scheduler_cls=InProcess)
     # Beat's own handler raises SystemExit, which is lost if the signal lands in a finalizer.
@@ -138,22 +178,23 @@ def run_scheduler(settings: Settings) -> None:
 
 
 def _warm_up() -> None:
-    """Load what a fit needs before the pool forks, so that no caller waits for an import."""
-    for program in SHIPPED:
-        versions(program)
-    gc.freeze()  # Or the collector's writes would unshare the pages that the pool inherits.
+    """Load what a fit needs, so that no caller waits for an import. Raises if no fit could run."""
+    _import_handlers()
+    versions(DEFAULT_PROGRAM)
 
 
-def _app(settings: Settings) -> Celery:
+def _import_handlers() -> None:
     for module in HANDLER_MODULES:
         import_module(module)
-    # Any receiver of this signal keeps Celery from replacing our log handlers.
-    signals.setup_logging.connect(lambda **_details: None, weak=False)
-    get_multiprocessing_logger().propagate = True
-    return celery_app(settings)
 
 
-def _announcing_step(broker: Broker) -> type:
+def _announcing_step(pool: _Pool) -> type:
+    broker = Broker(pool.settings)
+
+    def announce(consumer: Any) -> None:
+        if set(pool.ready_pids).intersection(consumer.pool.info["processes"]):
+            broker.announce_alive("worker")
+
     class Announce(bootsteps.StartStopStep):  # type: ignore[misc]
         """Runs on the consumer's own loop, so it stops when the worker stops consuming."""
 
@@ -161,11 +202,21 @@ def _announcing_step(broker: Broker) -> type:
         timer: Any = None
 
         def start(self, consumer: Any) -> None:
-            broker.announce_alive("worker")
-            self.timer = consumer.timer.call_repeatedly(1, broker.announce_alive, ("worker",))
+            announce(consumer)
+            self.timer = consumer.timer.call_repeatedly(1, announce, (consumer,))
 
         def stop(self, consumer: Any) -> None:
             if self.timer:
                 self.timer.cancel()
 
     return Announce
+
+
+def _keep_our_logging(**_details: object) -> None:
+    """Any receiver of its signal keeps Celery from replacing our log handlers."""
+    get_multiprocessing_logger().propagate = True
+
+
+shared_task(name=RUN_TASK)(_run_task)
+signals.setup_logging.connect(_keep_our_logging)
+signals.worker_process_init.connect(_prepare_pool_process)

@@ -27,6 +27,8 @@ QUEUE = "darma"
 JOB_ENDED = "darma:job-ended"
 TIMEOUT_SECONDS = 2
 _ALIVE_SECONDS = 5
+# A worker sets these itself, for its pool.
+_CELERYS_OWN = {"CELERY_LOG_LEVEL", "CELERY_LOG_FILE"}
 
 Role = Literal["worker", "scheduler"]
 
@@ -37,7 +39,7 @@ def celery_app(settings: Settings) -> "Celery":
     from celery import Celery  # Most commands send nothing, and start sooner without it.
 
     # They are some other application's, and Celery puts them before all that it is told.
-    for name in [name for name in os.environ if name.startswith("CELERY_")]:
+    for name in sorted({name for name in os.environ if name.startswith("CELERY_")} - _CELERYS_OWN):
         log.warning("variable_ignored", variable=name, instead="DARMA_REDIS_URL")
         del os.environ[name]
     url, tls, options = for_celery(settings.redis)
