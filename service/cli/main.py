@@ -35,6 +35,10 @@ COMMANDS = {
 
 
 def main() -> None:
+    if sys.platform == "win32":
+        # Into a file or a pipe, Windows writes its code page, which lacks most parts' names.
+        for stream in (sys.stdout, sys.stderr):
+            stream.reconfigure(encoding="utf-8")
     try:
         application(sys.argv[1] if sys.argv[1:] else "")(prog_name="darma")
     except (InputError, SamplerError, BuildError) as error:
