@@ -8614,6 +8614,18 @@ components:
           description: For a share the other parts make room in proportion. For an amount they keep theirs,
             and the total moves.
           default: share
+        persistence:
+          anyOf:
+          - type: string
+            enum:
+            - lasting
+            - once
+            - model
+          - type: 'null'
+          title: Persistence
+          description: '`lasting`: the part stays that much off its baseline path. `once`: only at that
+            step. `model`: it is carried on like a real surprise. The default is `lasting` from revision
+            3 of a model, and `model` before it.'
       additionalProperties: false
       type: object
       required:
@@ -8761,6 +8773,15 @@ components:
         shortfall_level:
           type: number
           title: Shortfall Level
+        persistence:
+          type: string
+          enum:
+          - lasting
+          - once
+          - model
+          title: Persistence
+          description: Of shocks that name none.
+          default: model
         draws:
           type: integer
           title: Draws
@@ -9192,6 +9213,15 @@ components:
         shortfall_level:
           type: number
           title: Shortfall Level
+        persistence:
+          type: string
+          enum:
+          - lasting
+          - once
+          - model
+          title: Persistence
+          description: Of shocks that name none.
+          default: model
         draws:
           type: integer
           title: Draws

@@ -5,19 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-from scipy import special
-
-from darma.arrays import Flags, Floats
+from darma.arrays import Floats
 from darma.errors import InputError
 from darma.history import History
 from darma.history.periods import ByDate, spread
 from darma.paths.bounds import Bound
+from darma.paths.interventions import Overlay
 from darma.schemas.spec import ModelSpec
-
-# What the free parts keep on a path where the shocked ones would take everything.
-_LEAST_ROOM = 1e-6
-
 
 Given = Mapping[str, Sequence[float] | ByDate]
 """Covariates from step 1, or by date."""
@@ -39,8 +33,10 @@ class FutureStep:
     volatility: float = 1.0
     held: Mapping[int, float] = field(default_factory=dict)
     factors: Mapping[int, float] = field(default_factory=dict)
-    """What the shocks multiply shares by."""
+    """What shocks multiply shares by. The model takes these in, as it does the holds."""
     amount_factors: Mapping[int, float] = field(default_factory=dict)
+    overlay: Overlay | None = None
+    """The shocks that the model does not see."""
     total: float | None = None
     """Where it is given, and not forecast."""
     replayed: PastSurprise | None = None
@@ -98,35 +94,3 @@ def baseline_future(
 ) -> list[FutureStep]:
     dates = dates_ahead(history, spec, horizon)
     return list(map(FutureStep, dates, _covariates_ahead(history, spec, dates, covariates)))
-
-
-def shock_amounts(step: FutureStep, log_shares: Floats) -> tuple[Floats, Floats]:
-    """The log shares after the step's shocks to amounts, and the factor on the total."""
-    moved = log_shares.copy()
-    moved[list(step.amount_factors)] += np.log(list(step.amount_factors.values()))[:, None]
-    grown = special.logsumexp(moved, axis=0)
-    return moved - grown, np.exp(grown)
-
-
-def intervene(step: FutureStep, log_shares: Floats) -> tuple[Floats, Flags]:
-    """Impose a step's holds and shocks; the free parts keep their ratios and fill the rest.
-
-    Also flags the paths on which the shocks had to be cut back to leave the free parts any room.
-    """
-    result = log_shares.copy()
-    for part, share in step.held.items():
-        result[part] = np.log(share)
-    free = [part for part in range(len(result)) if part not in {*step.held, *step.factors}]
-    room = 1 - sum(step.held.values())
-    capped = np.zeros(result.shape[1], dtype=bool)
-    if np.isneginf(result[free]).all():  # Every part that exists is held.
-        return result - np.log(1 - room), capped
-    taken = np.zeros(result.shape[1])
-    if shocked := list(step.factors):
-        result[shocked] += np.log(list(step.factors.values()))[:, None]
-        wanted = np.exp(result[shocked]).sum(axis=0)
-        taken = np.minimum(wanted, room * (1 - _LEAST_ROOM))
-        capped = wanted > taken
-        result[shocked] += np.log(np.where(capped, taken / wanted, 1))
-    result[free] += np.log(room - taken) - special.logsumexp(result[free], axis=0)
-    return result, capped

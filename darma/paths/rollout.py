@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from darma.errors import Notice
 from darma.models.filter import Filter
 from darma.models.total import TotalFilter
 from darma.paths.bounds import nudged
-from darma.paths.future import FutureStep, intervene, shock_amounts
+from darma.paths.future import FutureStep
+from darma.paths.interventions import intervene, shock_amounts
 
 # Enough to hide NumPy's cost per call, and few enough to stay in the processor's cache.
 _CELLS_PER_CHUNK = 12_000
@@ -26,6 +28,7 @@ class Row:
     """One step of some paths."""
 
     predictive: Predictive
+    """The model's own, which knows nothing of the step's `overlay`."""
     after: Filter
     log_shares: Floats
     """As they were drawn, which keeps the digits of a tiny share."""
@@ -62,26 +65,56 @@ def simulate(
                 x = expected.center + (step.replayed.total if step.replayed else own)
                 totals = np.exp(x + total.explained(np.exp(log_shares)))
             if step.amount_factors:
-                log_shares, factor = shock_amounts(step, log_shares)
+                log_shares, factor = shock_amounts(log_shares, step.amount_factors)
                 grown, totals = grown * factor, None if totals is None else totals * factor
-            if step.held or step.factors:
-                log_shares, cut = intervene(step, log_shares)
-                capped = capped | cut
-            shares = np.exp(log_shares)
-            if step.bounds:
-                shares, totals = nudged(step.bounds, shares, totals, total_is_free=bool(total))
-                log_shares = np.where(shares > 0, np.log(shares), log_shares)
+            shown, fed, cut = _under_scenario(step, log_shares, totals, total_is_free=bool(total))
+            log_shares, shares, totals = shown
+            fed_shares, capped = fed.shares, capped | cut
             sound = predictive.log_mean >= floor
             if not (sound.all() and np.isfinite(shares.sum())):
                 broken = ~(np.abs(shares.sum(axis=0) - 1) < 1e-6)
-                shares = np.where(broken, last, shares)
+                shares, fed_shares = (np.where(broken, last, each) for each in (shares, fed_shares))
                 explosive = explosive | broken | ~sound.all(axis=0)
             last = shares
-            state = state.advance(predictive, log_shares)
-            if total and totals is not None:
-                totals = np.where(np.isfinite(totals), totals, np.exp(x + total.explained(shares)))
-                total = total.advance(expected, np.log(totals) - total.explained(shares))
+            state = state.advance(predictive, fed.log_shares)
+            if total and totals is not None and fed.totals is not None:
+                explained = total.explained(fed_shares)
+                totals, fed_totals = (
+                    np.where(np.isfinite(each), each, np.exp(x + explained))
+                    for each in (totals, fed.totals)
+                )
+                total = total.advance(expected, np.log(fed_totals) - explained)
         yield Row(predictive, state, log_shares, shares, explosive, capped, totals)
+
+
+class _Values(NamedTuple):
+    log_shares: Floats
+    shares: Floats
+    totals: Floats | None
+
+
+def _under_scenario(
+    step: FutureStep, log_shares: Floats, totals: Floats | None, *, total_is_free: bool
+) -> tuple[_Values, _Values, Flags]:
+    """The row that is reported, the row that the model takes in, and where a shock was cut back.
+
+    The two rows differ by the step's overlay.
+    """
+    overlay = step.overlay
+    log_shares, capped = intervene(log_shares, overlay.kept if overlay else step.held, step.factors)
+    shown = fed = _Values(log_shares, np.exp(log_shares), totals)
+    if overlay:
+        log_shares, totals, cut = overlay.applied(log_shares, totals)
+        shown, capped = _Values(log_shares, np.exp(log_shares), totals), capped | cut
+    if step.bounds:
+        shares, totals = nudged(step.bounds, shown.shares, totals, total_is_free=total_is_free)
+        shown = _Values(np.where(shares > 0, np.log(shares), log_shares), shares, totals)
+    if not overlay:
+        return shown, shown, capped
+    if overlay.held or step.bounds:  # The model learns of what these moved, but not of the shocks.
+        log_shares, totals = overlay.removed(shown.log_shares, shown.totals)
+        fed = _Values(log_shares, np.exp(log_shares), totals)
+    return shown, fed, capped
 
 
 def collapse_floor(first: Predictive) -> Floats:

@@ -18,6 +18,7 @@ from darma.schemas.spec import (
 
 PathFormat = Literal["parquet", "csv", "json"]
 Unit = Literal["share", "amount"]
+Persistence = Literal["lasting", "once", "model"]
 Period = Literal["month", "quarter", "year"]
 FutureValues = dict[str, list[float] | dict[IsoDate, float]]
 Totals = list[Annotated[float, Field(gt=0)]]
@@ -45,6 +46,12 @@ class Shock(_Input):
         default="share",
         description="For a share the other parts make room in proportion. For an amount they keep "
         "theirs, and the total moves.",
+    )
+    persistence: Persistence | None = Field(
+        default=None,
+        description="`lasting`: the part stays that much off its baseline path. `once`: only at "
+        "that step. `model`: it is carried on like a real surprise. The default is `lasting` from "
+        "revision 3 of a model, and `model` before it.",
     )
 
 

@@ -13,6 +13,7 @@ from darma.schemas.simulation_request import (
     Condition,
     Limit,
     Names,
+    Persistence,
     Quantity,
     Scenario,
     StressTestRequest,
@@ -155,6 +156,7 @@ class PathFacts(Displayed, BaseModel):
     paths: int
     seed: int
     shortfall_level: float
+    persistence: Persistence = Field(default="model", description="Of shocks that name none.")
     draws: int = Field(description="The fit's posterior draws, which the paths take in turn.")
     explosive_draws: int = Field(description="Those with an AR or MA radius above 1. All are used.")
     baseline: Outlook

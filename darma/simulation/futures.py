@@ -30,7 +30,7 @@ from darma.simulation.conditioning import (
 )
 from darma.simulation.quantities import StepBound, condition_bounds, held_bounds, limit_bounds
 from darma.simulation.replay import with_replay
-from darma.simulation.scenario import with_scenario
+from darma.simulation.scenario import default_persistence, with_scenario
 
 _PARTICLES = (4000, 10_000)
 _MOST_NORMALS, _LEAST_PARTICLES = 20_000_000, 250
@@ -135,7 +135,7 @@ def scenario_of(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
     steps = _with_totals("scenario.totals", steps, scenario.totals or options.totals)
     total = None if scenario.totals else baseline.total
     current = np.nanmean(baseline.state.predict(first.date, first.covariates).mean, axis=1)
-    steps = with_scenario(steps, scenario, history.parts, current)
+    steps = with_scenario(steps, scenario, history.parts, current, default_persistence(fit.spec))
     if scenario.replay:
         past = fit.model.total(baseline.state, history).surprises if total else {}
         steps = with_replay(steps, scenario.replay, fit, history, past)

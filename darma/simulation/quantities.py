@@ -104,13 +104,19 @@ def condition_bounds(
         found.append((_index_of(each, future), bound))
     for index in sorted({index for index, _ in found}):
         own = [bound for at, bound in found if at == index]
-        if not _can_be_met([*own, *held_bounds(future[index], len(parts))], future[index], alive):
+        step = future[index]
+        shocked = [
+            step.overlay and step.overlay.amounts,
+            *(s.amount_factors for s in future[: index + 1]),
+        ]
+        own += held_bounds(step, len(parts))
+        if not _can_be_met(own, step, alive, total_moves=any(shocked)):
             pairs = zip(conditions, found, strict=True)
             labels = dict.fromkeys(repr(each.label) for each, (at, _) in pairs if at == index)
             raise InputError(
                 "contradictory_conditions",
                 f"At step {index + 1}, no positive shares that sum to one meet the conditions on "
-                f"{', '.join(labels)}{' and the holds' * bool(future[index].held)}. They "
+                f"{', '.join(labels)}{' and the holds' * bool(step.held)}. They "
                 "contradict each other, or leave a part nothing. Loosen one.",
             )
     return found
@@ -139,7 +145,9 @@ def _index_of(condition: Condition, future: Sequence[FutureStep]) -> int:
     )
 
 
-def _can_be_met(bounds: Sequence[Bound], step: FutureStep, alive: Flags) -> bool:
+def _can_be_met(
+    bounds: Sequence[Bound], step: FutureStep, alive: Flags, *, total_moves: bool
+) -> bool:
     """A linear program in the shares and 1 / total, which makes the least of them largest."""
     from scipy.optimize import linprog  # Slow to import, and only conditions need it.
 
@@ -156,7 +164,7 @@ def _can_be_met(bounds: Sequence[Bound], step: FutureStep, alive: Flags) -> bool
     rows = [row / (np.abs(row).max() or 1) for row in rows]  # Weights may be in any units.
     size = len(alive) + 1
     least = np.column_stack([-np.eye(size), np.ones(size)])[np.append(alive, True)]
-    fixed = step.total is not None and not step.amount_factors
+    fixed = step.total is not None and not total_moves
     best = linprog(
         np.append(np.zeros(size), -1),
         A_ub=np.vstack([*rows, least]),

@@ -27,6 +27,7 @@ from darma.schemas.simulation_results import (
 )
 from darma.simulation.futures import Future, baseline_of, scenario_of
 from darma.simulation.notices import cap_warnings, covariate_notices, plausibility_warnings
+from darma.simulation.scenario import default_persistence
 from darma.simulation.tallies import Crossings, Spreads, period_of, reported_steps, slices
 
 BATCH = 12_000
@@ -86,6 +87,7 @@ def _compared(
         paths=options.paths,
         seed=options.seed,
         shortfall_level=options.shortfall_level,
+        persistence=default_persistence(fit.spec),
         explosive_draws=int((np.maximum(*fit.filter.radii()) > 1).sum()),
         draws=fit.filter.size,
         baseline=baseline.outlook(unseen, bool(unfinished)),
