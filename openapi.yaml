@@ -7224,6 +7224,12 @@ components:
           type: number
           title: Effective Paths
           description: How many independent paths the answer is worth.
+        forced:
+          type: number
+          title: Forced
+          description: 'Zero, unless too few paths came near an `equals`: then the most standard deviations
+            by which they had to be moved onto it.'
+          default: 0
       type: object
       required:
       - probability

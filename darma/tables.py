@@ -99,11 +99,13 @@ def _flattened(facts: Mapping[str, object], prefix: str = "") -> Iterator[tuple[
 
 def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, list[list[Cell]]]:
     headings: list[Cell] = ["scenario", *step_headings(result.baseline.steps[0])]
-    differences = (
-        result.differences
+    labels = [label for label, _ in result.outlooks()[1:]]
+    gaps = (
+        result.differences.values()
         if isinstance(result, StressTestResult)
-        else {"scenario": result.difference or []}
+        else [result.difference or []]
     )
+    differences = dict(zip(labels, gaps, strict=False))
     sheets: dict[str, list[list[Cell]]] = {
         "Paths": [headings],
         "Differences": [

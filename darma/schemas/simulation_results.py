@@ -1,6 +1,8 @@
 """What a simulation's summary reports."""
 
 import datetime as dt
+import unicodedata
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from pydantic import BaseModel, Field, PrivateAttr, field_validator
@@ -23,6 +25,25 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BASELINE = "baseline"
+
+
+def shown_labels(labels: Sequence[str]) -> list[str]:
+    """Each scenario's label, or its number too if it would look like another or like none."""
+    looks = [_as_seen(label) for label in labels]
+    shown = []
+    for number, (label, look) in enumerate(zip(labels, looks, strict=True), start=1):
+        if not look or look.casefold() == BASELINE or look in looks[: number - 1]:
+            label = f"scenario {number} ({look or 'no label'})"
+            while label in looks:
+                label += "′"
+        shown.append(label)
+    return shown
+
+
+def _as_seen(label: str) -> str:
+    """A page drops invisible characters, and runs spaces together."""
+    letters = unicodedata.normalize("NFKC", label)
+    return " ".join("".join(c for c in letters if unicodedata.category(c) != "Cf").split())
 
 
 class Shortfall(BaseModel):
@@ -135,6 +156,11 @@ class Plausibility(BaseModel):
         description="The chance of meeting them, where `equals` counts as that far out or further."
     )
     effective_paths: float = Field(description="How many independent paths the answer is worth.")
+    forced: float = Field(
+        default=0,
+        description="Zero, unless too few paths came near an `equals`: then the most standard "
+        "deviations by which they had to be moved onto it.",
+    )
 
 
 class Outlook(BaseModel):
@@ -164,7 +190,7 @@ class PathFacts(Displayed, BaseModel):
     _backdrop: Backdrop = PrivateAttr(default_factory=Backdrop)
 
     def outlooks(self) -> list[tuple[str, Outlook]]:
-        """By label, the baseline first."""
+        """By the label that reports show, the baseline first."""
         return [(BASELINE, self.baseline)]
 
     def plot(self) -> "Figure":
@@ -205,7 +231,8 @@ class StressTestResult(PathFacts):
     )
 
     def outlooks(self) -> list[tuple[str, Outlook]]:
-        return [*super().outlooks(), *self.scenarios.items()]
+        labels = shown_labels(list(self.scenarios))
+        return [*super().outlooks(), *zip(labels, self.scenarios.values(), strict=True)]
 
 
 class StressTestOrigin(BaseModel):

@@ -7,13 +7,12 @@ repeats until the conditions are met, and the kept fractions multiply to their p
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from darma.arrays import Flags, Floats, Ints
 from darma.distributions.resampling import resample
-from darma.errors import InputError
 from darma.paths.bounds import Bound
 
 Rollout = Callable[[Ints, np.ndarray], tuple[Floats, Floats]]
@@ -23,7 +22,7 @@ _CHAIN = 5
 _MOST_LEVELS, _MOST_NARROWINGS = 25, 3
 _ACCEPTANCE = 0.35
 # A point is first met within this many deviations, and then exactly, by moving the normals.
-_TOLERANCE = 0.3
+TOLERANCE = 0.3
 _LEAST_FAMILIES = 5
 
 
@@ -49,6 +48,21 @@ class Particles:
     def joined(cls, groups: Sequence[Self]) -> Self:
         columns = ([getattr(group, each.name) for group in groups] for each in fields(cls))
         return cls(*(np.concatenate(column, axis=-1) for column in columns))
+
+
+class Conditioned(NamedTuple):
+    particles: Particles
+    """Equally weighted."""
+    probability: float
+    forced: float = 0.0
+    """If they could not be narrowed down to a point: from how many deviations they were moved."""
+
+
+class UnmetConditionsError(Exception):
+    """The search ended short of the conditions, whose chance is below `probability`."""
+
+    def __init__(self, probability: float) -> None:
+        self.probability = probability
 
 
 def measured(bound: Bound, values: Floats) -> Floats:
@@ -80,25 +94,34 @@ def middle_and_spread(measures: Floats) -> tuple[Floats, Floats]:
 
 def conditioned(
     rollout: Rollout, ends: Floats, reach: Ints, *, draws: int, count: int, seed: int
-) -> tuple[Particles, float]:
-    """Equally weighted particles, and the conditions' probability.
+) -> Conditioned:
+    """Particles that meet the conditions, and their probability.
 
     `ends` is (2, conditions): their `measured_ends`. `reach` is how many normals each rests on.
     """
     random = np.random.default_rng([seed, 1])
     chosen = random.permutation(np.arange(count) * draws // count)
     normals = random.standard_normal((reach.max(), count), dtype=np.float32)
-    free = Particles(chosen, normals, *rollout(chosen, normals), np.empty((0, count), dtype=int))
+    met = Particles(chosen, normals, *rollout(chosen, normals), np.empty((0, count), dtype=int))
 
-    middle, spread = middle_and_spread(free.measures)
-    scores = np.nan_to_num(((free.measures - middle) / spread).clip(-5, 5))
+    middle, spread = middle_and_spread(met.measures)
+    scores = np.nan_to_num(((met.measures - middle) / spread).clip(-5, 5))
     half = count // 2
     causal = np.arange(len(normals)) < reach[:, None]
     directions = scores[:, :half].astype(np.float32) @ normals[:, :half].T * causal
     walker = _Walker(rollout, random, draws, count, _orthonormal(directions))
 
     low, high = ends[:, :, None]
-    is_point, is_above = low == high, low >= middle
+    is_point = low == high
+    with np.errstate(invalid="ignore"):  # Above the median of all paths, those at zero included.
+        is_above = np.nansum(np.sign(low - met.measures), axis=1, keepdims=True) >= 0
+    if (points := is_point[:, 0]).any():
+        # The other half of the free paths says how far the quantities move along the directions.
+        basis = _orthonormal(directions[points])
+        along = basis @ normals[:, half:]
+        gain = np.linalg.lstsq(along.T, scores[points, half:].T, rcond=None)[0].T
+    has_zeros = not np.isfinite(met.measures).all()
+    del normals, directions  # These are most of the memory.
 
     def beyond(measures: Floats, slack: float) -> Floats:
         """A point counts as a range from it outwards, `slack` deviations long."""
@@ -108,46 +131,45 @@ def conditioned(
             gaps = (np.fmax(floor - measures, measures - ceiling) - 1e-12) / spread
         return np.asarray(np.where(np.isnan(gaps), np.inf, gaps).max(axis=0))
 
-    met, probability, left = walker.approach(
-        free, lambda measures: beyond(measures, np.inf), _MOST_LEVELS
-    )
+    met, probability, left = walker.approach(met, lambda each: beyond(each, np.inf), _MOST_LEVELS)
     if left > 0:
-        raise InputError(
-            "implausible_conditions",
-            f"The model gives the conditions a chance below {probability:.0e}, too small to say "
-            "how they would come about. Loosen them, or impose the move with `holds` or `shocks`.",
-        )
-    if not (points := is_point[:, 0]).any():
-        return met, probability
-    met, _, _ = walker.approach(
+        raise UnmetConditionsError(probability)
+    if not points.any():
+        return Conditioned(met, probability)
+    met, _, left = walker.approach(
         met,
-        lambda measures: np.where(
-            beyond(measures, np.inf) > 0, np.inf, beyond(measures, _TOLERANCE)
-        ),
+        lambda each: np.where(beyond(each, np.inf) > 0, np.inf, beyond(each, TOLERANCE)),
         _MOST_NARROWINGS,
     )
-    # The other half of the free paths says how far the quantities move along the directions.
-    basis = _orthonormal(directions[points])
-    gain = np.linalg.lstsq((basis @ normals[:, half:]).T, scores[points, half:].T, rcond=None)[0].T
     miss = (low - met.measures)[points] / spread[points]
     move = basis.T @ (np.linalg.pinv(gain, rcond=0.02) @ miss).astype(np.float32)
-    moved = (rollout(met.draws, met.normals + move)[0] - met.measures)[points] / spread[points]
-    length = np.nan_to_num(np.sum(miss * moved, axis=0) / (np.sum(moved**2, axis=0) + 1e-30))
-    return replace(
-        met, normals=met.normals + move * length.clip(0, 2).astype(np.float32)
-    ), probability
+    with np.errstate(invalid="ignore"):
+        moved = (rollout(met.draws, met.normals + move)[0] - met.measures)[points] / spread[points]
+        length = np.nan_to_num(np.sum(miss * moved, axis=0) / (np.sum(moved**2, axis=0) + 1e-30))
+    move *= length.clip(0, 2).astype(np.float32)
+    if has_zeros:  # A move may make a part vanish or appear, which no nudge can undo.
+        after = rollout(met.draws, met.normals + move)[0]
+        move *= (np.isfinite(after) == np.isfinite(met.measures)).all(axis=0)
+    move += met.normals
+    return Conditioned(replace(met, normals=move), probability, left and left + TOLERANCE)
 
 
 def effective_paths(particles: Particles) -> float:
-    """How many independent paths would give the features' means as precisely as these do."""
+    """How many independent paths would give the features' means as precisely as these do.
+
+    Families that descend from one ancestor show it by how their means differ. A handful cannot
+    show it, and then each counts as one path.
+    """
     count = len(particles.draws)
     varying = particles.features[particles.features.std(axis=1) > 1e-12]
     scores = (varying - varying.mean(axis=1, keepdims=True)) / varying.std(axis=1, keepdims=True)
     inflation = 1.0
     copies = np.unique(particles.normals[0], return_inverse=True)[1]
-    for families in (*particles.lineage, copies) if len(scores) else ():
+    for families in (*particles.lineage, copies):
         crowding = np.sum((np.bincount(families) / count) ** 2)
-        if crowding < 1 / _LEAST_FAMILIES:
+        if crowding >= 1 / _LEAST_FAMILIES:
+            inflation = max(inflation, count * crowding)
+        elif len(scores):
             sums = np.array([np.bincount(families, score) for score in scores])
             inflation = max(inflation, np.mean(np.sum(sums**2, axis=1)) / count / (1 - crowding))
     return count / inflation
@@ -171,6 +193,8 @@ class _Walker:
         for _ in range(levels):
             distances = distance(particles.measures)
             level = max(float(np.quantile(distances, 1 / _CHAIN, method="lower")), 0.0)
+            if level == np.inf and (finite := np.isfinite(distances)).any():
+                level = max(float(distances[finite].max()), 0.0)  # Most paths have a zero.
             kept = distances <= level
             probability *= kept.mean()
             if kept.all():

@@ -1,13 +1,15 @@
 """A request, checked against its fit: where its paths start, and what lies ahead of them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from typing import Self
 
 import numpy as np
 
-from darma.arrays import Floats, Ints
+from darma.arrays import Flags, Floats, Ints
+from darma.distributions.base import Noise
 from darma.distributions.given_noise import GivenNoise
 from darma.distributions.noise import CommonNoise
 from darma.errors import InputError
@@ -19,21 +21,28 @@ from darma.models.total import TotalFilter
 from darma.paths.bounds import Bound
 from darma.paths.future import FutureStep, baseline_future
 from darma.paths.rollout import Row, chunk_size, simulate, simulate_chunks
+from darma.progress import Pause, no_pause
 from darma.schemas.simulation_request import PathOptions, Scenario
 from darma.schemas.simulation_results import Plausibility
 from darma.simulation.conditioning import (
-    Particles,
+    Conditioned,
+    UnmetConditionsError,
     conditioned,
     effective_paths,
     measured,
     measured_ends,
 )
+from darma.simulation.obstacles import Obstacle, obstacle, refusal
 from darma.simulation.quantities import StepBound, condition_bounds, held_bounds, limit_bounds
 from darma.simulation.replay import with_replay
 from darma.simulation.scenario import default_persistence, with_scenario
 
 _PARTICLES = (4000, 10_000)
 _MOST_NORMALS, _LEAST_PARTICLES = 20_000_000, 250
+_PILOT_PATHS = 250
+# A condition this many deviations out is tried at once, if that takes about a second or less.
+_SUSPECT = 8
+_MOST_TRIED_STEPS, _MOST_TRIED_CELLS = 26, 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +54,13 @@ class Future:
     total: TotalFilter | None
     steps: Sequence[FutureStep]
     options: PathOptions
+    scenario: Scenario = field(default_factory=Scenario)
     conditions: Sequence[StepBound] = ()
+    """The scenario's, in their order."""
+    pause: Pause = no_pause
+    """Called at each step of the search for paths that meet them. What it raises stops that."""
+    particles: int | None = None
+    """How many that search uses, in place of what `particle_count` gives."""
 
     @property
     def has_total(self) -> bool:
@@ -60,9 +75,11 @@ class Future:
         """Finding it takes the work of conditioning, which may refuse."""
         if not self.conditions:
             return None
-        particles, probability = self._conditioned
+        particles, probability, forced = self._conditioned
         used = particles.take(np.arange(min(self.options.paths, len(particles.draws))))
-        return Plausibility(probability=probability, effective_paths=effective_paths(used))
+        return Plausibility(
+            probability=probability, effective_paths=effective_paths(used), forced=forced
+        )
 
     def chunks(self) -> Iterator[Iterator[Row]]:
         """The same paths each time."""
@@ -72,7 +89,7 @@ class Future:
                 self.state, self.steps, parts=parts, paths=paths, seed=seed, total=self.total
             )
             return
-        particles, steps = self._conditioned[0], list(self.steps)
+        particles, steps = self._conditioned.particles, list(self.steps)
         for index, bound in self.conditions:
             so_far = steps[index].bounds or held_bounds(steps[index], parts)
             steps[index] = replace(steps[index], bounds=[*so_far, bound])
@@ -81,41 +98,85 @@ class Future:
             noise = GivenNoise(particles.normals[:, own], CommonNoise(seed, chunk))
             yield self._rows(particles.draws[own], steps, noise)
 
-    @cached_property
-    def _conditioned(self) -> tuple[Particles, float]:
+    def normals_per_step(self) -> int:
         counter = GivenNoise(np.empty((0, 1)), CommonNoise(0))
         next(self._rows(np.zeros(1, dtype=int), self.steps, counter))
-        reach = counter.used * np.array([index + 1 for index, _ in self.conditions])
-        count = np.clip(2 * self.options.paths, *_PARTICLES)
-        count = max(min(count, _MOST_NORMALS // reach.max()), _LEAST_PARTICLES)
+        return counter.used
+
+    def obstacle(self) -> Obstacle:
+        """The condition that is hardest to meet, and what makes it so."""
+
+        def pilot(steps: Sequence[FutureStep]) -> Floats:
+            return self._measures(self._pilot_rows(steps))[0]
+
+        return obstacle(pilot, self.steps, self.conditions, self.scenario)
+
+    def may_be_zero(self, index: int) -> Flags:
+        """The parts that are exactly zero at that step on some path."""
+        row = next(islice(self._pilot_rows(self.steps), index, None))
+        return np.asarray(np.isneginf(row.log_shares).any(axis=1))
+
+    def with_conditions(self, numbers: Sequence[int]) -> Self:
+        """With only some of its own."""
+        asked = [self.scenario.conditions[number] for number in numbers]
+        scenario = self.scenario.model_copy(update={"conditions": asked})
+        return replace(self, scenario=scenario, conditions=[self.conditions[n] for n in numbers])
+
+    @cached_property
+    def _conditioned(self) -> Conditioned:
+        reach = self.normals_per_step() * np.array([index + 1 for index, _ in self.conditions])
+        count = self.particles or particle_count(self.options.paths, int(reach.max()))
         ends = np.transpose([measured_ends(bound) for _, bound in self.conditions])
-        seed = self.options.seed
-        particles, probability = conditioned(
-            self._rollout, ends, reach, draws=self.state.size, count=int(count), seed=seed
-        )
-        order = np.random.default_rng(seed).permutation(len(particles.draws))
-        return particles.take(order), probability
+        draws, seed = self.state.size, self.options.seed
+        try:
+            found = conditioned(self._rollout, ends, reach, draws=draws, count=count, seed=seed)
+        except UnmetConditionsError as unmet:
+            error = refusal(self.obstacle(), self.conditions, self.scenario, unmet.probability)
+            raise error from None
+        order = np.random.default_rng(seed).permutation(len(found.particles.draws))
+        return found._replace(particles=found.particles.take(order))
 
     def _rollout(self, draws: Ints, normals: np.ndarray) -> tuple[Floats, Floats]:
-        last = max(index for index, _ in self.conditions)
-        values, features = np.empty((len(self.conditions), len(draws))), []
         pieces = -(-len(draws) // chunk_size(len(self.history.parts)))
-        for own in np.array_split(np.arange(len(draws)), pieces):
-            rows = self._rows(draws[own], self.steps, GivenNoise(normals[:, own], CommonNoise(0)))
-            for index, row in enumerate(islice(rows, last + 1)):
-                for number, (at, bound) in enumerate(self.conditions):
-                    if at == index:
-                        values[number, own] = measured(bound, bound.values(row.shares, row.totals))
-                if index == last // 2:
-                    features.append(row.shares)
-        return values, np.hstack(features)
+        found = [
+            self._measures(
+                self._rows(draws[own], self.steps, GivenNoise(normals[:, own], CommonNoise(0)))
+            )
+            for own in np.array_split(np.arange(len(draws)), pieces)
+        ]
+        measures, features = map(np.hstack, zip(*found, strict=True))
+        return measures, features
 
-    def _rows(self, draws: Ints, steps: Sequence[FutureStep], noise: GivenNoise) -> Iterator[Row]:
+    def _measures(self, rows: Iterator[Row]) -> tuple[Floats, Floats]:
+        """Each condition's `measured` quantity, and the shares halfway to the last."""
+        last, found = max(index for index, _ in self.conditions), {}
+        for index, row in enumerate(islice(rows, last + 1)):
+            self.pause()
+            for number, (at, bound) in enumerate(self.conditions):
+                if at == index:
+                    found[number] = measured(bound, bound.values(row.shares, row.totals))
+            if index == last // 2:
+                features = row.shares
+        return np.array([found[number] for number in sorted(found)]), features
+
+    def _pilot_rows(self, steps: Sequence[FutureStep]) -> Iterator[Row]:
+        draws = np.arange(_PILOT_PATHS) * self.state.size // _PILOT_PATHS
+        return self._rows(draws, steps, CommonNoise(0))
+
+    def _rows(self, draws: Ints, steps: Sequence[FutureStep], noise: Noise) -> Iterator[Row]:
         total = self.total.take(draws) if self.total else None
         return simulate(self.state.take(draws), steps, noise, total)
 
 
-def baseline_of(fit: Fit, options: PathOptions, history: History | None = None) -> Future:
+def particle_count(paths: int, normals: int) -> int:
+    """For conditions that rest on that many normals of each path."""
+    count = int(np.clip(2 * paths, *_PARTICLES))
+    return max(min(count, _MOST_NORMALS // normals), _LEAST_PARTICLES)
+
+
+def baseline_of(
+    fit: Fit, options: PathOptions, history: History | None = None, pause: Pause = no_pause
+) -> Future:
     """From the last row of the fit's history, or of a newer one."""
     history = history or fit.history
     steps = baseline_future(history, fit.spec, options.horizon, options.future_covariates)
@@ -123,12 +184,27 @@ def baseline_of(fit: Fit, options: PathOptions, history: History | None = None) 
     state, total = filter_through(fit, history), None
     if options.amounts and not options.totals:
         total = fit.model.total(state, history).with_draws(state.size)
-    future = Future(history, state, total, steps, options)
+    future = Future(history, state, total, steps, options, pause=pause)
     _ = future.limits
     return future
 
 
 def scenario_of(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
+    """For accepting a request that runs later. Also refuses a condition that the rest of the
+    scenario rules out, where a short search can show it."""
+    future = laid_over(fit, baseline, scenario)
+    reach = min(_MOST_TRIED_STEPS, _MOST_TRIED_CELLS // len(future.history.parts))
+    early = [number for number, (index, _) in enumerate(future.conditions) if index < reach]
+    if early and (scenario.shocks or scenario.holds or scenario.replay):
+        found = future.with_conditions(early).obstacle()
+        if found.causes and found.deviations > _SUSPECT:
+            alone = future.with_conditions([early[found.condition]])
+            _ = replace(alone, particles=_LEAST_PARTICLES).plausibility
+    return future
+
+
+def laid_over(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
+    """The scenario's future. Paths that meet its conditions are looked for only when asked."""
     history, options, first = baseline.history, baseline.options, baseline.steps[0]
     covariates = options.future_covariates | scenario.future_covariates
     steps = baseline_future(history, fit.spec, options.horizon, covariates)
@@ -139,9 +215,14 @@ def scenario_of(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
     if scenario.replay:
         past = fit.model.total(baseline.state, history).surprises if total else {}
         steps = with_replay(steps, scenario.replay, fit, history, past)
-    future = replace(baseline, steps=steps, total=total)
+    future = replace(baseline, steps=steps, total=total, scenario=scenario)
     conditions = condition_bounds(
-        scenario.conditions, steps, history.parts, current > 0, has_total=future.has_total
+        scenario.conditions,
+        steps,
+        history.parts,
+        current > 0,
+        has_total=future.has_total,
+        may_be_zero=future.may_be_zero,
     )
     return replace(future, conditions=conditions)
 

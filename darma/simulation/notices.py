@@ -7,9 +7,11 @@ import numpy as np
 from darma.errors import Notice, quote
 from darma.fitting import Fit
 from darma.history.periods import spread_notice
+from darma.paths.future import dates_ahead
 from darma.schemas.simulation_request import Scenario
-from darma.schemas.simulation_results import Outlook
+from darma.schemas.simulation_results import Plausibility, shown_labels
 from darma.simulation.futures import Future
+from darma.simulation.tallies import period_of
 
 _FEW_PATHS = 100
 _LEVEL = 0.95
@@ -44,13 +46,46 @@ def _has_clear_effect(baseline: Future, name: str) -> bool:
     return bool(np.any((low > 0) | (high < 0)))
 
 
-def plausibility_warnings(outlooks: Mapping[str, Outlook], paths: int) -> Iterator[Notice]:
-    for label, outlook in outlooks.items():
-        found = outlook.plausibility
+def period_warnings(fit: Fit, future: Future) -> Iterator[Notice]:
+    """If the horizon ends before a reporting period does."""
+    every, horizon = future.options.report_every, future.options.horizon
+    if not every:
+        return
+    last, following = dates_ahead(future.history, fit.spec, horizon + 1)[-2:]
+    if period_of(last, every) == period_of(following, every):
+        yield Notice(
+            code="unfinished_period",
+            message=f"The horizon ends on {last}, before its {every} does. The last figures are "
+            f"of that date, and not of the {every}'s end.",
+        )
+
+
+def label_warnings(labels: Sequence[str]) -> Iterator[Notice]:
+    for label, shown in zip(labels, shown_labels(labels), strict=True):
+        if shown != label:
+            yield Notice(
+                code="confusing_label",
+                message=f"The scenario {quote(label)} could be taken for the baseline, for another "
+                f"scenario or for none, so reports call it {quote(shown)}. Give it another label.",
+            )
+
+
+def plausibility_warnings(
+    by_label: Mapping[str, Plausibility | None], paths: int
+) -> Iterator[Notice]:
+    for label, found in by_label.items():
+        whose = f" of {quote(label)}" if label else ""
+        if found and found.forced:
+            yield Notice(
+                code="conditions_forced",
+                message=f"Too few paths came near every `equals` in the conditions{whose}, so they "
+                f"were moved there from up to {found.forced:.2g} standard deviations away. The "
+                "steps before are then a rough guide. Give ranges, or fewer conditions.",
+            )
         if found and found.effective_paths < min(_FEW_PATHS, paths / 2):
             yield Notice(
                 code="few_effective_paths",
-                message=f"The conditions{f' of {quote(label)}' if label else ''} have a chance of "
+                message=f"The conditions{whose} have a chance of "
                 f"{found.probability:.1g}, and the paths that meet them are worth only "
                 f"{found.effective_paths:.0f} independent ones. Trust means more than quantiles.",
             )

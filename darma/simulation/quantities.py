@@ -1,7 +1,8 @@
 """Conditions and limits, checked against the parts and turned into bounds."""
 
 from bisect import bisect_right
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -96,7 +97,9 @@ def condition_bounds(
     alive: Flags,
     *,
     has_total: bool,
+    may_be_zero: Callable[[int], Flags],
 ) -> list[StepBound]:
+    """`may_be_zero` flags parts by the index of a step. It is slow, and asked only if need be."""
     found = []
     for each in conditions:
         ends = (each.at_least, each.at_most) if each.equals is None else (each.equals,) * 2
@@ -110,7 +113,8 @@ def condition_bounds(
             *(s.amount_factors for s in future[: index + 1]),
         ]
         own += held_bounds(step, len(parts))
-        if not _can_be_met(own, step, alive, total_moves=any(shocked)):
+        can_be_met = partial(_can_be_met, own, step, alive, total_moves=any(shocked))
+        if not (can_be_met(alive) or can_be_met(alive & ~may_be_zero(index))):
             pairs = zip(conditions, found, strict=True)
             labels = dict.fromkeys(repr(each.label) for each, (at, _) in pairs if at == index)
             raise InputError(
@@ -146,9 +150,9 @@ def _index_of(condition: Condition, future: Sequence[FutureStep]) -> int:
 
 
 def _can_be_met(
-    bounds: Sequence[Bound], step: FutureStep, alive: Flags, *, total_moves: bool
+    bounds: Sequence[Bound], step: FutureStep, alive: Flags, positive: Flags, *, total_moves: bool
 ) -> bool:
-    """A linear program in the shares and 1 / total, which makes the least of them largest."""
+    """A linear program in the shares and 1 / total, which maximizes the least `positive` one."""
     from scipy.optimize import linprog  # Slow to import, and only conditions need it.
 
     ends = [(each, end, side) for each in bounds for end, side in ((each.low, -1), (each.high, 1))]
@@ -163,7 +167,7 @@ def _can_be_met(
     ]
     rows = [row / (np.abs(row).max() or 1) for row in rows]  # Weights may be in any units.
     size = len(alive) + 1
-    least = np.column_stack([-np.eye(size), np.ones(size)])[np.append(alive, True)]
+    least = np.column_stack([-np.eye(size), np.ones(size)])[np.append(positive, True)]
     fixed = step.total is not None and not total_moves
     best = linprog(
         np.append(np.zeros(size), -1),

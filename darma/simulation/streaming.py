@@ -14,7 +14,7 @@ from darma.errors import InputError
 from darma.fitting import Fit
 from darma.history import History
 from darma.schemas.simulation_request import PathFormat, SimulationRequest
-from darma.simulation.futures import Future, baseline_of, scenario_of
+from darma.simulation.futures import Future, baseline_of, laid_over
 from darma.spreadsheets import spreadsheet_text
 
 _KEYS = ("path", "step", "date")
@@ -40,7 +40,7 @@ def stream_paths(
 def future_of(fit: Fit, request: SimulationRequest, history: History | None = None) -> Future:
     future = baseline_of(fit, request, history)
     if request.scenario:
-        future = scenario_of(fit, future, request.scenario)
+        future = laid_over(fit, future, request.scenario)
     _ = future.plausibility  # Conditions that cannot be met are refused here.
     return future
 

@@ -1,16 +1,16 @@
 """Scenarios beside their baseline, in figures. No more than a batch of paths is held at once."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from itertools import islice
 
 import numpy as np
 
-from darma.errors import Notice
+from darma.errors import InputError, Notice
 from darma.fitting import Fit
 from darma.forecasting.ranges import horizon_warnings, range_warnings
 from darma.forecasting.soundness import check_steps
 from darma.history import History
-from darma.paths.future import dates_ahead
 from darma.paths.rollout import Row, chunk_size, explosion_warnings
 from darma.progress import Progress, no_progress, portion
 from darma.schemas.simulation_request import (
@@ -25,10 +25,16 @@ from darma.schemas.simulation_results import (
     SimulationSummary,
     StressTestResult,
 )
-from darma.simulation.futures import Future, baseline_of, scenario_of
-from darma.simulation.notices import cap_warnings, covariate_notices, plausibility_warnings
+from darma.simulation.futures import Future, baseline_of, laid_over
+from darma.simulation.notices import (
+    cap_warnings,
+    covariate_notices,
+    label_warnings,
+    period_warnings,
+    plausibility_warnings,
+)
 from darma.simulation.scenario import default_persistence
-from darma.simulation.tallies import Crossings, Spreads, period_of, reported_steps, slices
+from darma.simulation.tallies import Crossings, Spreads, reported_steps, slices
 
 BATCH = 12_000
 
@@ -66,7 +72,11 @@ def _compared(
     progress: Progress,
 ) -> StressTestResult:
     start = baseline_of(fit, options, history)
-    futures = {label: scenario_of(fit, start, each) for label, each in scenarios.items()}
+    futures = {}
+    for label, scenario in scenarios.items():
+        with _naming(label):
+            futures[label] = laid_over(fit, start, scenario)
+            _ = futures[label].plausibility
     unseen = range_warnings(fit, [each.steps for each in (start, *futures.values())], start.history)
     baseline, tallies = _Tally(start), {label: _Tally(each) for label, each in futures.items()}
     differences = {label: Spreads(start) for label in futures}
@@ -77,7 +87,7 @@ def _compared(
     for number, batch in enumerate(batches):
         report = portion(progress, number / len(batches), (number + 1) / len(batches))
         explosive += _run_batch(everyone, list(differences.values()), len(batch), report)
-    unfinished = list(_period_warnings(fit, start))
+    unfinished = list(period_warnings(fit, start))
     outlooks = {label: tally.outlook(unseen, bool(unfinished)) for label, tally in tallies.items()}
     result = StressTestResult(
         fit_id=fit.id,
@@ -100,28 +110,27 @@ def _compared(
             *unseen,
             *covariate_notices(fit, start, list(futures.values()), list(scenarios.values())),
             *unfinished,
+            *label_warnings(list(scenarios) if isinstance(options, StressTestRequest) else []),
             *horizon_warnings(start.history, options.horizon),
             *explosion_warnings(fit.filter, explosive, options.paths),
             *cap_warnings(max(tally.capped for tally in everyone), options.paths),
-            *plausibility_warnings(outlooks, options.paths),
+            *plausibility_warnings(
+                {label: each.plausibility for label, each in outlooks.items()}, options.paths
+            ),
         ],
     )
     result._backdrop = start.history.backdrop(options.horizon)
     return result
 
 
-def _period_warnings(fit: Fit, future: Future) -> Iterator[Notice]:
-    """If the horizon ends before a reporting period does."""
-    every, horizon = future.options.report_every, future.options.horizon
-    if not every:
-        return
-    last, following = dates_ahead(future.history, fit.spec, horizon + 1)[-2:]
-    if period_of(last, every) == period_of(following, every):
-        yield Notice(
-            code="unfinished_period",
-            message=f"The horizon ends on {last}, before its {every} does. The last figures are "
-            f"of that date, and not of the {every}'s end.",
-        )
+@contextmanager
+def _naming(label: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if not label:
+            raise
+        raise InputError(error.code, f"Scenario {label!r}: {error.detail}") from error
 
 
 class _Tally:

@@ -57,14 +57,17 @@ def stress(
         "report_every": report_every,
     }
     fields |= {name: value for name, value in flags.items() if value is not None}
-    scenarios = {"scenario": fields.pop("scenario")} if fields.get("scenario") else {}
+    single = {"scenario": fields.pop("scenario")} if fields.get("scenario") else {}
+    scenarios: dict[str, object] = {**StressTestRequest(**fields).scenarios, **single}
     for number, text in enumerate(scenario or (), start=1):
         if _is_json(text) or text.endswith(".json"):
-            scenarios[f"scenario {number}"] = _json_or_file("--scenario", text)
+            label, given = f"scenario {number}", _json_or_file("--scenario", text)
         else:
-            scenarios[Path(text).stem] = _covariates(text, list(reading.history.covariates))
-    asked = StressTestRequest(**fields)
-    asked = StressTestRequest(**fields | {"scenarios": asked.scenarios | scenarios})
+            label, given = Path(text).stem, _covariates(text, list(reading.history.covariates))
+        while label in scenarios:  # Files in two folders may have one name.
+            label = f"{label} ({number})"
+        scenarios[label] = given
+    asked = StressTestRequest(**fields | {"scenarios": scenarios})
     spec = ModelSpec(**json_object("--model", model) | ({"preset": preset} if preset else {}))
     settings = Sampler(**json_object("--sampler", sampler))
     check_output(output)
