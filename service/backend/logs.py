@@ -18,7 +18,8 @@ _HIDDEN = "***"
 
 def configure_logging(settings: Settings) -> None:
     secrets = [os.environ.get(name, "") for name in ("AWS_SECRET_ACCESS_KEY", "AWS_SESSION_TOKEN")]
-    secrets.append(settings.webhook_secret.get_secret_value() if settings.webhook_secret else "")
+    ours = (settings.webhook_secret, settings.fred_api_key)
+    secrets += [secret.get_secret_value() for secret in ours if secret]
     spelled = [json.dumps(secret)[1:-1] for secret in secrets if secret]
 
     def render(_logger: Any, _level: str, event: structlog.typing.EventDict) -> str:

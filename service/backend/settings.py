@@ -40,6 +40,8 @@ class Settings(BaseSettings):
     redis_url: SecretStr | None = None
     store_url: SecretStr | None = None
     fred_url: str = "https://fred.stlouisfed.org"
+    fred_api_url: str = "https://api.stlouisfed.org"
+    fred_api_key: SecretStr | None = None
 
     # Behind a proxy
     root_path: str = Field(default="", pattern=PREFIX_PATTERN)
@@ -101,6 +103,13 @@ class Settings(BaseSettings):
         if url and field.field_name == "redis_url":
             return SecretStr(canonical(url.get_secret_value()))
         return url
+
+    @field_validator("fred_api_key")
+    @classmethod
+    def _strip_key(cls, key: SecretStr | None) -> SecretStr | None:
+        """One that is read from a file ends in a line break."""
+        text = key.get_secret_value().strip() if key else ""
+        return SecretStr(text) if text else None
 
     @field_validator("data_dir")
     @classmethod

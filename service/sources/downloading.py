@@ -7,7 +7,7 @@ from darma.errors import InputError, Notice
 from darma.history import History, build_history
 from service.series.source import H8_SOURCE, FredIds, Source
 from service.series.versions import period_days
-from service.sources.fred import Fred, SourceError
+from service.sources.fred import AccessError, Fred, SourceError
 
 _LEAST_LEEWAY_DAYS = 6  # Daily ids may be a long weekend apart.
 
@@ -27,7 +27,7 @@ def download_history(source: Source, fred: Fred, first_date: dt.date | None) -> 
         used, columns = _download_all(ids, fred, start)
         unadjusted = False
     except SourceError as error:
-        if ids.unadjusted is None:
+        if ids.unadjusted is None or isinstance(error, AccessError):
             raise
         # Adjusted and unadjusted parts do not add up, so they switch together.
         try:
@@ -87,6 +87,8 @@ def _first_available(
     for series_id in [candidates] if isinstance(candidates, str) else candidates:
         try:
             return series_id, fred.download(series_id, start)
+        except AccessError:
+            raise
         except SourceError as error:
             failures.append(str(error))
     raise SourceError("; ".join(failures))

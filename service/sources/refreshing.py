@@ -1,7 +1,8 @@
 """Bringing a series up to date from its source. A download that fails changes nothing."""
 
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from sqlalchemy.orm import Session
@@ -27,7 +28,7 @@ from service.series.versions import (
     series_by_id,
 )
 from service.sources.downloading import Download, download_history
-from service.sources.fred import Fred, SourceError
+from service.sources.fred import Fred, FredApi, SourceError
 
 _UNADJUSTED = Notice(
     code="source_unadjusted",
@@ -45,11 +46,7 @@ def refresh(backend: Backend, series_id: str, pause: Callable[[float], None]) ->
             return
         stored = newest_history(session, series)
     try:
-        with outbound.client(
-            [outbound.host_of(settings.fred_url), *settings.outbound_hosts]
-        ) as web:
-            timing = (settings.fred_timeout_seconds, settings.retry_base_seconds)
-            fred = Fred(web, settings.fred_url, *timing, pause)
+        with _fred(settings, pause) as fred:
             download = download_history(source, fred, stored.dates[0] if stored else None)
         with backend.write() as session:
             series = series_by_id(session, series_id, lock=True)
@@ -60,6 +57,15 @@ def refresh(backend: Backend, series_id: str, pause: Callable[[float], None]) ->
             _note(series_by_id(session, series_id, lock=True), error=str(error))
         detail = f"Nothing changed, because the download from FRED failed. {error}"
         raise Problem(502, "source_failed", detail) from None
+
+
+@contextmanager
+def _fred(settings: Settings, pause: Callable[[float], None]) -> Iterator[Fred]:
+    key = settings.fred_api_key
+    url = settings.fred_api_url if key else settings.fred_url
+    with outbound.client([outbound.host_of(url), *settings.outbound_hosts]) as web:
+        shared = (web, url, settings.fred_timeout_seconds, settings.retry_base_seconds, pause)
+        yield FredApi(*shared, key=key.get_secret_value()) if key else Fred(*shared)
 
 
 def _take(session: Session, series: Series, download: Download, settings: Settings) -> None:

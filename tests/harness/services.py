@@ -44,6 +44,7 @@ class _Instance:
         self.env = {
             "DARMA_DATA_DIR": self.data_dir,
             "DARMA_FRED_URL": f"http://127.0.0.1:{closed.getsockname()[1]}",
+            "DARMA_FRED_API_URL": f"http://127.0.0.1:{closed.getsockname()[1]}",
             "DARMA_TICK_SECONDS": 0.25,
             **env,
         }
