@@ -99,6 +99,13 @@ paths:
           description: An earlier time, by default in UTC. A date means its end.
           title: As Of
         description: An earlier time, by default in UTC. A date means its end.
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -589,6 +596,13 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -796,6 +810,13 @@ paths:
           description: Of the name.
           title: Prefix
         description: Of the name.
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -1357,6 +1378,13 @@ paths:
           type: string
           default: json
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -1407,6 +1435,13 @@ paths:
           type: string
           default: parquet
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -3636,6 +3671,13 @@ paths:
           type: string
           default: json
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -3734,6 +3776,13 @@ paths:
           type: string
           default: parquet
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       requestBody:
         content:
           application/json:
@@ -3799,6 +3848,13 @@ paths:
           type: string
           default: json
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       requestBody:
         content:
           application/json:
@@ -4015,6 +4071,13 @@ paths:
           type: string
           default: json
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -4081,6 +4144,13 @@ paths:
           type: string
           default: parquet
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response
@@ -4276,6 +4346,13 @@ paths:
           type: string
           default: json
           title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
       responses:
         '200':
           description: Successful Response

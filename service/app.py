@@ -16,6 +16,7 @@ from service.backend.connections import Backend
 from service.backend.settings import Settings
 from service.http import problems
 from service.http.addressing import Addressing
+from service.http.downloads import ByteOrderMark
 from service.http.ignored_options import IgnoredOptions
 from service.jobs.waiting import Waiter
 from service.openapi import describe_api
@@ -78,6 +79,7 @@ def create_app(settings: Settings | None = None, *, exposed: bool = False) -> Fa
         app.include_router(import_module(module).router)
     problems.install(app)
     app.state.latency = latency_histogram()
+    app.add_middleware(ByteOrderMark)
     app.add_middleware(IgnoredOptions)
     app.add_middleware(Gate, settings=settings)
     app.add_middleware(Addressing, root_path=settings.root_path)

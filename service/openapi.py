@@ -10,6 +10,7 @@ from fastapi import FastAPI
 from fastapi.openapi.utils import get_openapi
 
 from service.forecasts.body_schemas import REFERENCE, SCHEMAS
+from service.http.downloads import BOM_OPTION, media_type
 from service.http.problems import MEDIA_TYPE, ProblemDetails
 
 _TWIN_REFERENCE = re.compile(r"(#/components/schemas/\w+)-(?:Input|Output)")
@@ -60,6 +61,8 @@ def describe_api(app: FastAPI) -> dict[str, Any]:
             for name, schema in operation.pop(SCHEMAS, {}).items():
                 schemas.setdefault(name, schema)
             responses = operation["responses"]
+            if media_type("csv") in responses.get("200", {}).get("content", {}):
+                operation["parameters"] = [*operation.get("parameters", ()), BOM_OPTION]
             for status in _problem_statuses(path, operation):
                 responses[status] = {"$ref": f"#/components/responses/Problem{status}"}
             for status, response in responses.items():

@@ -16,6 +16,7 @@ from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec
 from service.cli.reading import reads_files
 from service.cli.terminal import (
     AsJson,
+    Bom,
     Output,
     check_output,
     json_object,
@@ -50,6 +51,7 @@ def backtest(
     seed: int = DEFAULT_SEED,
     as_json: AsJson = False,
     output: Output = None,
+    bom: Bom = False,
 ) -> None:
     """Score models on a history's last rows, against the baselines."""
     labelled = json_object("--models", models)
@@ -73,7 +75,7 @@ def backtest(
     check_output(output)
     with progress_bar("Backtesting") as progress:
         result = backtesting.backtest(reading.history, request, progress)
-    write_output(result, output)
+    write_output(result, output, bom=bom)
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

@@ -13,6 +13,7 @@ from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, MAX_SEED, ModelSpec
 from service.cli.reading import reads_files
 from service.cli.terminal import (
     AsJson,
+    Bom,
     Output,
     check_output,
     json_object,
@@ -42,6 +43,7 @@ def forecast(
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED)] = DEFAULT_SEED,
     as_json: AsJson = False,
     output: Output = None,
+    bom: Bom = False,
 ) -> None:
     """Fit a history and print its forecast."""
     flags = {"preset": preset, "reference": reference, "revision": revision}
@@ -59,7 +61,7 @@ def forecast(
             sampler=settings,
             progress=progress,
         )
-    write_output(result, output)
+    write_output(result, output, bom=bom)
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

@@ -9,9 +9,9 @@ import typer
 import darma
 from darma.errors import InputError
 from darma.schemas.spec import DEFAULT_SEED, MAX_SEED, Sampler
-from darma.spreadsheets import Cell, spreadsheet
+from darma.spreadsheets import Cell, for_excel, spreadsheet
 from darma.tables import step_headings, step_rows
-from service.cli.terminal import check_output, json_object, progress_bar, write_file
+from service.cli.terminal import Bom, check_output, json_object, progress_bar, write_file
 
 
 def panel(
@@ -29,6 +29,7 @@ def panel(
     output: Annotated[
         Path | None, typer.Option(help="A .csv or .xlsx file. By default CSV is printed.")
     ] = None,
+    bom: Bom = False,
 ) -> None:
     """Forecast a panel, whose units borrow from each other."""
     check_output(output, (".csv", ".xlsx"))
@@ -61,6 +62,8 @@ def panel(
         rows += ([name, *row, *facts] for row in step_rows(forecast.steps))
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     content = spreadsheet({"Forecasts": rows}, "xlsx" if is_workbook else "csv")
+    if bom and not is_workbook:
+        content = for_excel(content)
     if output:
         write_file(output, content)
     else:

@@ -17,6 +17,7 @@ from darma.simulation import stress_test
 from service.cli.reading import reads_files
 from service.cli.terminal import (
     AsJson,
+    Bom,
     Output,
     check_output,
     json_object,
@@ -47,6 +48,7 @@ def stress(
     seed: Annotated[int, typer.Option(min=0, max=MAX_SEED)] = DEFAULT_SEED,
     as_json: AsJson = False,
     output: Output = None,
+    bom: Bom = False,
 ) -> None:
     """Fit a history, and simulate a baseline and scenarios."""
     fields = {"seed": seed} | _json_or_file("--request", request)
@@ -75,7 +77,7 @@ def stress(
         fitting = portion(progress, 0, _FITTING)
         fit = darma.fit(reading.history, spec, seed=seed, sampler=settings, progress=fitting)
         result = stress_test(fit, asked, progress=portion(progress, _FITTING, 1))
-    write_output(result, output)
+    write_output(result, output, bom=bom)
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

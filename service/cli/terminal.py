@@ -14,6 +14,7 @@ from rich.table import Table
 
 from darma.errors import InputError
 from darma.progress import Progress
+from darma.spreadsheets import for_excel
 from darma.tables import Result, as_file
 
 
@@ -49,6 +50,7 @@ def plain_table() -> Table:
 
 
 Output = Annotated[Path | None, typer.Option(help="A file to write: .csv, .xlsx or .json.")]
+Bom = Annotated[bool, typer.Option("--bom", help="Write CSV for Excel, with a byte-order mark.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print the API's JSON.")]
 
 
@@ -60,7 +62,7 @@ def check_output(path: Path | None, suffixes: tuple[str, ...] = (".csv", ".xlsx"
         raise InputError("unwritable_file", f"Cannot write {path}: there is no such folder.")
 
 
-def write_output(result: Result, path: Path | None) -> None:
+def write_output(result: Result, path: Path | None, *, bom: bool = False) -> None:
     if path is None:
         return
     suffix = path.suffix.lower()
@@ -68,7 +70,7 @@ def write_output(result: Result, path: Path | None) -> None:
         content = result.model_dump_json(indent=2).encode()
     else:
         content = as_file(result, "csv" if suffix == ".csv" else "xlsx")
-    write_file(path, content)
+    write_file(path, for_excel(content) if bom and suffix == ".csv" else content)
 
 
 def write_file(path: Path, content: bytes) -> None:

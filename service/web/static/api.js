@@ -67,6 +67,8 @@ export async function getAll(path, { query, signal } = {}) {
 
 /** Save an answer as a file. A plain link could not carry the key. */
 export async function download(name, method, path, options) {
+  // People open these in Excel, which garbles accents unless there is a byte-order mark.
+  if (options?.query?.format === "csv") options = { ...options, query: { bom: true, ...options.query } };
   const href = URL.createObjectURL(await (await send(method, path, options)).blob());
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
