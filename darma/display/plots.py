@@ -5,6 +5,8 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from darma.display.fonts import fall_back_on_other_fonts
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -68,6 +70,7 @@ def small_charts(title: str, panels: Mapping[str, Sequence[Line]], *, percent: b
         )
         for text in key.get_texts():
             text.set_parse_math(False)
+    fall_back_on_other_fonts(figure)
     return figure
 
 
