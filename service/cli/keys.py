@@ -29,7 +29,7 @@ def create(
     data_dir: DataDir = None,
 ) -> None:
     """Print a new key. Once any key exists, every request needs one."""
-    if prefix is not None and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]*", prefix):
+    if prefix is not None and not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,99}", prefix):
         raise InputError("invalid_option", "--prefix must be the start of a name, such as risk-.")
     expires_at = expires.replace(tzinfo=UTC) if expires else None
     if expires_at and expires_at <= now():

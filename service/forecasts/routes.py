@@ -70,7 +70,9 @@ async def create_forecast(
 
     Waits up to 60 seconds, or as `Prefer` says, and then answers 202 with the job.
     """
-    wait = preferred_wait(prefer, backend.settings.max_wait_seconds)
+    # `prefer` is the header's first line only, and there may be several.
+    preferences = ",".join(request.headers.getlist("Prefer"))
+    wait = preferred_wait(preferences, backend.settings.max_wait_seconds)
     order = await run_in_threadpool(_checked, backend, body)
     job = await run_in_threadpool(_start, backend, order, idempotency, wait > 0)
     if not wait:

@@ -6,9 +6,10 @@ from typing import Annotated, Any, NamedTuple
 
 import sqlalchemy as sa
 from fastapi import Depends, Header, Request, Response
+from python_multipart.multipart import parse_options_header
 from sqlalchemy.orm import Session
 
-from service.backend.caller import current_caller
+from service.backend.caller import current_caller, current_team
 from service.backend.connections import Backend
 from service.http.prefix import public_path
 from service.http.problems import Problem
@@ -45,8 +46,8 @@ async def _repeatable(
         return None
     body = await request.body()
     # A client picks a new multipart boundary for each try.
-    if boundary := request.headers.get("content-type", "").partition("boundary=")[2].strip('"'):
-        body = body.replace(boundary.encode("latin-1"), b"")
+    if boundary := parse_options_header(request.headers.get("content-type"))[1].get(b"boundary"):
+        body = body.replace(b"--" + boundary, b"--")
     caller = current_caller.get()
     return Repeatable(
         hashlib.sha256(f"{caller and caller.key_id} {key}".encode()).hexdigest(),
@@ -99,9 +100,11 @@ def _earlier(backend: Backend, idempotency: Repeatable | None) -> JobState | Non
 
 def _check_room(session: Session, limit: int) -> None:
     # Only what callers asked for counts: a night's scheduled refits must not lock them out.
+    # Each team has a bound of its own, or one team's jobs would show in another's refusals.
     queued = session.scalar(
         sa.select(sa.func.count()).where(
             Job.status == "queued",
+            Job.team == current_team(),
             Job.parent_id.is_(None),
             Job.priority.not_in([Priority.NOTICE, Priority.SCHEDULED]),
         )

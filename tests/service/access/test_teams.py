@@ -112,3 +112,10 @@ def test_a_fit_that_teams_shared_in_a_release_stays_readable_and_pinned_for_each
         assert owner.get(fit)["pinned"]
         assert owner.call("POST", "/v1/series/h8/erasure").status_code == 204
         b.get(f"{fit}/forecast")
+
+
+def test_one_teams_full_queue_refuses_no_other_team(start):
+    app = start(App, DARMA_MAX_QUEUED_JOBS=1)
+    a, b = Team(app, "a-"), Team(app, "b-")
+    answers = [team.call("POST", "/v1/forecasts", ASYNC, content=PLAIN) for team in (a, a, b)]
+    assert [answer.status_code for answer in answers] == [202, 429, 202]

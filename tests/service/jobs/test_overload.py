@@ -2,6 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
+from service.jobs.leases import claim
 from service.jobs.queue import enqueue
 from service.jobs.tables import Priority
 from tests.harness.requests import ASYNC, forecast_request, history_csv, submit
@@ -45,6 +48,32 @@ def test_an_upload_is_the_same_request_whatever_its_boundary(app):
     )
     assert first.request.headers["Content-Type"] != again.request.headers["Content-Type"]
     assert first.json()["id"] == again.json()["id"]
+
+
+@pytest.mark.parametrize(
+    "content_type",
+    [
+        "multipart/form-data; boundary={}; charset=utf-8",
+        'multipart/form-data; charset=utf-8; Boundary="{}"',
+    ],
+)
+def test_wherever_the_boundary_stands_and_though_it_occurs_in_the_file(app, content_type):
+    part = f'Content-Disposition: form-data; name="files"; filename="a"\r\n\r\n{history_csv()}'
+    first, again = (
+        app.client.post(
+            "/v1/forecasts?preset=paper",
+            content=f"--{boundary}\r\n{part}\r\n--{boundary}--\r\n",
+            headers=KEY | {"Content-Type": content_type.format(boundary)},
+        ).json()
+        for boundary in ("cash", "loans")
+    )
+    assert first["id"] == again["id"]
+
+
+def test_every_line_of_prefer_is_read(app):
+    lines = [("Prefer", "handling=lenient"), ("Prefer", "respond-async")]
+    assert app.client.post("/v1/forecasts", json=forecast_request(), headers=lines).is_success
+    assert claim(app.backend).priority == Priority.PROMPT
 
 
 def test_every_post_that_starts_a_job_takes_a_key(app):
