@@ -2228,44 +2228,6 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
-  /v1/series/{name}/erasure:
-    post:
-      tags:
-      - series
-      summary: Erase Series
-      description: Delete a series for good, with its jobs, its fits and their draws, pinned or not.
-      operationId: erase_series
-      security:
-      - key:
-        - admin
-      parameters:
-      - name: name
-        in: path
-        required: true
-        schema:
-          type: string
-          maxLength: 100
-          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
-          description: Letters, digits, dots, dashes and underscores.
-          examples:
-          - bank-assets
-          title: Name
-        description: Letters, digits, dots, dashes and underscores.
-      responses:
-        '204':
-          description: Successful Response
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
   /v1/series/{name}/observations:
     post:
       tags:
@@ -2669,6 +2631,85 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/erasure:
+    post:
+      tags:
+      - series
+      summary: Erase Series
+      description: 'Delete a series for good, with its jobs, its fits and their draws, pinned or not.
+
+
+        It may have been deleted already, or dropped from its panel.'
+      operationId: erase_series
+      security:
+      - key:
+        - admin
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/erasure:
+    post:
+      tags:
+      - fits
+      summary: Erase Fit
+      description: Delete for good a fit that no series has, such as a one-off forecast's, pinned or not.
+      operationId: erase_fit
+      security:
+      - key:
+        - admin
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is the fit of a series.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/panels:
     get:
       tags:
@@ -2727,9 +2768,11 @@ paths:
       description: 'Store a panel, from `units` or from a long file with `unit`. This starts no fit.
 
 
-        New rows replace all the old, and a unit that they lack is deleted. JSON replaces every other
+        New rows replace all the old. A unit that they lack is deleted or, if it has stored stress
 
-        field too, and a file only those that the query names.'
+        tests, becomes a series of its own. JSON replaces every other field too, and a file only those
+
+        that the query names.'
       operationId: put_panel
       security:
       - key:
@@ -3115,6 +3158,60 @@ paths:
                   items:
                     type: string
                     format: binary
+    patch:
+      tags:
+      - panels
+      summary: Patch Panel
+      description: Change only the fields that are sent. Objects are merged, and null resets a field.
+      operationId: patch_panel
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: true
+              examples:
+              - labels:
+                  desk: treasury
+              title: Changes
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
     get:
       tags:
       - panels
@@ -3163,6 +3260,42 @@ paths:
       security:
       - key:
         - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      responses:
+        '204':
+          description: Successful Response
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/erasure:
+    post:
+      tags:
+      - panels
+      summary: Erase Panel
+      description: Erase a panel and every unit that it has had, as a series is. It may be deleted already.
+      operationId: erase_panel
+      security:
+      - key:
+        - admin
       parameters:
       - name: name
         in: path
@@ -7077,6 +7210,13 @@ components:
             $ref: '#/components/schemas/UnitState'
           type: array
           title: Units
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: 'Of a write: the units that have gone.'
+          default: []
       additionalProperties: false
       type: object
       required:
@@ -8171,6 +8311,18 @@ components:
         name:
           type: string
           title: Name
+        panel:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Panel
+          description: The panel that it is a unit of.
+        unit:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Unit
+          description: Its own name in that panel.
         version:
           type: integer
           title: Version
@@ -8463,6 +8615,18 @@ components:
         name:
           type: string
           title: Name
+        panel:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Panel
+          description: The panel that it is a unit of.
+        unit:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Unit
+          description: Its own name in that panel.
         version:
           type: integer
           title: Version
@@ -8597,6 +8761,18 @@ components:
         name:
           type: string
           title: Name
+        panel:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Panel
+          description: The panel that it is a unit of.
+        unit:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Unit
+          description: Its own name in that panel.
         version:
           type: integer
           title: Version

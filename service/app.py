@@ -34,6 +34,7 @@ ROUTERS = (
     "service.monitoring.routes",
     "service.operations.routes",
     "service.catalog.routes",
+    "service.catalog.erasure_routes",
     "service.refits.many",
     "service.panels.routes",
     "service.simulations.routes",

@@ -17,7 +17,7 @@ from service.backend.connections import Backend
 from service.fits.claims import claim, one_off_holder, team_fit_id
 from service.fits.storage import find_fit, record_fit, write_fit
 from service.fits.tables import StoredFit
-from service.http.problems import Problem
+from service.http.problems import Problem, not_found
 from service.jobs import leases, queue
 from service.jobs.tables import Job, Priority
 
@@ -111,7 +111,8 @@ class Attempt:
             job = leases.hold(session, self.job)
             for written in self._written:
                 record_fit(session, written)
-            yield session
             for each in self._claims:
-                claim(session, *each)
+                if not claim(session, *each):
+                    raise RetryLaterError(not_found("fit", each[0].id), delay=0)
+            yield session
             queue.succeed(session, job, result, self._fit_status)

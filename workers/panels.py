@@ -8,7 +8,7 @@ from darma.schemas.spec import ModelSpec
 from service.http.problems import Problem
 from service.jobs.tables import Job
 from service.panels import refits
-from service.panels.tables import PanelUnit, StoredPanel
+from service.panels.tables import PanelUnit
 from service.series.versions import required_history, series_by_id
 from workers.attempt import Attempt
 from workers.registry import handles, periodic
@@ -31,7 +31,7 @@ def run_pilot(attempt: Attempt) -> None:
     )
     with attempt.backend.read() as session:
         history = required_history(session, series_by_id(session, series_id))
-        done = session.get_one(PanelUnit, series_id).evidence_of
+        done = session.scalar(sa.select(PanelUnit.evidence_of).filter_by(series_id=series_id))
     key, values = fit_id(history, spec), {}
     if key != done:
         values = {"evidence": unit_evidence(history, spec, attempt.progress)}
@@ -42,8 +42,9 @@ def run_pilot(attempt: Attempt) -> None:
 
 @handles("panel_pooling")
 def pool(attempt: Attempt) -> None:
+    models = refits.pooled_models(attempt.backend, attempt.job)
     with attempt.finishing() as session:
-        refits.enqueue_units(session, attempt.job)
+        refits.enqueue_units(session, attempt.job, models)
 
 
 @handles("panel_refit")
@@ -52,7 +53,7 @@ def finish(attempt: Attempt) -> None:
     job = attempt.job
     shared = sa.select(Job.error).where(Job.parent_id == job.id, Job.kind != "refit")
     with attempt.backend.read() as session:
-        name = session.get_one(StoredPanel, job.subject).name
+        name = refits.panel_of(session, job).name
         unfinished = session.scalars(shared.where(Job.status != "succeeded")).all()
     for error in unfinished:
         if error is None:

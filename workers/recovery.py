@@ -1,22 +1,26 @@
 """The sweeper: it mends what a killed process or a lost message left, and clears out the old."""
 
 import time
+from contextlib import suppress
 from datetime import timedelta
 
 import sqlalchemy as sa
 import structlog
 
 from service.backend.connections import Backend
-from service.backend.database import now
+from service.backend.database import empty_write_ahead_log, now
+from service.catalog.removal import EMPTY_LOG_JOB
 from service.fits.tables import LooseFile
 from service.http.problems import Problem
 from service.jobs import leases
 from service.jobs.tables import Job
 from service.operations.retention import apply_retention
-from workers.registry import periodic
+from workers.attempt import Attempt, RetryLaterError
+from workers.registry import handles, periodic
 
 # More than any fleet takes between two ticks, and few enough to send in one.
 _MOST_WAKE_UPS = 500
+_LOG_PAUSE_SECONDS = 30
 
 log = structlog.get_logger()
 
@@ -32,8 +36,13 @@ def reclaim_expired_leases(backend: Backend) -> None:
             return
     # After a database outage every lease has run out, so living workers get a moment to renew.
     time.sleep(2 * leases.BEAT_SECONDS)
-    with backend.write() as session:
-        for job in session.scalars(expired.with_for_update(skip_locked=True)).all():
+    with backend.read() as session:
+        jobs = session.scalars(expired).all()
+    for seen in jobs:
+        with suppress(leases.LeaseLostError), backend.write() as session:
+            job = leases.hold(session, seen)
+            if job.lease_until and job.lease_until >= now():
+                continue
             log.warning("lease_expired", job_id=job.id, request_id=job.request_id)
             problem = Problem(
                 503,
@@ -70,3 +79,13 @@ def delete_old_jobs(backend: Backend) -> None:
     cutoff = now() - timedelta(days=backend.settings.job_retention_days)
     with backend.write() as session:
         session.execute(sa.delete(Job).where(Job.finished_at < cutoff, Job.parent_id.is_(None)))
+
+
+@handles(EMPTY_LOG_JOB)
+def empty_log(attempt: Attempt) -> None:
+    """Ends an erasure that a long reader, such as a backup, held up."""
+    if not empty_write_ahead_log(attempt.backend.engine):
+        problem = Problem(503, "database_busy", "A reader still needs the write-ahead log.")
+        raise RetryLaterError(problem, _LOG_PAUSE_SECONDS)
+    with attempt.finishing():
+        pass

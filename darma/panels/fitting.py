@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from darma.errors import InputError, Notice, SamplerError
@@ -11,9 +12,10 @@ from darma.history import History
 from darma.history.panel import Panel, check_common_parts
 from darma.models.base import LEAST_ROWS, Pooler
 from darma.models.registry import check, family_of, pinned, resolve
-from darma.panels.whole import Summing, newest_surprise
+from darma.panels.whole import End, Summing, newest_surprise
 from darma.progress import Progress, portion
 from darma.schemas.panel_results import PanelForecast, Surprise
+from darma.schemas.results import Forecast
 from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec, PooledPrior, Sampler
 
 _FIRST_STAGE = 0.15  # Of the progress bar.
@@ -101,20 +103,27 @@ def forecast_panel(
 ) -> PanelForecast:
     """Only one unit's draws are held at a time."""
     check_forecast(max(panel.values(), key=len), spec, horizon, levels, amounts=amounts)
-    summing = Summing(max(history.dates[-1] for history in panel.values()))
+    summing = Summing(map(End.of, panel.values()), horizon)
     forecasts, failures = {}, {}
     surprises: list[Surprise] = []
+
+    def forecast(fit: Fit, steps: int) -> Forecast:
+        return forecast_from(fit, horizon=steps, levels=levels, amounts=amounts)
+
     for unit, fit in fit_panel(panel, spec, seed=seed, sampler=sampler, progress=progress):
         if isinstance(fit, Notice):
             failures[unit] = fit
             continue
         try:
-            forecasts[unit] = forecast_from(fit, horizon=horizon, levels=levels, amounts=amounts)
+            forecasts[unit] = forecast(fit, horizon)
         except InputError as error:
             failures[unit] = _notice(error)
             continue
-        summing.add(forecasts[unit], fit.history)
+        if amounts:
+            summing.add(unit, forecasts[unit], fit.history, partial(forecast, fit))
         surprises += filter(None, [newest_surprise(unit, fit, fit.history)])
+    for unit, reason in failures.items():
+        summing.leave_out(unit, reason)
     surprises.sort(key=lambda each: each.tail_probability)
     return PanelForecast(forecasts, failures, summing.result(), surprises)
 

@@ -6,16 +6,18 @@ from dataclasses import dataclass, field
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, computed_field
 
 from darma.display.plots import COLOURS, Line, small_charts
 from darma.display.text import Brief, Displayed
-from darma.errors import Notice
+from darma.errors import Notice, listing
 from darma.schemas.results import Amounts, Forecast
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+_MOST_NAMED = 10
 
 
 class SumStep(Amounts):
@@ -25,10 +27,27 @@ class SumStep(Amounts):
 
 
 class PanelSum(BaseModel):
-    """The sum of the units whose rows reach the panel's newest date."""
+    """The units' amounts, added up for the same dates."""
 
-    units: int
+    units: int = Field(description="How many are in it.")
     steps: list[SumStep]
+    late: dict[str, int] = Field(
+        default={}, description="The units in it that lack the newest rows, and how many each does."
+    )
+    left_out: dict[str, Notice] = Field(default={}, description="The units not in it, and why.")
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def warnings(self) -> list[Notice]:
+        messages: dict[str, tuple[Mapping[str, object], str]] = {
+            "units_left_out": (self.left_out, "The sum lacks {}; `left_out` says why."),
+            "units_late": (self.late, "The sum takes {} from older rows, forecast further ahead."),
+        }
+        return [
+            Notice(code=code, message=message.format(listing(units, _MOST_NAMED)))
+            for code, (units, message) in messages.items()
+            if units
+        ]
 
 
 class Surprise(BaseModel):
@@ -51,8 +70,16 @@ class PanelForecast(Displayed, Mapping[str, Forecast]):
     surprises: list[Surprise] = field(default_factory=list)
     """The least likely first."""
 
-    def __getitem__(self, unit: str) -> Forecast:
-        return self.forecasts[unit]
+    @property
+    def warnings(self) -> list[Notice]:
+        """Those of the sum. Each forecast has its own."""
+        return self.sum.warnings if self.sum else []
+
+    def __getitem__(self, unit: str | float) -> Forecast:
+        """A unit's name is text, though the table may have had a number for it."""
+        if isinstance(unit, float) and unit.is_integer():
+            unit = int(unit)
+        return self.forecasts[str(unit)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.forecasts)
@@ -85,6 +112,7 @@ class PanelForecast(Displayed, Mapping[str, Forecast]):
             for unit, each in self.items()
         ]
         title = f"Forecasts of {len(self)} units, and {len(self.failures)} `failures`"
+        title = ". ".join([title, *(notice.message.rstrip(".") for notice in self.warnings)])
         return Brief(title, [["unit", "origin", "status", "borrowed"], *rows])
 
     def to_frame(self) -> "pd.DataFrame":

@@ -1,5 +1,6 @@
 """One process's connections to the database, the store and Redis."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,9 +11,12 @@ from service.backend.broker import Broker
 from service.backend.cache import Cache
 from service.backend.caller import current_caller
 from service.backend.changes import Change
-from service.backend.database import connect
+from service.backend.database import connect, with_snapshots
 from service.backend.settings import Settings
 from service.backend.store import Store
+
+# A large panel queues thousands of jobs at once. The sweeper sends the wake-ups that are missing.
+_MOST_ALIKE_MESSAGES = 200
 
 
 class Backend:
@@ -24,14 +28,15 @@ class Backend:
         self.broker = Broker(settings)
         self.cache = Cache(settings.fit_cache_bytes)
         self._writing_engine = self.engine.execution_options(writes=True)
+        self.snapshots = with_snapshots(self.engine)
 
     @cached_property
     def store(self) -> Store:
         return Store(self.settings.store)
 
     def read(self) -> Session:
-        """A session for `with`. Rows stay readable after it closes."""
-        return Session(self.engine, expire_on_commit=False)
+        """A session for `with`, which sees one moment. Rows stay readable after it closes."""
+        return Session(self.snapshots, expire_on_commit=False)
 
     @contextmanager
     def write(self, *, recorded: bool = True) -> Iterator[Session]:
@@ -48,8 +53,9 @@ class Backend:
                 session.add(
                     Change(key_id=caller.key_id, action=caller.action, request_id=caller.request_id)
                 )
-        for callback in callbacks:
-            callback(self.broker)
+        for callback, times in Counter(callbacks).items():
+            for _ in range(min(times, _MOST_ALIKE_MESSAGES)):
+                callback(self.broker)
 
     def close(self) -> None:
         self.broker.close()

@@ -1,6 +1,7 @@
 """The engine, the base of every table, and migrations. SQLite and PostgreSQL behave alike."""
 
 import sqlite3
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -76,11 +77,29 @@ def connect(url: str) -> sa.Engine:
     return engine
 
 
+def with_snapshots(engine: sa.Engine) -> sa.Engine:
+    """Its transactions see no later commit, as SQLite's do already."""
+    if engine.dialect.name == "sqlite":
+        return engine
+    return engine.execution_options(isolation_level="REPEATABLE READ")
+
+
 def _configure_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     connection.isolation_level = None
     connection.execute("PRAGMA journal_mode = WAL")
     connection.execute("PRAGMA synchronous = FULL")
     connection.execute("PRAGMA foreign_keys = ON")
+    connection.execute("PRAGMA secure_delete = ON")  # Or erased rows would stay in free pages.
+
+
+def empty_write_ahead_log(engine: sa.Engine) -> bool:
+    """SQLite's log keeps copies of deleted rows. False if a reader still needs them."""
+    if engine.dialect.name != "sqlite":
+        return True
+    # Writers wait for as long as this does.
+    with closing(sqlite3.connect(str(engine.url.database), timeout=1)) as connection:
+        busy, _, _ = connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()
+    return not busy
 
 
 def _begin_sqlite(connection: sa.Connection) -> None:

@@ -9,12 +9,15 @@ from pydantic import Field
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError
+from darma.history import History
 from darma.reading import ReadOptions
-from service.access.scopes import ADMIN, READ, WRITE
+from service.access.scopes import READ, WRITE
 from service.backend.connections import Backend
 from service.backend.database import OUTAGES
 from service.backend.store import StoreError
-from service.catalog import writing
+from service.catalog import removal, writing
+from service.catalog.definitions import as_sent, patched, redefine
+from service.catalog.drafts import Draft, Rows
 from service.forecasts.bodies import HistoryBody, NoOptions, RawBody
 from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
 from service.http.dependencies import AppBackend
@@ -88,18 +91,19 @@ def put_series(
         known = find_series(session, Series.name == name, lock=False)
     remembered = None if _says_how_to_read(body) else _read_options(known)
     submission = body.parse(Definition, remembered)
-    with backend.write() as session:
-        series, created = writing.lock_or_create(session, name)
-        definition = submission.options
-        if submission.reading:
-            named = definition.model_dump(include=definition.model_fields_set)
-            definition = Definition.model_validate(series.definition | named)
-            writing.remember_reading(series, submission.reading.options)
-        new = writing.put_series(backend, session, series, definition, submission.given_history)
-    if created:
+
+    def edit(series: Series, before: History | None) -> Rows | None:
+        reading, rows = submission.reading, submission.given_history
+        redefine(series, as_sent(series, submission.options, whole=not reading), backend.settings)
+        if reading:
+            writing.remember_reading(series, reading.options)
+        return writing.replacing(series, before, rows) if rows else None
+
+    draft = writing.edit_series(backend, name, edit, create=True)
+    if draft.original is None:
         response.status_code = 201
         response.headers["Location"] = public_path(f"/v1/series/{name}")
-    return _scored(backend, series, new_version=new)
+    return _scored(backend, draft)
 
 
 @router.patch("/{name}", dependencies=WRITE)
@@ -109,11 +113,14 @@ def patch_series(
     backend: AppBackend,
 ) -> SeriesState:
     """Change only the fields that are sent. Objects are merged, and null resets a field."""
-    with backend.write() as session:
-        series = get_series(session, name, lock=True)
-        definition = writing.patched(definition_of(series), changes)
-        writing.put_series(backend, session, series, definition, None)
-        return _state(backend, session, series)
+
+    def edit(series: Series, _rows: History | None) -> None:
+        sent = patched(definition_of(series), changes)
+        redefine(series, as_sent(series, sent, whole=True), backend.settings)
+
+    draft = writing.edit_series(backend, name, edit)
+    with backend.read() as session:
+        return _state(backend, session, draft.series)
 
 
 @router.get("/{name}", dependencies=READ)
@@ -129,13 +136,7 @@ def read_series(name: SeriesName, backend: AppBackend) -> SeriesDetail:
 @router.delete("/{name}", dependencies=WRITE, status_code=204)
 def delete_series(name: SeriesName, backend: AppBackend) -> None:
     """Delete a series with its versions, scores, backtests and stress tests. Its fits stay."""
-    writing.delete_series(backend, name)
-
-
-@router.post("/{name}/erasure", dependencies=ADMIN, status_code=204)
-def erase_series(name: SeriesName, backend: AppBackend) -> None:
-    """Delete a series for good, with its jobs, its fits and their draws, pinned or not."""
-    writing.erase_series(backend, name)
+    removal.delete_series(backend, name)
 
 
 @router.post(
@@ -148,12 +149,13 @@ def add_observations(name: SeriesName, body: HistoryBody, backend: AppBackend) -
     with backend.read() as session:
         remembered = _read_options(get_series(session, name))
     submission = body.parse(NoOptions, remembered)
-    with backend.write() as session:
-        series = get_series(session, name, lock=True)
-        new = writing.add_observations(backend, session, series, submission.history)
+
+    def edit(series: Series, before: History | None) -> Rows:
         if submission.reading and (remembered is None or _says_how_to_read(body)):
             writing.remember_reading(series, submission.reading.options)
-    return _scored(backend, series, new_version=new)
+        return writing.adding(series, before, submission.history)
+
+    return _scored(backend, writing.edit_series(backend, name, edit))
 
 
 @router.post(
@@ -208,8 +210,9 @@ def _state(backend: Backend, session: Session, series: Series) -> SeriesState:
     return states[0]
 
 
-def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWritten:
+def _scored(backend: Backend, draft: Draft) -> SeriesWritten:
     """Score new rows before answering, so that whoever sent a surprising one is told."""
+    series = draft.series
     try:
         score_now_or_soon(backend, series.id)
     except (StoreError, *OUTAGES):
@@ -219,4 +222,4 @@ def _scored(backend: Backend, series: Series, *, new_version: bool) -> SeriesWri
         # Another writer may have come since, and each is told the version that it left.
         own = session.get(Version, (series.id, series.version))
     fields = dict(state) | {"version": series.version, "data": own}
-    return SeriesWritten(**fields, new_version=new_version)
+    return SeriesWritten(**fields, new_version=draft.version is not None)

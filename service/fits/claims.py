@@ -32,12 +32,18 @@ def one_off_holder(team: str | None) -> str:
     return (team or "") + _ONE_OFF
 
 
-def claim(session: Session, fit: Fit, holder: str, history: History) -> None:
-    """`history` is as the holder sent it. Of two claims by one holder, the first stays."""
-    session.execute(sa.select(StoredFit.id).filter_by(id=fit.id).with_for_update())
+def claim(session: Session, fit: Fit, holder: str, history: History) -> bool:
+    """`history` is as the holder sent it. Of two claims by one holder, the first stays.
+
+    False if the fit has been erased or has expired since it was loaded.
+    """
+    stored = sa.select(StoredFit.id).filter_by(id=fit.id).with_for_update(key_share=True)
+    if session.scalar(stored) is None:
+        return False
     if session.get(Claim, (fit.id, holder)) is None:
         warnings = [notice.model_dump() for notice in history_warnings(fit.model, history)]
         session.add(Claim(fit_id=fit.id, holder=holder, warnings=warnings))
+    return True
 
 
 def own_claim(session: Session, fit_id: str) -> Claim | None:
@@ -46,15 +52,16 @@ def own_claim(session: Session, fit_id: str) -> Claim | None:
     return session.scalar(query.order_by(Claim.created_at).limit(1))
 
 
-def pin(session: Session, fit_id: str, holder: str) -> None:
+def pin_for_run(session: Session, fit_id: str, series: str) -> None:
     with suppress(sa.exc.IntegrityError), session.begin_nested():  # It may be pinned already.
-        session.merge(Pin(fit_id=fit_id, holder=holder))
+        session.execute(sa.insert(Pin).values(fit_id=fit_id, holder=series, by_caller=False))
 
 
 def pin_for_caller(session: Session, fit_id: str) -> None:
+    """The fit is locked."""
     own = sa.select(Claim.holder).where(Claim.fit_id == fit_id, reachable(Claim.holder))
     for holder in session.scalars(own).all():
-        pin(session, fit_id, holder)
+        session.merge(Pin(fit_id=fit_id, holder=holder, by_caller=True))
 
 
 def unpin_for_caller(session: Session, fit_id: str) -> None:
@@ -83,8 +90,18 @@ def give_up(session: Session, name: str) -> list[StoredFit]:
         others = set(session.scalars(holders.where(reachable(Claim.holder)))) - {name}
         has_other_series = any(not holder.endswith(_ONE_OFF) for holder in others)
         ended = {name} if has_other_series else {name} | (others & alongside)
-        for table in (Pin, Claim):
-            session.execute(sa.delete(table).where(table.fit_id == fit.id, table.holder.in_(ended)))
-        if session.scalar(holders.limit(1)) is None:
+        if _end_claims(session, fit, ended):
             unclaimed.append(fit)
     return unclaimed
+
+
+def give_up_for_caller(session: Session, fit: StoredFit) -> bool:
+    """End all claims on a locked fit that the caller reaches. True if nobody has it any longer."""
+    own = sa.select(Claim.holder).where(Claim.fit_id == fit.id, reachable(Claim.holder))
+    return _end_claims(session, fit, set(session.scalars(own)))
+
+
+def _end_claims(session: Session, fit: StoredFit, holders: set[str]) -> bool:
+    for table in (Pin, Claim):
+        session.execute(sa.delete(table).where(table.fit_id == fit.id, table.holder.in_(holders)))
+    return not session.scalar(sa.select(sa.exists().where(Claim.fit_id == fit.id)))

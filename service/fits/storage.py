@@ -74,8 +74,8 @@ def delete_fit(session: Session, row: StoredFit) -> None:
     session.delete(row)
 
 
-def get_stored(session: Session, fit_id: str) -> StoredFit:
-    row = session.get(StoredFit, fit_id)
+def get_stored(session: Session, fit_id: str, *, lock: bool = False) -> StoredFit:
+    row = session.get(StoredFit, fit_id, with_for_update=lock or None)
     if row is None:
         raise not_found("fit", fit_id)
     return row

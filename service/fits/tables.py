@@ -46,6 +46,8 @@ class Pin(Base):
 
     fit_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredFit.id), primary_key=True)
     holder: Mapped[str] = mapped_column(primary_key=True)
+    # A caller's pin outlives its series, and one that only a stress test set does not.
+    by_caller: Mapped[bool] = mapped_column(server_default=sa.true())
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 

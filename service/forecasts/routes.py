@@ -1,7 +1,7 @@
 """Forecasting and previewing a history that comes with the request."""
 
 from dataclasses import replace
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 from fastapi import APIRouter, Header, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -115,14 +115,19 @@ def _start(
 ) -> JobState:
     options, history = order.options, order.history
     stored = find_fit(backend, order.fit_id)
-    payload = {} if stored else ForecastPayload.of(options, history).model_dump(mode="json")
+
+    def whole_request() -> dict[str, Any]:
+        return ForecastPayload.of(options, history).model_dump(mode="json")
+
+    payload = {} if stored else whole_request()
 
     def create(session: Session) -> Job:
         priority = Priority.WAITING if waiting else Priority.PROMPT
         job = queue.enqueue(session, FORECAST_JOB, payload, priority=priority)
-        if stored:
-            claim(session, stored, one_off_holder(job.team), history)
+        if stored and claim(session, stored, one_off_holder(job.team), history):
             queue.succeed(session, job, options.result_path(stored.id), stored.diagnostics.status)
+        elif stored:
+            job.payload = whole_request()
         return job
 
     return start_job(backend, idempotency, create)

@@ -11,6 +11,7 @@ from service.backend.connections import Backend, after_commit
 from service.backend.database import now
 from service.backend.settings import Settings
 from service.http.problems import Problem
+from service.jobs.ownership import lock_subjects
 from service.jobs.queue import fail
 from service.jobs.tables import UNFINISHED, Job, Priority
 
@@ -43,7 +44,7 @@ def claim(backend: Backend, least_urgent: Priority = Priority.BULK) -> Job | Non
             .where(runnable(), Job.priority <= least_urgent)
             .order_by(Job.priority, Job.created_at)
             .limit(1)
-            .with_for_update(skip_locked=True)
+            .with_for_update(key_share=True, skip_locked=True)
         )
         if job:
             job.status, job.started_at, job.lease = "running", now(), uuid.uuid4().hex
@@ -66,10 +67,11 @@ def renew(backend: Backend, job: Job, progress: float) -> bool:
 
 
 def hold(session: Session, job: Job) -> Job:
-    """Lock the job's row for this transaction, provided that its lease is still ours."""
-    held = session.scalar(
-        sa.select(Job).where(Job.id == job.id, Job.lease == job.lease).with_for_update()
-    )
+    """Lock the job and its subject for this transaction, provided that the lease is still ours."""
+    if job.subject:
+        lock_subjects(session, [job.subject])
+    ours = sa.select(Job).where(Job.id == job.id, Job.lease == job.lease)
+    held = session.scalar(ours.with_for_update(key_share=True))
     if held is None:
         raise LeaseLostError
     return held

@@ -1,7 +1,10 @@
 """Whose a job is: the team's that asked for it, and the team's that its subject belongs to."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import sqlalchemy as sa
-from sqlalchemy.orm import InstrumentedAttribute
+from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from service.access.teams import Clause, owns, reachable, starts_with
 from service.backend.caller import current_team
@@ -14,6 +17,16 @@ _SUBJECTS: dict[str, tuple[Column, Column]] = {}
 def register_subject(kind: str, key: Column, name: Column) -> None:
     """Say that a job's subject may be a `key` of this table, whose rows go by `name`."""
     _SUBJECTS[kind] = key, name
+
+
+def lock_subjects(session: Session, subjects: Sequence[str | None] | sa.Select[Any]) -> None:
+    """Whoever ends a job locks its subject first, so that no two wait for each other.
+
+    The order is everywhere the same: a panel, then series by id, then jobs, then fits.
+    """
+    for _, (key, _) in sorted(_SUBJECTS.items()):  # "panel" sorts before "series".
+        query = sa.select(key).where(key.in_(subjects)).order_by(key)
+        session.execute(query.with_for_update(key_share=True))
 
 
 def reachable_jobs() -> Clause:

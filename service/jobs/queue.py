@@ -1,7 +1,7 @@
 """Adding, finding and ending jobs, each inside the caller's transaction."""
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import sqlalchemy as sa
@@ -13,6 +13,7 @@ from service.backend.caller import current_team
 from service.backend.connections import after_commit
 from service.backend.database import now
 from service.http.problems import Problem, not_found
+from service.jobs.ownership import lock_subjects
 from service.jobs.tables import UNFINISHED, Job, Priority, Status
 
 StopHook = Callable[[Session, Job], None]
@@ -40,25 +41,49 @@ def enqueue(
     max_attempts: int | None = None,
 ) -> Job:
     """Store a job; a worker is woken after the commit."""
-    job = Job(
-        id=uuid.uuid4().hex,
-        kind=kind,
-        payload=payload,
-        priority=int(priority),
-        subject=subject,
-        parent_id=parent.id if parent else None,
-        max_attempts=max_attempts,
-        team=parent.team if parent else current_team(),
-        request_id=structlog.contextvars.get_contextvars().get("request_id") or uuid.uuid4().hex,
-    )
+    fields = _new_job(kind, payload, priority, subject, parent)
+    job = Job(**fields, max_attempts=max_attempts)
     session.add(job)
     session.flush()
     after_commit(session, Broker.wake_workers)
     return job
 
 
-def get_job(session: Session, job_id: str, *, lock: bool = False) -> Job:
-    job = session.get(Job, job_id, with_for_update=lock or None, populate_existing=lock)
+def enqueue_each(
+    session: Session,
+    kind: str,
+    payloads: Iterable[tuple[str, dict[str, Any]]],
+    *,
+    priority: Priority,
+    parent: Job | None = None,
+    max_attempts: int | None = None,
+) -> None:
+    """A job for each subject and payload, in one statement."""
+    rows = [_new_job(kind, payload, priority, subject, parent) for subject, payload in payloads]
+    if rows:
+        session.execute(sa.insert(Job).values(max_attempts=max_attempts), rows)
+    for _ in rows:
+        after_commit(session, Broker.wake_workers)
+
+
+def _new_job(
+    kind: str, payload: dict[str, Any], priority: Priority, subject: str | None, parent: Job | None
+) -> dict[str, Any]:
+    request_id = structlog.contextvars.get_contextvars().get("request_id")
+    return {
+        "id": uuid.uuid4().hex,
+        "kind": kind,
+        "payload": payload,
+        "priority": int(priority),
+        "subject": subject,
+        "parent_id": parent.id if parent else None,
+        "team": parent.team if parent else current_team(),
+        "request_id": request_id or uuid.uuid4().hex,
+    }
+
+
+def get_job(session: Session, job_id: str) -> Job:
+    job = session.get(Job, job_id)
     if job is None:
         raise not_found("job", job_id)
     return job
@@ -85,14 +110,29 @@ def fail(session: Session, job: Job, problem: Problem) -> None:
 
 def cancel(session: Session, job_id: str) -> Job:
     """Cancel a job and its children, unless it has ended. Its worker stops at the next beat."""
-    job = get_job(session, job_id, lock=True)
-    if job.status in UNFINISHED:
-        children = sa.select(Job.id).where(Job.parent_id == job.id, Job.status.in_(UNFINISHED))
-        for child in session.scalars(children).all():
-            cancel(session, child)
+    job = get_job(session, job_id)
+    lock_subjects(session, [job.subject])
+    cancel_all(session, Job.id == job_id)
+    session.flush()
+    session.refresh(job)  # It may have ended by itself while this waited for the lock.
+    return job
+
+
+def cancel_all(session: Session, where: sa.ColumnElement[bool]) -> None:
+    """Cancel the matching jobs, whose subjects are locked, and all that hang under them."""
+    running = sa.select(Job.id, Job.subject).where(Job.status.in_(UNFINISHED))
+    family = running.where(where).cte("family", recursive=True)
+    family = family.union_all(running.join(family, Job.parent_id == family.c.id))
+    lock_subjects(session, sa.select(family.c.subject))
+    jobs = (
+        sa.select(Job)
+        .where(Job.id.in_(sa.select(family.c.id)), Job.status.in_(UNFINISHED))
+        .with_for_update(key_share=True, of=Job)
+        .execution_options(populate_existing=True)
+    )
+    for job in session.scalars(jobs).all():
         job.error = None
         _end(session, job, "cancelled")
-    return job
 
 
 def _end(session: Session, job: Job, status: Status) -> None:

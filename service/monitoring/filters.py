@@ -1,5 +1,6 @@
 """Choosing series by label, health and prefix."""
 
+from collections.abc import Sequence
 from typing import Annotated
 
 import sqlalchemy as sa
@@ -30,7 +31,17 @@ class SeriesFilter(BaseModel):
         return sa.and_(*conditions)
 
 
-def index_labels(session: Session, series: Series, labels: Labels) -> None:
+def index_labels(session: Session, relabelled: Sequence[Series]) -> None:
+    session.execute(sa.delete(Label).where(Label.series_id.in_([each.id for each in relabelled])))
+    rows = [
+        {"label": label, "series_id": series.id}
+        for series in relabelled
+        for label in _spellings(series.definition["labels"])
+    ]
+    if rows:
+        session.execute(sa.insert(Label), rows)
+
+
+def _spellings(labels: Labels) -> set[str]:
     pairs = [f"{key}={value}" for key, value in labels.items()] if isinstance(labels, dict) else []
-    session.execute(sa.delete(Label).where(Label.series_id == series.id))
-    session.add_all(Label(label=label, series_id=series.id) for label in {*labels, *pairs})
+    return {*labels, *pairs}

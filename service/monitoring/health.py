@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 import sqlalchemy as sa
@@ -55,19 +55,25 @@ class Census(NamedTuple):
 
 
 def take_census(session: Session, settings: Settings) -> Census:
-    conditions = _warn_when(settings)
-    rows = session.execute(
-        sa.select(Series.alerts, StoredFit.status, *conditions.values()).outerjoin(
-            StoredFit, StoredFit.id == Series.fit_id
-        )
-    )
     by_health, by_warning, stale = Counter[str](), Counter[str](), 0
-    for alerts, fit_status, *flags in rows:
-        codes = {notice.code for notice in _warnings(conditions, flags, alerts)}
-        by_health[_health(alerts, fit_status, codes)] += 1
+    for _, health, warnings in health_of(session, settings, sa.true()):
+        codes = {notice.code for notice in warnings}
+        by_health[health] += 1
         by_warning.update(codes)
         stale += bool(codes & _STALE)
     return Census(by_health, by_warning, stale)
+
+
+def health_of(
+    session: Session, settings: Settings, where: sa.ColumnElement[bool]
+) -> Iterator[tuple[str, Health, list[Notice]]]:
+    """The id, the health and the warnings of each series that matches."""
+    conditions = _warn_when(settings)
+    query = sa.select(Series.id, Series.alerts, StoredFit.status, *conditions.values())
+    rows = session.execute(query.outerjoin(StoredFit, StoredFit.id == Series.fit_id).where(where))
+    for series_id, alerts, fit_status, *flags in rows.all():
+        warnings = _warnings(conditions, flags, alerts)
+        yield series_id, _health(alerts, fit_status, {each.code for each in warnings}), warnings
 
 
 def describe_series(
@@ -105,6 +111,8 @@ def describe_series(
             SeriesState(
                 **series.definition,
                 name=series.name,
+                panel=series.unit and series.panel,
+                unit=series.unit,
                 version=series.version,
                 data=version,
                 health=_health(series.alerts, fit.diagnostics["status"] if fit else None, codes),

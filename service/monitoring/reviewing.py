@@ -1,6 +1,7 @@
 """Keeping a series' health true as its rows, its fit and the date change, and telling of it."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
@@ -14,9 +15,9 @@ from service.backend.connections import Backend
 from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.storage import when_damage_changes
-from service.monitoring.health import describe_series, set_alerts
+from service.monitoring.health import health_of, set_alerts
 from service.monitoring.scale_review import note_scale_jumps
-from service.monitoring.webhooks import announce
+from service.monitoring.webhooks import announce_each
 from service.series.tables import Series, SeriesFit
 from service.series.versions import definition_of, find_series, newest_history, period_days
 
@@ -40,10 +41,20 @@ _BATCH = 20
 
 def review(session: Session, settings: Settings, series: Series, newest: History) -> None:
     """Call this whenever a locked series' rows, definition or fit have changed."""
+    assess(session, series, newest)
+    follow_up(session, settings, [series])
+
+
+def assess(session: Session, series: Series, newest: History) -> None:
+    """The costly half of a review. It changes only `series`, which may be a draft."""
     series.late_at = _late_at(newest, definition_of(series).max_data_age_days)
     series.review_at = series.late_at if series.late_at and series.late_at >= now() else None
     set_alerts(series, "forecast", _obstacles(session, series, newest))
-    _announce_change(session, settings, series)
+
+
+def follow_up(session: Session, settings: Settings, assessed: Sequence[Series]) -> None:
+    """The other half, for any number of locked series: queue what their changes call for."""
+    _announce_changes(session, settings, assessed)
 
 
 def review_due_series(backend: Backend) -> None:
@@ -64,7 +75,9 @@ def review_due_series(backend: Backend) -> None:
 @when_damage_changes
 def _review_soon(session: Session, fit_id: str) -> None:
     """The scheduler then tells the owners of the series that the fit serves."""
-    session.execute(sa.update(Series).where(Series.fit_id == fit_id).values(review_at=now()))
+    served = sa.select(Series).where(Series.fit_id == fit_id).order_by(Series.id)
+    for series in session.scalars(served.with_for_update(key_share=True)).all():
+        series.review_at = now()
 
 
 def note_refusal(
@@ -75,7 +88,7 @@ def note_refusal(
         series = find_series(session, Series.id == series_id, lock=True)
         if series and (series.version, series.fit_id) == (version, fit_id):
             set_alerts(series, "forecast", [_unavailable(error)])
-            _announce_change(session, backend.settings, series)
+            _announce_changes(session, backend.settings, [series])
 
 
 def _late_at(history: History, max_age_days: int | None) -> dt.datetime | None:
@@ -104,12 +117,17 @@ def _unavailable(error: InputError) -> Notice:
     return Notice(code="forecast_unavailable", message=f"It has no forecast. {error.detail}")
 
 
-def _announce_change(session: Session, settings: Settings, series: Series) -> None:
-    if definition_of(series).webhook is None:
+def _announce_changes(session: Session, settings: Settings, changed: Sequence[Series]) -> None:
+    listening = {series.id: series for series in changed if series.definition.get("webhook")}
+    if not listening:
         return
-    (state,) = describe_series(session, settings, Series.id == series.id)
-    troubles = sorted({notice.code for notice in state.warnings} & ANNOUNCED)
-    if troubles != (series.announced or []):
-        series.announced = troubles
-        facts = state.model_dump(mode="json", include={"version", "health", "warnings"})
-        announce(session, series, "health.changed", **facts)
+    events = []
+    for series_id, health, warnings in health_of(session, settings, Series.id.in_(listening)):
+        series = listening[series_id]
+        troubles = sorted({notice.code for notice in warnings} & ANNOUNCED)
+        if troubles != (series.announced or []):
+            series.announced = troubles
+            notices = [notice.model_dump() for notice in warnings]
+            facts = {"version": series.version, "health": health, "warnings": notices}
+            events.append((series, facts))
+    announce_each(session, "health.changed", events)

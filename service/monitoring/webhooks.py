@@ -5,6 +5,7 @@ import binascii
 import hmac
 import json
 import time
+from collections.abc import Iterable
 from typing import Any, Literal
 
 import httpx
@@ -19,7 +20,7 @@ from service.jobs.tables import Job, Priority
 from service.monitoring.health import set_alerts
 from service.series.schemas import Webhook
 from service.series.tables import Series
-from service.series.versions import definition_of, find_series
+from service.series.versions import find_series
 
 Event = Literal["refit.succeeded", "refit.unchanged", "refit.failed", "health.changed"]
 
@@ -40,17 +41,19 @@ def check_webhook(webhook: Webhook, settings: Settings) -> None:
 
 def announce(session: Session, series: Series, event: Event, **facts: Any) -> None:
     """Queue the event in the transaction that makes it true, if the series has a webhook."""
-    if definition_of(series).webhook:
-        data = {"series": series.name, **facts}
-        body = json.dumps({"type": event, "timestamp": now().isoformat(), "data": data})
-        queue.enqueue(
-            session,
-            "webhook",
-            {"body": body},
-            priority=Priority.NOTICE,
-            subject=series.id,
-            max_attempts=ATTEMPTS,
-        )
+    announce_each(session, event, [(series, facts)])
+
+
+def announce_each(
+    session: Session, event: Event, news: Iterable[tuple[Series, dict[str, Any]]]
+) -> None:
+    heading = {"type": event, "timestamp": now().isoformat()}
+    bodies = (
+        (series.id, {"body": json.dumps(heading | {"data": {"series": series.name, **facts}})})
+        for series, facts in news
+        if series.definition.get("webhook")
+    )
+    queue.enqueue_each(session, "webhook", bodies, priority=Priority.NOTICE, max_attempts=ATTEMPTS)
 
 
 def sign(key: bytes, event_id: str, timestamp: int, body: str) -> dict[str, str]:

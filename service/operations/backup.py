@@ -59,10 +59,7 @@ def _data_folder(database: Path, files: Path) -> Backend:
 
 
 def _copy(source: Backend, target: Backend) -> Copied:
-    # SQLite's transactions are snapshots already.
-    level = "REPEATABLE READ" if source.engine.dialect.name == "postgresql" else None
-    reader = source.engine.execution_options(isolation_level=level) if level else source.engine
-    with reader.begin() as reading, target.engine.begin() as writing:
+    with source.snapshots.begin() as reading, target.engine.begin() as writing:
         tables = _tables(writing)
         for table in tables:
             if writing.scalar(sa.select(sa.func.count()).select_from(table)):

@@ -1,9 +1,6 @@
 """A request that brings a panel's rows: as JSON, or as one long file."""
 
-from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
-
-import numpy as np
 
 from darma.errors import InputError
 from darma.history import History
@@ -15,6 +12,7 @@ from darma.schemas.validation import validated
 from service.forecasts.bodies import RawBody
 from service.http.query_options import options_from_query
 from service.panels.schemas import PanelRows
+from service.series.merging import with_same_parts, with_zeros
 
 Options = TypeVar("Options", bound=PanelRows)
 
@@ -55,17 +53,15 @@ def parse_panel(
 
 
 def _built(units: dict[str, Any]) -> Panel:
-    """A part that a unit lacks is zero in all its rows."""
     built: dict[str, History] = {}
     for unit, sent in units.items():
         check_name(unit)
         with naming_unit(unit):
             built[unit] = sent.build()
-    parts = tuple(dict.fromkeys(part for history in built.values() for part in history.parts))
+    return built
 
-    def widened(history: History) -> History:
-        own = dict(zip(history.parts, history.amounts.T, strict=True))
-        columns = [own.get(part, np.zeros(len(history))) for part in parts]
-        return replace(history, parts=parts, amounts=np.column_stack(columns))
 
-    return {unit: widened(history) for unit, history in built.items()}
+def widened(rows: Panel) -> Panel:
+    """A part that a unit lacks is zero in all its rows."""
+    parts = tuple(dict.fromkeys(part for history in rows.values() for part in history.parts))
+    return {unit: with_same_parts(parts, with_zeros(each, parts)) for unit, each in rows.items()}

@@ -7,29 +7,31 @@ panel_refit        ends last, when all under it have
   refit            each unit's ordinary refit
 """
 
+from typing import Any
+
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
+from darma.models.registry import pinned
 from darma.panels.fitting import pooler_of, with_prior
 from darma.schemas.spec import ModelSpec, PooledPrior
 from service.backend.connections import Backend
 from service.backend.database import now
-from service.catalog.writing import redefine
+from service.catalog.definitions import note_model_change
 from service.http.problems import Problem
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
 from service.panels.schemas import PanelDefinition
 from service.panels.tables import PanelUnit, StoredPanel
-from service.panels.writing import units_of
+from service.panels.units import in_panel, units_of
 from service.series.tables import NEWEST_VERSION, Series, Trigger, Version
-from service.series.versions import definition_of, load_history, series_by_id
+from service.series.versions import load_history
 
 
 def enqueue_refit(session: Session, panel: StoredPanel, trigger: Trigger) -> Job:
     priority = Priority.SCHEDULED if trigger == "schedule" else Priority.PROMPT
     root = queue.enqueue(session, "panel_refit", {}, priority=priority, subject=panel.id)
-    payload = {"trigger": trigger, "model": panel.definition["model"]}
-    queue.enqueue(session, "panel_tree", payload, priority=priority, subject=panel.id, parent=root)
+    _enqueue_tree(session, panel, root, trigger)
     return root
 
 
@@ -47,16 +49,15 @@ def start_due_panels(backend: Backend) -> None:
 
 
 def learn_tree(backend: Backend, job: Job) -> PooledPrior:
-    longest = (
-        sa.select(Series.id, Series.version)
-        .join(PanelUnit, PanelUnit.series_id == Series.id)
-        .join(Version, NEWEST_VERSION)
-        .where(PanelUnit.panel_id == job.subject)
-        .order_by(Version.rows.desc(), PanelUnit.unit)
-    )
     spec = ModelSpec.model_validate(job.payload["model"])
     pooler = pooler_of(spec)
     with backend.read() as session:
+        longest = (
+            sa.select(Series.id, Series.version)
+            .join(Version, NEWEST_VERSION)
+            .where(in_panel(panel_of(session, job).name))
+            .order_by(Version.rows.desc(), Series.unit)
+        )
         rows = session.execute(longest.limit(pooler.longest_units)).all()
         histories = [load_history(session, *row) for row in rows]
     if not histories:
@@ -75,37 +76,57 @@ def enqueue_pilot_runs(session: Session, job: Job, tree: PooledPrior) -> None:
         subject=job.subject,
         parent=root,
     )
-    for series_id in units_of(session, str(job.subject)).values():
-        queue.enqueue(
-            session,
-            "unit_evidence",
-            payload,
-            priority=Priority.BULK,
-            subject=series_id,
-            parent=pooling,
-        )
+    units = units_of(session, panel_of(session, job).name, lock=True).values()
+    pilots = ((series.id, payload) for series in units)
+    queue.enqueue_each(session, "unit_evidence", pilots, priority=Priority.BULK, parent=pooling)
 
 
-def enqueue_units(session: Session, job: Job) -> None:
-    """Give each unit its prior, and refit it."""
-    spec, root = ModelSpec.model_validate(job.payload["model"]), _root(session, job)
-    units = units_of(session, str(job.subject))
+def pooled_models(backend: Backend, job: Job) -> dict[str, dict[str, Any]]:
+    """By unit, the panel's model with the prior from the others' pilot runs."""
+    spec = ModelSpec.model_validate(job.payload["model"])
     # A pilot run that failed or was cancelled may have left an older one's evidence.
     ran = sa.select(Job.subject).filter_by(parent_id=job.id, status="succeeded")
-    found = sa.select(PanelUnit.unit, PanelUnit.evidence).where(PanelUnit.series_id.in_(ran))
-    rows = session.execute(found.order_by(PanelUnit.unit))
-    evidence = {unit: each for unit, each in rows if each}
+    found = sa.select(Series.unit, PanelUnit.evidence).join(PanelUnit).where(Series.id.in_(ran))
+    with backend.read() as session:
+        units = list(units_of(session, panel_of(session, job).name))
+        rows = session.execute(found.order_by(Series.unit))
+        evidence = {str(unit): each for unit, each in rows if each}
     assert spec.pooled
-    priors = pooler_of(spec).priors(spec.pooled, evidence, list(units))
-    for series_id, prior in zip(units.values(), priors, strict=True):
-        series = series_by_id(session, series_id, lock=True)
-        redefine(
-            series, definition_of(series).model_copy(update={"model": with_prior(spec, prior)})
-        )
-        payload = {"trigger": job.payload["trigger"]}
-        queue.enqueue(
-            session, "refit", payload, priority=Priority.BULK, subject=series_id, parent=root
-        )
+    priors = pooler_of(spec).priors(spec.pooled, evidence, units)
+    return {
+        unit: with_prior(spec, prior).model_dump(mode="json")
+        for unit, prior in zip(units, priors, strict=True)
+    }
+
+
+def enqueue_units(session: Session, job: Job, models: dict[str, dict[str, Any]]) -> None:
+    """Give each unit its prior, and refit it. If the model has changed meanwhile, start again."""
+    panel, root = panel_of(session, job), _root(session, job)
+    pooled_for = ModelSpec.model_validate(job.payload["model"] | {"pooled": None})
+    if pooled_for != pinned(PanelDefinition.model_validate(panel.definition).model):
+        _enqueue_tree(session, panel, root, job.payload["trigger"])
+        return
+    refits = []
+    for unit, series in units_of(session, panel.name, lock=True).items():
+        if unit in models and series.definition["model"] != models[unit]:
+            series.definition = series.definition | {"model": models[unit]}
+            note_model_change(series)
+        refits.append((series.id, {"trigger": job.payload["trigger"]}))
+    queue.enqueue_each(session, "refit", refits, priority=Priority.BULK, parent=root)
+
+
+def panel_of(session: Session, job: Job) -> StoredPanel:
+    panel = session.get(StoredPanel, job.subject)
+    if panel is None:
+        raise Problem(404, "panel_not_found", "The panel has been deleted.")
+    return panel
+
+
+def _enqueue_tree(session: Session, panel: StoredPanel, root: Job, trigger: Trigger) -> None:
+    payload, priority = {"trigger": trigger, "model": panel.definition["model"]}, root.priority
+    queue.enqueue(
+        session, "panel_tree", payload, priority=Priority(priority), subject=panel.id, parent=root
+    )
 
 
 def _root(session: Session, job: Job) -> Job:

@@ -1,20 +1,21 @@
 """Routes for panels."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Path, Query, Response
+from fastapi import APIRouter, Body, Path, Query, Response
 from sqlalchemy.orm import Session
 
-from darma.errors import InputError
-from darma.panels.whole import Summing
+from darma.errors import InputError, Notice
+from darma.history.panel import check_common_parts
+from darma.panels.whole import End, Summing
 from darma.schemas.panel_results import Surprise
 from darma.scoring.quantile_scores import most_surprising
-from service.access.scopes import READ, WRITE
+from service.access.scopes import ADMIN, READ, WRITE
 from service.access.teams import reachable
 from service.backend.connections import Backend
+from service.catalog.definitions import patched
 from service.fits.requests import ForecastRange
 from service.forecasts.bodies import HistoryBody
 from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
@@ -23,13 +24,12 @@ from service.http.downloads import ResultFormat, file_responses
 from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
 from service.http.prefix import public_path
 from service.http.problems import ProblemDetails
-from service.jobs import queue
 from service.jobs.schemas import JobState, describe
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
-from service.jobs.tables import Job, Priority
+from service.jobs.tables import UNFINISHED, Job
 from service.monitoring.health import health_column
-from service.panels import refits, writing
-from service.panels.bodies import parse_panel
+from service.panels import refits, removal, writing
+from service.panels.bodies import parse_panel, widened
 from service.panels.schemas import (
     PanelDefinition,
     PanelDetail,
@@ -38,10 +38,12 @@ from service.panels.schemas import (
     PanelState,
     UnitState,
 )
-from service.panels.tables import PanelUnit, StoredPanel
+from service.panels.tables import StoredPanel
+from service.panels.units import in_panel
 from service.refits.many import HEADS, Outcome, many_response, outcomes
 from service.series.schemas import NAME_PATTERN
 from service.series.tables import NEWEST_VERSION, Series, StoredScore, Version
+from service.series.versions import load_history
 from service.simulations.answering import in_turn
 
 router = APIRouter(prefix="/v1/panels", tags=["panels"])
@@ -63,8 +65,7 @@ def list_panels(
     with backend.read() as session:
         rows = session.scalars(query.order_by(StoredPanel.name).limit(limit + 1)).all()
         panels, next_cursor = cut(rows, limit, lambda panel: panel.name)
-        details = (_detail(backend, session, panel) for panel in panels)
-        items = [PanelState(**detail.model_dump(exclude={"units"})) for detail in details]
+        items = _states(backend, session, panels)
     return Page(items=items, next_cursor=next_cursor)
 
 
@@ -82,39 +83,58 @@ def put_panel(
 ) -> PanelDetail:
     """Store a panel, from `units` or from a long file with `unit`. This starts no fit.
 
-    New rows replace all the old, and a unit that they lack is deleted. JSON replaces every other
-    field too, and a file only those that the query names.
+    New rows replace all the old. A unit that they lack is deleted or, if it has stored stress
+    tests, becomes a series of its own. JSON replaces every other field too, and a file only those
+    that the query names.
     """
     if not body.uploads:
         raise InputError("missing_field", "The body is empty. Send the panel as JSON, or a file.")
     with backend.read() as session:
         remembered = session.scalar(sa.select(StoredPanel.read_options).filter_by(name=name))
     sent, rows, read_options = parse_panel(body, PanelRequest, remembered)
-    fields = sent.model_fields_set & set(PanelDefinition.model_fields)
-    with backend.write() as session:
-        panel, created = writing.lock_or_create(session, name)
-        kept = panel.definition if read_options else {}
-        definition = PanelDefinition.model_validate(kept | sent.model_dump(include=fields))
-        panel.read_options = read_options or panel.read_options
-        writing.put_panel(backend, session, panel, definition, rows)
-        if created:
-            response.status_code = 201
-            response.headers["Location"] = public_path(f"/v1/panels/{name}")
-        _score_soon(session, panel)
-        return _detail(backend, session, panel)
+    named = {field: getattr(sent, field) for field in sent.model_fields_set - {"unit", "units"}}
+    check_common_parts(rows := widened(rows or {}))
+    edit = writing.PanelEdit(
+        lambda old: (old if read_options else PanelDefinition()).model_copy(update=named),
+        rows,
+        replace=bool(rows),
+        read_options=read_options,
+        create=True,
+    )
+    created, warnings = writing.edit_panel(backend, name, edit)
+    if created:
+        response.status_code = 201
+        response.headers["Location"] = public_path(f"/v1/panels/{name}")
+    return _detail(backend, name, warnings)
+
+
+@router.patch("/{name}", dependencies=WRITE)
+def patch_panel(
+    name: PanelName,
+    changes: Annotated[dict[str, Any], Body(examples=[{"labels": {"desk": "treasury"}}])],
+    backend: AppBackend,
+) -> PanelDetail:
+    """Change only the fields that are sent. Objects are merged, and null resets a field."""
+    writing.edit_panel(backend, name, writing.PanelEdit(lambda old: patched(old, changes)))
+    return _detail(backend, name)
 
 
 @router.get("/{name}", dependencies=READ)
 def read_panel(name: PanelName, backend: AppBackend) -> PanelDetail:
     """A panel and its units. Each unit's rows, fits and scores are under its `series`."""
-    with backend.read() as session:
-        return _detail(backend, session, writing.get_panel(session, name))
+    return _detail(backend, name)
 
 
 @router.delete("/{name}", dependencies=WRITE, status_code=204)
 def delete_panel(name: PanelName, backend: AppBackend) -> None:
     """Delete a panel and its units' series, and stop their jobs. Their fits stay."""
-    writing.delete_panel(backend, name)
+    removal.delete_panel(backend, name)
+
+
+@router.post("/{name}/erasure", dependencies=ADMIN, status_code=204)
+def erase_panel(name: PanelName, backend: AppBackend) -> None:
+    """Erase a panel and every unit that it has had, as a series is. It may be deleted already."""
+    removal.erase_panel(backend, name)
 
 
 @router.post(
@@ -130,11 +150,8 @@ def add_panel_observations(name: PanelName, body: HistoryBody, backend: AppBacke
     _, rows, _ = parse_panel(body, PanelRows, remembered)
     if not rows:
         raise InputError("missing_field", "Send `units`, or a file.")
-    with backend.write() as session:
-        panel = writing.get_panel(session, name, lock=True)
-        writing.add_observations(backend, session, panel, rows)
-        _score_soon(session, panel)
-        return _detail(backend, session, panel)
+    writing.edit_panel(backend, name, writing.PanelEdit(rows=rows))
+    return _detail(backend, name)
 
 
 @router.post("/{name}/fits", dependencies=WRITE, status_code=202, responses=ACCEPTED)
@@ -174,15 +191,16 @@ async def read_panel_forecast(
     def respond() -> Response:
         with backend.read() as session:
             query = _units(writing.get_panel(session, name), *HEADS)
-            dates = query.join(Version, NEWEST_VERSION).order_by(None)
-            summing = Summing(
-                session.scalar(dates.with_only_columns(sa.func.max(Version.last_date)))
-            )
+            heads = session.execute(query).all() if asked.amounts else []
+            ends = [End.of(load_history(session, each.id, each.version)) for each in heads]
+        summing = Summing(ends, asked.horizon)
 
         def summed(found: Iterator[Outcome]) -> Iterator[Outcome]:
             for outcome in found:
-                if not isinstance(outcome.result, ProblemDetails):
-                    summing.add(*outcome.result)
+                if isinstance(error := outcome.result, ProblemDetails):
+                    summing.leave_out(outcome.label, Notice(code=error.code, message=error.detail))
+                elif asked.amounts:
+                    summing.add(outcome.label, *error)
                 yield outcome
 
         def closing() -> dict[str, Any]:
@@ -218,39 +236,51 @@ def list_surprises(
 
 
 def _units(panel: StoredPanel, *columns: Any) -> sa.Select[*tuple[Any, ...]]:
-    query = sa.select(PanelUnit.unit, *columns).select_from(PanelUnit).filter_by(panel_id=panel.id)
-    return query.join(Series, Series.id == PanelUnit.series_id).order_by(PanelUnit.unit)
+    return sa.select(Series.unit, *columns).where(in_panel(panel.name)).order_by(Series.unit)
 
 
-def _score_soon(session: Session, panel: StoredPanel) -> None:
-    unscored = sa.exists().where(
-        Version.series_id == Series.id, Version.unscored_fit_id.is_not(None)
+def _states(backend: Backend, session: Session, panels: Sequence[StoredPanel]) -> list[PanelState]:
+    """The database counts the units, of which none is loaded."""
+    tallies: dict[str, dict[Any, int]] = {panel.name: {} for panel in panels}
+    health = health_column(backend.settings).label("health")
+    listed = Series.panel.in_(tallies) & Series.unit.is_not(None)
+    units = sa.select(Series.panel, health).where(listed).subquery()
+    counts = sa.select(units.c.panel, units.c.health, sa.func.count())
+    for name, state, count in session.execute(counts.group_by(*units.c)):
+        tallies[name][state] = count
+    running = sa.select(Job).where(
+        Job.subject.in_([panel.id for panel in panels]),
+        Job.kind == "panel_refit",
+        Job.status.in_(UNFINISHED),
     )
-    for _, series_id in session.execute(_units(panel, Series.id).where(unscored)).all():
-        queue.enqueue(session, "scores", {}, priority=Priority.NOTICE, subject=series_id)
+    refits = {job.subject: job for job in session.scalars(running.order_by(Job.created_at))}
+    return [
+        PanelState(
+            **panel.definition,
+            name=panel.name,
+            unit_count=sum(tallies[panel.name].values()),
+            health=tallies[panel.name],
+            refit=describe(session, refits[panel.id]) if panel.id in refits else None,
+            next_refit_at=panel.next_refit_at,
+            created_at=panel.created_at,
+        )
+        for panel in panels
+    ]
 
 
-def _detail(backend: Backend, session: Session, panel: StoredPanel) -> PanelDetail:
-    rows = session.execute(
-        _units(panel, Series.name, health_column(backend.settings), Series.alerts)
-    )
+def _detail(backend: Backend, name: str, warnings: Sequence[Notice] = ()) -> PanelDetail:
+    with backend.read() as session:
+        panel = writing.get_panel(session, name)
+        (state,) = _states(backend, session, [panel])
+        query = _units(panel, Series.name, health_column(backend.settings), Series.alerts)
+        rows = session.execute(query).all()
     units = [
         UnitState(
             unit=unit,
-            series=name,
+            series=series,
             health=health,
             error=" ".join(each["message"] for each in alerts.get("refit", ())) or None,
         )
-        for unit, name, health, alerts in rows
+        for unit, series, health, alerts in rows
     ]
-    running = queue.unfinished(session, panel.id, "panel_refit")
-    return PanelDetail(
-        **panel.definition,
-        name=panel.name,
-        unit_count=len(units),
-        health=Counter(each.health for each in units),
-        refit=describe(session, running[-1]) if running else None,
-        next_refit_at=panel.next_refit_at,
-        created_at=panel.created_at,
-        units=units,
-    )
+    return PanelDetail(**dict(state), units=units, warnings=list(warnings))

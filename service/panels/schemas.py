@@ -4,6 +4,7 @@ import datetime as dt
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from darma.errors import Notice
 from darma.history import HistoryJson
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
@@ -54,3 +55,4 @@ class PanelDetail(PanelState):
     """A panel with its units."""
 
     units: list[UnitState]
+    warnings: list[Notice] = Field(default=[], description="Of a write: the units that have gone.")

@@ -26,13 +26,13 @@ class StoredPanel(Base):
 
 class PanelUnit(Base):
     __tablename__ = "panel_units"
-    __table_args__ = (sa.UniqueConstraint("panel_id", "unit"),)
 
     series_id: Mapped[str] = mapped_column(
         sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True
     )
-    panel_id: Mapped[str] = mapped_column(sa.ForeignKey(StoredPanel.id, ondelete="CASCADE"))
-    unit: Mapped[str]
+    panel_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(StoredPanel.id, ondelete="CASCADE"), index=True
+    )
     # Its last pilot run, and a hash of what that was of, so that a refit can resume.
     evidence: Mapped[dict[str, Any] | None] = mapped_column(deferred=True)
     evidence_of: Mapped[str | None]

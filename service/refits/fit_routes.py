@@ -32,7 +32,7 @@ def read_fit(id: str, backend: AppBackend) -> FitState:
 def pin_fit(id: str, backend: AppBackend) -> FitUses:
     """Keep a fit from retention, for as long as stress tests or auditors need it."""
     with backend.write() as session:
-        session.refresh(get_stored(session, id), with_for_update=True)
+        get_stored(session, id, lock=True)
         pin_for_caller(session, id)
         return provenance_of(session, id)
 

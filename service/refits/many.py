@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 
     label: str
     version: int
-    result: tuple[Forecast, History] | ProblemDetails
+    result: tuple[Forecast, History, Callable[[int], Forecast]] | ProblemDetails
 
 
 class _Asked(SeriesFilter, ForecastRange):
@@ -73,10 +73,12 @@ def outcomes(backend: Backend, query: sa.Executable, asked: ForecastRange) -> It
             fit = load_fit(backend, fit_id)
             with backend.read() as session:
                 history = load_history(session, series_id, version)
-            options = asked.model_dump(include={"horizon", "levels", "amounts"})
-            return Outcome(
-                label, version, (forecast_from(fit, history=history, **options), history)
-            )
+            options = asked.model_dump(include={"levels", "amounts"})
+
+            def forecast(horizon: int) -> Forecast:
+                return forecast_from(fit, history=history, horizon=horizon, **options)
+
+            return Outcome(label, version, (forecast(asked.horizon), history, forecast))
         except (InputError, Problem) as error:
             return Outcome(label, version, as_problem(error).details)
 

@@ -1,6 +1,7 @@
 """Laying new and revised rows over a series' history."""
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ class Changes(NamedTuple):
 
 def merge_rows(stored: History, rows: History) -> History:
     """`stored`, with each of `rows` added, or put in place of the row of the same date."""
-    rows = with_same_parts(stored, rows)
+    rows = with_same_parts(stored.parts, rows)
     dates = sorted({*stored.dates, *rows.dates})
     place = {date: row for row, date in enumerate(dates)}
     old = np.array([place[date] for date in stored.dates])
@@ -70,13 +71,13 @@ def merge_rows(stored: History, rows: History) -> History:
     return merged
 
 
-def with_same_parts(stored: History, rows: History) -> History:
+def with_same_parts(parts: tuple[str, ...], rows: History) -> History:
     """`rows` with its parts in the series' order. Other parts are refused."""
     columns = dict(zip(rows.parts, rows.amounts.T, strict=True))
-    lacking = [part for part in stored.parts if part not in columns]
-    unknown = [part for part in rows.parts if part not in stored.parts]
+    lacking = [part for part in parts if part not in columns]
+    unknown = [part for part in rows.parts if part not in parts]
     no_remainder = any(notice.code == "remainder_is_rounding" for notice in rows.warnings)
-    if no_remainder and lacking == [stored.parts[-1]] and not unknown:
+    if no_remainder and lacking == [parts[-1]] and not unknown:
         # The series has a remainder, and in these few rows the total leaves nothing for it.
         columns[lacking.pop()] = np.zeros(len(rows))
     if lacking or unknown:
@@ -87,12 +88,25 @@ def with_same_parts(stored: History, rows: History) -> History:
         ]
         raise InputError(
             "parts_mismatch",
-            f"The series has the parts {listing(stored.parts, 10)}, but these rows "
+            f"The series has the parts {listing(parts, 10)}, but these rows "
             f"{' and '.join(faults)}. Send the same parts, with null for a missing cell, "
             "or store these rows as another series.",
         )
-    amounts = np.column_stack([columns[part] for part in stored.parts])
-    return replace(rows, parts=stored.parts, amounts=amounts)
+    amounts = np.column_stack([columns[part] for part in parts])
+    return replace(rows, parts=parts, amounts=amounts)
+
+
+def with_zeros(rows: History, parts: Iterable[str]) -> History:
+    """`rows` with a column of zeros for each of these parts that it lacks."""
+    lacking = [part for part in parts if part not in rows.parts]
+    amounts = np.pad(rows.amounts, ((0, 0), (0, len(lacking))))
+    return replace(rows, parts=(*rows.parts, *lacking), amounts=amounts)
+
+
+def absent_parts(history: History) -> list[str]:
+    """The parts that it has never had."""
+    columns = zip(history.parts, history.amounts.T, strict=True)
+    return [part for part, column in columns if not (column > 0).any()]
 
 
 def count_changes(before: History | None, after: History) -> Changes:

@@ -114,6 +114,8 @@ class SeriesState(Definition):
     model_config = ConfigDict(extra="ignore")
 
     name: str
+    panel: str | None = Field(default=None, description="The panel that it is a unit of.")
+    unit: str | None = Field(default=None, description="Its own name in that panel.")
     version: int = Field(description="Of its data, from 1; 0 while it waits for its source.")
     data: VersionState | None
     health: Health = Field(

@@ -22,6 +22,9 @@ class Series(Base):
     # A series made again under an old name is another series, to caches and to running jobs.
     id: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str] = mapped_column(unique=True)
+    # The names of its panel and of itself there. One that has left its panel has no `unit`.
+    panel: Mapped[str | None] = mapped_column(index=True)
+    unit: Mapped[str | None]
     definition: Mapped[dict[str, Any]]
     read_options: Mapped[dict[str, Any] | None]
     next_refit_at: Mapped[dt.datetime | None] = mapped_column(index=True)
@@ -51,6 +54,16 @@ class Series(Base):
     fitted_at: Mapped[dt.datetime | None]
 
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+
+class Tombstone(Base):
+    """A deleted series or panel, so that an erasure can still find its jobs and its fits."""
+
+    __tablename__ = "tombstones"
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    series: Mapped[str | None] = mapped_column(index=True)
+    panel: Mapped[str | None] = mapped_column(index=True)
 
 
 class Label(Base):

@@ -92,31 +92,37 @@ def add_version(
     session: Session, series: Series, before: History | None, after: History, origin: Origin
 ) -> bool:
     """Make `after` the newest version of a locked series, unless it already is."""
+    if version := next_version(series, before, after, origin):
+        session.add(version)
+    return version is not None
+
+
+def next_version(
+    series: Series, before: History | None, after: History, origin: Origin
+) -> Version | None:
+    """Move the series on to `after`, and return the row to store. None if nothing differs."""
     if before is not None:
         after = after.with_calendar(before.calendar_revision)
         if before.digest == after.digest:
-            return False
+            return None
     has_later_rows = before is not None and after.dates[-1] > before.dates[-1]
     series.version += 1
     fall_behind(series)
-    session.add(
-        Version(
-            series_id=series.id,
-            version=series.version,
-            content=gzip.compress(after.to_json().model_dump_json().encode(), compresslevel=3),
-            warnings=[notice.model_dump() for notice in after.warnings],
-            digest=after.digest,
-            parts=list(after.parts),
-            frequency=after.calendar.frequency,
-            rows=len(after),
-            first_date=after.dates[0],
-            last_date=after.dates[-1],
-            origin=origin,
-            unscored_fit_id=series.fit_id if has_later_rows else None,
-            **count_changes(before, after)._asdict(),
-        )
+    return Version(
+        series_id=series.id,
+        version=series.version,
+        content=gzip.compress(after.to_json().model_dump_json().encode(), compresslevel=3),
+        warnings=[notice.model_dump() for notice in after.warnings],
+        digest=after.digest,
+        parts=list(after.parts),
+        frequency=after.calendar.frequency,
+        rows=len(after),
+        first_date=after.dates[0],
+        last_date=after.dates[-1],
+        origin=origin,
+        unscored_fit_id=series.fit_id if has_later_rows else None,
+        **count_changes(before, after)._asdict(),
     )
-    return True
 
 
 def fall_behind(series: Series) -> None:

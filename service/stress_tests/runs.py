@@ -14,7 +14,7 @@ from darma.schemas.simulation_results import StressTest, StressTestOrigin
 from darma.simulation import stress_test
 from service.backend.connections import Backend
 from service.backend.database import now
-from service.fits.claims import pin
+from service.fits.claims import pin_for_run
 from service.fits.storage import load_fit
 from service.http.problems import Problem, not_found
 from service.jobs import queue
@@ -82,7 +82,7 @@ def computed(inputs: Inputs, progress: Progress = no_progress) -> StressTest:
 def record_run(session: Session, run: StressTest) -> None:
     row = get_run(session, run.id)
     row.result, row.finished_at = run.model_dump(mode="json"), now()
-    pin(session, run.fit_id, run.series)
+    pin_for_run(session, run.fit_id, run.series)
 
 
 def load_run(backend: Backend, run_id: str) -> StressTest:

@@ -86,6 +86,8 @@ def fill_every_table(app):
     ok(app.client.put("/v1/panels/p", params=query, content=panel_frame(2, 16).to_csv(index=False)))
     ok(app.client.post("/v1/panels/p/fits"))
     work(app)
+    put(app, "deleted")
+    app.client.delete("/v1/series/deleted").raise_for_status()
     ok(app.client.post("/v1/series/s/backtests", json={"origins": 2}))
     run_next_job(app.backend, lambda: False)  # One piece, which only a running backtest keeps.
     for job in reversed(jobs(app)):
