@@ -5370,7 +5370,18 @@ components:
         lags:
           type: integer
           title: Lags
-          description: Autocovariances in the Newey-West variance.
+          description: Autocovariances in a Newey-West variance; else zero.
+        cosines:
+          anyOf:
+          - type: integer
+          - type: 'null'
+          title: Cosines
+          description: In a cosine variance, and so the degrees of freedom.
+        too_few_origins:
+          type: boolean
+          title: Too Few Origins
+          description: If so, `p_value` tends to be too small. Do not go by it.
+          default: false
       type: object
       required:
       - statistic

@@ -7,7 +7,12 @@ import numpy as np
 
 from darma.backtesting.pieces import RANDOM_WALK, SEASONAL_NAIVE
 from darma.schemas.backtest_results import Comparison, DieboldMariano, ModelScores
-from darma.scoring.significance import diebold_mariano, paired_test
+from darma.scoring.significance import (
+    diebold_mariano,
+    least_origins,
+    paired_test,
+    rough_diebold_mariano,
+)
 from darma.scoring.totals import at_step, losses_by_origin
 
 _SIGNIFICANCE = 0.05
@@ -43,7 +48,8 @@ def compare(models: Mapping[str, ModelScores], model: str, against: str, step: i
         losses=int((differences < 0).sum()),
         ties=int((differences == 0).sum()),
         paired_t=paired_test(differences),
-        diebold_mariano=diebold_mariano(differences, step),
+        diebold_mariano=diebold_mariano(differences, step)
+        or rough_diebold_mariano(differences, step),
     )
 
 
@@ -84,17 +90,20 @@ def _over_horizon(models: Mapping[str, ModelScores], scored: Sequence[str]) -> s
         if pairs[:, 1].sum() > 0:
             gain = f"loss {pairs[:, 0].sum() / pairs[:, 1].sum() - 1:+.0%}"
             test = diebold_mariano(pairs[:, 1] - pairs[:, 0], horizon)
-            clauses.append(_judged(name, gain, test))
+            clauses.append(_judged(name, gain, test, len(pairs), horizon))
     judged = " and ".join(clauses) or "could not be compared with a baseline"
     return f"That is one step ahead. Over steps 1 to {horizon}, '{best}' {judged}."
 
 
 def _clause(comparison: Comparison) -> str:
     gain = f"ELPD {comparison.elpd_difference:+.1f}"
-    return _judged(_BASELINE_NAMES[comparison.against], gain, comparison.diebold_mariano)
+    name, origins = _BASELINE_NAMES[comparison.against], len(comparison.dates)
+    return _judged(name, gain, comparison.diebold_mariano, origins, comparison.step)
 
 
-def _judged(name: str, gain: str, test: DieboldMariano | None) -> str:
+def _judged(name: str, gain: str, test: DieboldMariano | None, origins: int, step: int) -> str:
+    if origins < (needed := least_origins(step)):
+        return f"cannot be told from {name} ({gain}, too few origins: a test needs {needed})"
     if test is None:
         return f"cannot be told from {name} ({gain}, too little to test)"
     evidence = f"({gain}, {'p < 0.001' if test.p_value < 0.001 else f'p = {test.p_value:.3f}'})"

@@ -129,12 +129,13 @@ def _reason(best: Preset, merits: Mapping[Preset, float], result: BacktestResult
             f"mean CRPS of {-merits[best]:.3g} against {losses}."
         )
     leads = " and ".join(f"{merits[best] - merits[other]:.1f} over '{other}'" for other in others)
-    test = next(
-        each.diebold_mariano
+    p_value = next(
+        each.p_value
         for each in result.comparisons
         if {each.model, each.against} == {best, others[0]}
     )
-    doubt = "" if test and test.p_value < 0.05 else f" Its lead over '{others[0]}' may be luck."
+    is_clear = p_value is not None and p_value < 0.05
+    doubt = "" if is_clear else f" Its lead over '{others[0]}' may be luck."
     return f"'{best}' forecast the last {rows} rows best, with an ELPD lead of {leads}.{doubt}"
 
 

@@ -121,7 +121,13 @@ class DieboldMariano(BaseModel):
 
     statistic: float
     p_value: float = Field(description="Two-sided.")
-    lags: int = Field(description="Autocovariances in the Newey-West variance.")
+    lags: int = Field(description="Autocovariances in a Newey-West variance; else zero.")
+    cosines: int | None = Field(
+        default=None, description="In a cosine variance, and so the degrees of freedom."
+    )
+    too_few_origins: bool = Field(
+        default=False, description="If so, `p_value` tends to be too small. Do not go by it."
+    )
 
 
 class Comparison(BaseModel):
@@ -138,6 +144,12 @@ class Comparison(BaseModel):
     ties: int
     paired_t: PairedTest | None = Field(description="Null with too few origins or no spread.")
     diebold_mariano: DieboldMariano | None = Field(description="Likewise.")
+
+    @property
+    def p_value(self) -> float | None:
+        """Diebold and Mariano's, if the origins are enough to go by it."""
+        test = self.diebold_mariano
+        return test.p_value if test and not test.too_few_origins else None
 
 
 class BacktestResult(Displayed, BaseModel):

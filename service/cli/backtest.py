@@ -117,13 +117,13 @@ def _print_backtest(result: BacktestResult) -> None:
 
 def _comparison_rows(result: BacktestResult) -> Iterable[list[str]]:
     for each in result.comparisons:
-        tests = (each.paired_t, each.diebold_mariano)
         yield [
             f"{each.model} over {each.against}",
             str(each.step),
             f"{each.elpd_difference:+.2f}",
             f"{each.wins}/{len(each.dates)}",
-            *(_figure(test.p_value if test else None, ".3f") for test in tests),
+            _figure(each.paired_t.p_value if each.paired_t else None, ".3f"),
+            _figure(each.p_value, ".3f"),
         ]
 
 
