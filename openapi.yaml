@@ -4686,6 +4686,45 @@ paths:
           $ref: '#/components/responses/Problem503'
 components:
   schemas:
+    AmountTotals:
+      properties:
+        scored:
+          type: integer
+          title: Scored
+          description: The values that were scored.
+        loss:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Loss
+          description: The mean CRPS, in its own units.
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+          description: At 95%.
+        coverage_by_level:
+          additionalProperties:
+            type: number
+          type: object
+          title: Coverage By Level
+          default: {}
+        misses_99:
+          anyOf:
+          - $ref: '#/components/schemas/TailMisses'
+          - type: 'null'
+        by_part:
+          additionalProperties:
+            $ref: '#/components/schemas/QuantityTotals'
+          type: object
+          title: By Part
+      type: object
+      required:
+      - scored
+      - by_part
+      title: AmountTotals
+      description: The amounts, pooled over parts.
     Amounts:
       properties:
         mean:
@@ -4745,6 +4784,14 @@ components:
           type: string
           title: Verdict
           description: Does the best model beat the baselines, at step 1 and over all steps?
+        drivers_known:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Drivers Known
+          description: The covariates whose values ahead the forecasts were given.
         data_digest:
           type: string
           title: Data Digest
@@ -4852,6 +4899,29 @@ components:
           default: 1
         sampler:
           $ref: '#/components/schemas/Sampler'
+        amounts:
+          type: boolean
+          title: Amounts
+          description: Also score the amounts and their total.
+          default: false
+        limits:
+          items:
+            $ref: '#/components/schemas/Limit'
+          type: array
+          maxItems: 200
+          title: Limits
+          description: Also score each one's quantity.
+          default: []
+        drivers_known:
+          anyOf:
+          - type: boolean
+          - items:
+              type: string
+            type: array
+          title: Drivers Known
+          description: Whether a forecast knows the covariates of the rows ahead, or which of them. The
+            others stay at their values at its origin.
+          default: true
       additionalProperties: false
       type: object
       title: BacktestRequest
@@ -6002,6 +6072,38 @@ components:
       type: object
       title: Limit
       description: A floor or a ceiling, whose chance of being crossed is wanted.
+    LimitScore:
+      properties:
+        actual:
+          type: number
+          title: Actual
+        median:
+          type: number
+          title: Median
+        loss:
+          type: number
+          title: Loss
+          description: The CRPS.
+        pit:
+          type: number
+          title: Pit
+        chance:
+          type: number
+          title: Chance
+          description: That the forecast gave to being beyond the limit.
+        crossed:
+          type: boolean
+          title: Crossed
+      type: object
+      required:
+      - actual
+      - median
+      - loss
+      - pit
+      - chance
+      - crossed
+      title: LimitScore
+      description: One forecast of a limit's quantity.
     LimitStep:
       properties:
         step:
@@ -6034,6 +6136,54 @@ components:
       - undefined
       title: LimitStep
       description: A limit's quantity at one step, over the paths on which it has a value.
+    LimitTotals:
+      properties:
+        scored:
+          type: integer
+          title: Scored
+          description: The values that were scored.
+        loss:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Loss
+          description: The mean CRPS, in its own units.
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+          description: At 95%.
+        coverage_by_level:
+          additionalProperties:
+            type: number
+          type: object
+          title: Coverage By Level
+          default: {}
+        misses_99:
+          anyOf:
+          - $ref: '#/components/schemas/TailMisses'
+          - type: 'null'
+        name:
+          type: string
+          title: Name
+          description: The limit's, or else its formula.
+        crossings:
+          type: integer
+          title: Crossings
+          description: The rows that lay beyond it.
+        expected_crossings:
+          type: number
+          title: Expected Crossings
+          description: The sum of the chances that were forecast.
+      type: object
+      required:
+      - scored
+      - name
+      - crossings
+      - expected_crossings
+      title: LimitTotals
+      description: A limit's quantity, and whether it was crossed as often as forecast.
     ListedCondition:
       properties:
         part:
@@ -6503,6 +6653,28 @@ components:
           type: object
           title: Coverage By Level
           default: {}
+        misses_99:
+          anyOf:
+          - $ref: '#/components/schemas/TailMisses'
+          - type: 'null'
+          description: Pooled over parts.
+        amounts:
+          anyOf:
+          - $ref: '#/components/schemas/AmountTotals'
+          - type: 'null'
+          description: Given with `amounts`.
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/QuantityTotals'
+          - type: 'null'
+          description: Likewise.
+        limits:
+          items:
+            $ref: '#/components/schemas/LimitTotals'
+          type: array
+          title: Limits
+          description: One for each of `limits`.
+          default: []
         model:
           anyOf:
           - $ref: '#/components/schemas/ModelSpec'
@@ -6800,6 +6972,26 @@ components:
           type: object
           title: Actual
           default: {}
+        amounts:
+          additionalProperties:
+            $ref: '#/components/schemas/QuantityScore'
+          type: object
+          title: Amounts
+          description: With `amounts`, by part.
+          default: {}
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/QuantityScore'
+          - type: 'null'
+        limits:
+          items:
+            anyOf:
+            - $ref: '#/components/schemas/LimitScore'
+            - type: 'null'
+          type: array
+          title: Limits
+          description: One for each of `limits`.
+          default: []
         origin:
           type: string
           format: date
@@ -6845,6 +7037,13 @@ components:
           - type: 'null'
           title: Error
           description: Why the model gave no forecast. The scores are then the random walk's.
+        out_of_range:
+          additionalProperties:
+            type: string
+          type: object
+          title: Out Of Range
+          description: 'By covariate that lay outside the range of the fit: the warning.'
+          default: {}
         later:
           items:
             $ref: '#/components/schemas/StepScore'
@@ -7764,6 +7963,62 @@ components:
       - versions
       title: Provenance
       description: 'With the model, seed and sampler settings: all that the draws depend on.'
+    QuantityScore:
+      properties:
+        actual:
+          type: number
+          title: Actual
+        median:
+          type: number
+          title: Median
+        loss:
+          type: number
+          title: Loss
+          description: The CRPS.
+        pit:
+          type: number
+          title: Pit
+      type: object
+      required:
+      - actual
+      - median
+      - loss
+      - pit
+      title: QuantityScore
+      description: One forecast of an amount, the total or a limit's quantity, in its own units.
+    QuantityTotals:
+      properties:
+        scored:
+          type: integer
+          title: Scored
+          description: The values that were scored.
+        loss:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Loss
+          description: The mean CRPS, in its own units.
+        coverage:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Coverage
+          description: At 95%.
+        coverage_by_level:
+          additionalProperties:
+            type: number
+          type: object
+          title: Coverage By Level
+          default: {}
+        misses_99:
+          anyOf:
+          - $ref: '#/components/schemas/TailMisses'
+          - type: 'null'
+      type: object
+      required:
+      - scored
+      title: QuantityTotals
+      description: An amount, the total or a limit's quantity, over all origins at one step.
     ReadOptions:
       properties:
         date:
@@ -9388,6 +9643,26 @@ components:
           type: object
           title: Actual
           default: {}
+        amounts:
+          additionalProperties:
+            $ref: '#/components/schemas/QuantityScore'
+          type: object
+          title: Amounts
+          description: With `amounts`, by part.
+          default: {}
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/QuantityScore'
+          - type: 'null'
+        limits:
+          items:
+            anyOf:
+            - $ref: '#/components/schemas/LimitScore'
+            - type: 'null'
+          type: array
+          title: Limits
+          description: One for each of `limits`.
+          default: []
       type: object
       required:
       - date
@@ -9740,6 +10015,30 @@ components:
       - tail_probability
       title: Surprise
       description: The part of a unit's newest row that lay furthest out in its forecast.
+    TailMisses:
+      properties:
+        below:
+          type: integer
+          title: Below
+        above:
+          type: integer
+          title: Above
+        of:
+          type: integer
+          title: Of
+          description: The values that were scored.
+        rate:
+          type: number
+          title: Rate
+          description: 0.01 for a calibrated model.
+      type: object
+      required:
+      - below
+      - above
+      - of
+      - rate
+      title: TailMisses
+      description: Actual values outside the central 99% interval.
     Total:
       properties:
         mean:
@@ -9815,6 +10114,28 @@ components:
           type: object
           title: Coverage By Level
           default: {}
+        misses_99:
+          anyOf:
+          - $ref: '#/components/schemas/TailMisses'
+          - type: 'null'
+          description: Pooled over parts.
+        amounts:
+          anyOf:
+          - $ref: '#/components/schemas/AmountTotals'
+          - type: 'null'
+          description: Given with `amounts`.
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/QuantityTotals'
+          - type: 'null'
+          description: Likewise.
+        limits:
+          items:
+            $ref: '#/components/schemas/LimitTotals'
+          type: array
+          title: Limits
+          description: One for each of `limits`.
+          default: []
       type: object
       required:
       - scored

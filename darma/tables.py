@@ -6,7 +6,7 @@ from importlib.metadata import version
 
 from pydantic import BaseModel
 
-from darma.schemas.backtest_results import BacktestResult
+from darma.schemas.backtest_results import BacktestResult, QuantityTotals, Totals
 from darma.schemas.results import Forecast, Step
 from darma.schemas.simulation_results import (
     Crossing,
@@ -154,15 +154,31 @@ def _limit_rows(crossing: Crossing, steps: Sequence[StepSummary]) -> Iterator[li
 def _backtest_sheets(result: BacktestResult) -> dict[str, list[list[Cell]]]:
     totals = ("step", "scored", "elpd", *_SCORES, "coverage")
     each_step = ("step", "date", "lpd", *_SCORES)
-    scores: list[list[Cell]] = [["model", *totals]]
+    scores: list[list[Cell]] = [["model", *totals, "misses at 99%"]]
+    quantities: list[list[Cell]] = [
+        ["model", "quantity", "step", "scored", "loss", "coverage", "misses at 99%"]
+    ]
     origins: list[list[Cell]] = [["model", "origin", *each_step]]
     for label, model in result.models.items():
         scores += (
-            [label, *(getattr(step, name) for name in totals)] for step in (model, *model.later)
+            [label, *(getattr(step, name) for name in totals), _miss_rate(step)]
+            for step in (model, *model.later)
         )
+        for step in (model, *model.later):
+            by_part = step.amounts.by_part.items() if step.amounts else ()
+            named = [*step.quantities(), *((f"amount of {part}", each) for part, each in by_part)]
+            quantities += (
+                [label, name, step.step, each.scored, each.loss, each.coverage, _miss_rate(each)]
+                for name, each in named
+            )
         origins += (
             [label, origin.origin, *(getattr(step, name) for name in each_step)]
             for origin in model.origins
             for step in (origin, *origin.later)
         )
-    return {"Scores": scores, "Origins": origins}
+    sheets = {"Scores": scores, "Origins": origins}
+    return sheets | ({"Amounts and limits": quantities} if len(quantities) > 1 else {})
+
+
+def _miss_rate(totals: Totals | QuantityTotals) -> float | None:
+    return totals.misses_99.rate if totals.misses_99 else None

@@ -15,8 +15,8 @@ from darma.backtesting.pieces import (
     plan,
     run_piece,
 )
-from darma.backtesting.rolling import failed_origin
-from darma.errors import Notice
+from darma.backtesting.rolling import ScoringError, failed_origin
+from darma.errors import Notice, listing
 from darma.history import History
 from darma.models.registry import family_of
 from darma.progress import Pause, Progress, no_pause, portion
@@ -49,7 +49,11 @@ def run_backtest(
 def assemble(
     history: History, request: BacktestRequest, results: Sequence[PieceResult]
 ) -> BacktestResult:
-    """Put pieces together, in any order. The origins of a missing piece count as failed."""
+    """Put pieces together, in any order. The origins of a missing piece count as failed.
+
+    The random walk stands in for those. It needs no sampler, so if a piece of its own is missing,
+    the fault is not a model's, and there is no backtest.
+    """
     found = {
         (result.piece.label, rows): origin
         for result in results
@@ -61,18 +65,26 @@ def assemble(
         return found.get((label, rows)) or failed_origin(history, rows, unfinished)
 
     origins = origin_rows(history, request)
+    if missing := [rows for rows in origins if (RANDOM_WALK, rows) not in found]:
+        raise ScoringError(
+            "scoring_failed",
+            f"Not even the random walk could be scored at {len(missing)} of {len(origins)} "
+            "origins. The errors of this backtest's pieces, and the workers' log, say why.",
+        )
     models = {
         label: model_scores(
-            [_or_else(origin_of(label, rows), origin_of(RANDOM_WALK, rows)) for rows in origins],
+            [_or_else(origin_of(label, rows), found[RANDOM_WALK, rows]) for rows in origins],
             model=spec,
             baseline=label in BASELINES,
             parts=history.parts,
-            levels=request.levels,
-            horizon=request.horizon,
+            request=request,
         )
         for label, spec in contenders(history, request).items()
     }
     comparisons = compare_all(models, request.horizon)
+    used = sorted({name for result in results for name in result.covariates})
+    known = [name for name in used if request.knows(name)]
+    caveat = f" The forecasts took {listing(known)} as known ahead." if known else ""
     return BacktestResult(
         parts=list(history.parts),
         refit=request.refit,
@@ -85,7 +97,8 @@ def assemble(
             *_history_warnings(history, origins, models),
             *(notice for label in models for notice in _model_warnings(label, models[label])),
         ],
-        verdict=verdict(models, comparisons),
+        verdict=verdict(models, comparisons) + caveat,
+        drivers_known=known,
         data_digest=history.digest,
         versions=_versions(results),
     )
@@ -153,6 +166,13 @@ def _model_warnings(label: str, scores: ModelScores) -> Iterator[Notice]:
             code="failed_diagnostics",
             message=f"{len(doubtful)} fit(s) of '{label}' failed their checks, first for "
             f"{doubtful[0]}. They are scored like the rest.",
+        )
+    for name in dict.fromkeys(name for origin in scores.origins for name in origin.out_of_range):
+        found = [each.out_of_range[name] for each in scores.origins if name in each.out_of_range]
+        yield Notice(
+            code="covariate_out_of_range",
+            message=f"At {len(found)} of the {len(scores.origins)} origins of '{label}', a "
+            f"covariate lay outside the range of the fit. At the first: {found[0]}",
         )
     for totals in scores.later:
         counts = [score.effective_paths or 0 for score in at_step(scores.origins, totals.step)]

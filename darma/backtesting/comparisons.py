@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+from statistics import fmean
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from darma.scoring.significance import (
     paired_test,
     rough_diebold_mariano,
 )
-from darma.scoring.totals import at_step, losses_by_origin
+from darma.scoring.totals import Loss, amount_loss, at_step, losses_by_origin, share_loss
 
 _SIGNIFICANCE = 0.05
 _BASELINE_NAMES = {RANDOM_WALK: "the random walk", SEASONAL_NAIVE: "the seasonal naive forecast"}
@@ -74,25 +75,32 @@ def verdict(models: Mapping[str, ModelScores], comparisons: Sequence[Comparison]
     caveat = f", though it gave no forecast at {failures} of them" if failures else ""
     count = models[best].scored
     first = f"Over {count} origin{'s' * (count != 1)}, {subject} {' and '.join(clauses)}{caveat}."
-    return f"{first} {_over_horizon(models, scored)}" if models[best].later else first
+    sentences, horizon = [first], len(models[best].later) + 1
+    if horizon > 1:
+        judged = _by_loss(models, scored, share_loss)
+        sentences.append(f"That is one step ahead. Over steps 1 to {horizon}, {judged}.")
+    if models[best].amounts:
+        sentences.append(f"On amounts, {_by_loss(models, scored, amount_loss)}.")
+    return " ".join(sentences)
 
 
-def _over_horizon(models: Mapping[str, ModelScores], scored: Sequence[str]) -> str:
-    """By CRPS: beyond step 1 a log score rests on too few paths."""
+def _by_loss(models: Mapping[str, ModelScores], scored: Sequence[str], of: Loss) -> str:
+    """By CRPS over all steps: beyond step 1 a log score rests on too few paths."""
     horizon = len(models[scored[0]].later) + 1
-    best = min(scored, key=lambda label: models[label].loss or 0.0)
-    ours, clauses = losses_by_origin(models[best].origins), []
+    losses = {label: losses_by_origin(each.origins, of) for label, each in models.items()}
+    best = min(scored, key=lambda label: fmean(losses[label].values() or [np.inf]))
+    ours, clauses = losses[best], []
     for label, name in _BASELINE_NAMES.items():
         if label == best or label not in models:
             continue
-        theirs = losses_by_origin(models[label].origins)
+        theirs = losses[label]
         pairs = np.reshape([(ours[date], theirs[date]) for date in ours if date in theirs], (-1, 2))
         if pairs[:, 1].sum() > 0:
             gain = f"loss {pairs[:, 0].sum() / pairs[:, 1].sum() - 1:+.0%}"
             test = diebold_mariano(pairs[:, 1] - pairs[:, 0], horizon)
             clauses.append(_judged(name, gain, test, len(pairs), horizon))
     judged = " and ".join(clauses) or "could not be compared with a baseline"
-    return f"That is one step ahead. Over steps 1 to {horizon}, '{best}' {judged}."
+    return f"'{best}' {judged}"
 
 
 def _clause(comparison: Comparison) -> str:

@@ -4,8 +4,9 @@ from typing import Protocol
 
 from pydantic import BaseModel, ConfigDict
 
-from darma.backtesting.rolling import Trained, roll
-from darma.errors import InputError
+from darma.backtesting.quantities import Quantities
+from darma.backtesting.rolling import Trained, covariates_of, roll
+from darma.errors import InputError, listing, quote
 from darma.fitting import Fit
 from darma.history import History
 from darma.models.random_walk.model import walk_filter
@@ -51,6 +52,8 @@ class PieceResult(BaseModel):
     origins: list[OriginScore]
     versions: dict[str, str] = {}
     """Of the software that made its fits."""
+    covariates: list[str] = []
+    """Those that its fits used."""
 
 
 def plan(history: History, request: BacktestRequest) -> list[Piece]:
@@ -68,6 +71,8 @@ def plan(history: History, request: BacktestRequest) -> list[Piece]:
             Piece(label=label, first=first, origins=min(length, origins.stop - first))
             for first in origins[::length]
         ]
+    Quantities(history, request).check(origins.start)
+    _check_drivers(history, request)
     return pieces
 
 
@@ -82,22 +87,28 @@ def run_piece(
     """Score a piece's origins. An exception from `progress` stops it and propagates."""
     spec = contenders(history, request)[piece.label]
     versions: dict[str, str] = {}
+    covariates: set[str] = set()
 
     def train(training: History, seed: int, progress: Progress) -> Trained:
         if spec is None:
             season = _season(history, origin_rows(history, request).start)
-            return Trained(walk_filter(training, lag=season))
+            return Trained(walk_filter(training, lag=season), lag=season)
         fit = fitter(training, spec, seed=seed, sampler=request.sampler, progress=progress)
         versions.update(fit.versions)
         chosen = fit.spec.preset if fit.selection else None
-        return Trained(fit.filter, fit.diagnostics, chosen)
+        covariates.update(covariates_of(fit.spec))
+        return Trained(
+            fit.filter, fit.diagnostics, chosen, None if piece.label in BASELINES else fit
+        )
 
     origins = range(piece.first, piece.first + piece.origins)
     scores = []
     for score in roll(history, request, origins, train, progress):
         scores.append(score)
         pause()
-    return PieceResult(piece=piece, origins=scores, versions=versions)
+    return PieceResult(
+        piece=piece, origins=scores, versions=versions, covariates=sorted(covariates)
+    )
 
 
 def origin_rows(history: History, request: BacktestRequest) -> range:
@@ -138,6 +149,16 @@ def _season(history: History, rows: int) -> int:
     """Rows in a season; 0 if there is none, or the training rows are too few to have seen it."""
     season = history.head(rows).calendar.season or 0
     return season if rows >= season + _LEAST_SEASONAL_PAIRS else 0
+
+
+def _check_drivers(history: History, request: BacktestRequest) -> None:
+    named = [] if isinstance(request.drivers_known, bool) else request.drivers_known
+    if unknown := [name for name in named if name not in history.covariates]:
+        raise InputError(
+            "unknown_covariate",
+            f"`drivers_known` names {quote(unknown[0])}, which is no covariate. The history has "
+            f"{listing(history.covariates) or 'none'}.",
+        )
 
 
 def _check_model(history: History, first: int, label: str, spec: ModelSpec) -> None:

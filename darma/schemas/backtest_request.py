@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
+from darma.schemas.simulation_request import Limits
 from darma.schemas.spec import (
     DEFAULT_LEVELS,
     DEFAULT_SEED,
@@ -62,3 +63,14 @@ class BacktestRequest(BaseModel):
         description="A fit to n rows takes this seed plus n.",
     )
     sampler: Sampler = Field(default_factory=Sampler)
+    amounts: bool = Field(default=False, description="Also score the amounts and their total.")
+    limits: Limits = Field(default=[], description="Also score each one's quantity.")
+    drivers_known: bool | list[str] = Field(
+        default=True,
+        description="Whether a forecast knows the covariates of the rows ahead, or which of them. "
+        "The others stay at their values at its origin.",
+    )
+
+    def knows(self, covariate: str) -> bool:
+        known = self.drivers_known
+        return known if isinstance(known, bool) else covariate in known

@@ -1,11 +1,11 @@
-"""What a backtest reports. Errors and scores are in shares, and log densities in nats."""
+"""What a backtest reports. Scores are in shares unless of amounts, and log densities in nats."""
 
 import datetime as dt
 import math
 from itertools import cycle
 from typing import TYPE_CHECKING
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, FiniteFloat
 
 from darma.display.plots import COLOURS, GREY, Line, small_charts
 from darma.display.text import Brief, Displayed
@@ -29,6 +29,22 @@ class RowScore(BaseModel):
     )
 
 
+class QuantityScore(BaseModel):
+    """One forecast of an amount, the total or a limit's quantity, in its own units."""
+
+    actual: float
+    median: float
+    loss: FiniteFloat = Field(description="The CRPS.")
+    pit: float
+
+
+class LimitScore(QuantityScore):
+    """One forecast of a limit's quantity."""
+
+    chance: float = Field(description="That the forecast gave to being beyond the limit.")
+    crossed: bool
+
+
 class StepScore(BaseModel):
     """Every score of one forecast. They are null where there was no forecast or no actual."""
 
@@ -41,11 +57,14 @@ class StepScore(BaseModel):
     rmse: float | None = None
     mae: float | None = None
     aitchison: float | None = None
-    crps: float | None = Field(default=None, description="The mean over parts.")
-    energy: float | None = None
+    crps: FiniteFloat | None = Field(default=None, description="The mean over parts.")
+    energy: FiniteFloat | None = None
     pit: dict[str, float] = {}
     mean: dict[str, float] = {}
     actual: dict[str, float] = {}
+    amounts: dict[str, QuantityScore] = Field(default={}, description="With `amounts`, by part.")
+    total: QuantityScore | None = None
+    limits: list[LimitScore | None] = Field(default=[], description="One for each of `limits`.")
 
 
 class OriginScore(StepScore):
@@ -65,6 +84,9 @@ class OriginScore(StepScore):
         default=None,
         description="Why the model gave no forecast. The scores are then the random walk's.",
     )
+    out_of_range: dict[str, str] = Field(
+        default={}, description="By covariate that lay outside the range of the fit: the warning."
+    )
     later: list[StepScore] = Field(default=[], description="Steps 2 and up.")
 
 
@@ -73,6 +95,39 @@ class Coverage(BaseModel):
 
     pooled: float
     by_part: dict[str, float]
+
+
+class TailMisses(BaseModel):
+    """Actual values outside the central 99% interval."""
+
+    below: int
+    above: int
+    of: int = Field(description="The values that were scored.")
+    rate: float = Field(description="0.01 for a calibrated model.")
+
+
+class QuantityTotals(BaseModel):
+    """An amount, the total or a limit's quantity, over all origins at one step."""
+
+    scored: int = Field(description="The values that were scored.")
+    loss: float | None = Field(default=None, description="The mean CRPS, in its own units.")
+    coverage: float | None = Field(default=None, description="At 95%.")
+    coverage_by_level: dict[str, float] = {}
+    misses_99: TailMisses | None = None
+
+
+class AmountTotals(QuantityTotals):
+    """The amounts, pooled over parts."""
+
+    by_part: dict[str, QuantityTotals]
+
+
+class LimitTotals(QuantityTotals):
+    """A limit's quantity, and whether it was crossed as often as forecast."""
+
+    name: str = Field(description="The limit's, or else its formula.")
+    crossings: int = Field(description="The rows that lay beyond it.")
+    expected_crossings: float = Field(description="The sum of the chances that were forecast.")
 
 
 class Totals(BaseModel):
@@ -89,6 +144,16 @@ class Totals(BaseModel):
     coverage: float | None = Field(default=None, description="At 95%, pooled over parts.")
     coverage_by_part: dict[str, float] = Field(default={}, description="At 95%.")
     coverage_by_level: dict[str, Coverage] = {}
+    misses_99: TailMisses | None = Field(default=None, description="Pooled over parts.")
+    amounts: AmountTotals | None = Field(default=None, description="Given with `amounts`.")
+    total: QuantityTotals | None = Field(default=None, description="Likewise.")
+    limits: list[LimitTotals] = Field(default=[], description="One for each of `limits`.")
+
+    def quantities(self) -> list[tuple[str, QuantityTotals]]:
+        """Those beyond shares, by what reports call them."""
+        found = [("amounts", self.amounts), ("total", self.total)]
+        found += [(f"limit {each.name}", each) for each in self.limits]
+        return [(name, each) for name, each in found if each]
 
 
 class ModelScores(Totals):
@@ -165,13 +230,16 @@ class BacktestResult(Displayed, BaseModel):
     verdict: str = Field(
         description="Does the best model beat the baselines, at step 1 and over all steps?"
     )
+    drivers_known: list[str] | None = Field(
+        default=None, description="The covariates whose values ahead the forecasts were given."
+    )
     data_digest: str = Field(description="SHA-256 of the history, as a fit's provenance has it.")
     versions: dict[str, str] = Field(
         description="Of the software that made the fits. Where workers differed, each is named."
     )
 
     def plot(self) -> "Figure":
-        """Each model's error and coverage by step ahead, and its error by origin."""
+        """Each model's error and coverage by step ahead, and its error by origin. Of shares."""
         panels: dict[str, list[Line]] = {}
         for (label, scores), colour in zip(self.models.items(), cycle(COLOURS)):
             steps, origins = [scores, *scores.later], scores.origins

@@ -71,6 +71,8 @@ def limit_bounds(limits: Sequence[Limit], parts: Sequence[str], *, has_total: bo
 
 def observed_values(bounds: Sequence[Bound], history: History) -> Floats:
     """As (bounds, rows). NaN where a row lacks a cell that is needed, or the ratio has no value."""
+    if not bounds:
+        return np.empty((0, len(history)))
     try:
         is_complete, holds_amounts = np.isfinite(checked_totals(history)), True
     except InputError:

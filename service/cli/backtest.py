@@ -12,6 +12,7 @@ from darma.backtesting import BacktestRequest, BacktestResult
 from darma.errors import InputError
 from darma.reading import Reading
 from darma.schemas.backtest_request import Refit
+from darma.schemas.backtest_results import TailMisses
 from darma.schemas.spec import DEFAULT_LEVELS, DEFAULT_SEED, ModelSpec
 from service.cli.reading import reads_files
 from service.cli.terminal import (
@@ -52,6 +53,16 @@ def backtest(
     as_json: AsJson = False,
     output: Output = None,
     bom: Bom = False,
+    amounts: Annotated[
+        bool, typer.Option("--amounts", help="Score the amounts and their total too.")
+    ] = False,
+    limits: Annotated[
+        list[str] | None,
+        typer.Option(help="A limit whose quantity is scored, as the API's JSON. Repeat it."),
+    ] = None,
+    drivers_known: Annotated[
+        bool, typer.Option(help="Whether forecasts know the covariates of the rows ahead.")
+    ] = True,
 ) -> None:
     """Score models on a history's last rows, against the baselines."""
     labelled = json_object("--models", models)
@@ -69,6 +80,9 @@ def backtest(
             "horizon": horizon,
             "levels": levels or DEFAULT_LEVELS,
             "seed": seed,
+            "amounts": amounts,
+            "limits": [each for text in limits or () for each in _limits(text)],
+            "drivers_known": drivers_known,
             "sampler": json_object("--sampler", sampler),
         }
     )
@@ -80,6 +94,12 @@ def backtest(
         print(result.model_dump_json(indent=2))
     else:
         _print_backtest(result)
+
+
+def _limits(text: str) -> list[object]:
+    """One limit, or a list of them."""
+    found = json_object("--limits", f'{{"limits": {text}}}')["limits"]
+    return found if isinstance(found, list) else [found]
 
 
 def _print_backtest(result: BacktestResult) -> None:
@@ -99,20 +119,39 @@ def _print_backtest(result: BacktestResult) -> None:
             [f"  {part}", *(_figure(each.coverage_by_part.get(part), ".3f") for each in models)]
             for part in result.parts
         ),
+        ["misses at 99%", *(_misses(each.misses_99) for each in models)],
     ]
     if result.horizon > 1:
         last, step = [each.later[-1] for each in models], f"at step {result.horizon}"
         rows += [
             [f"CRPS {step}", *(_figure(each.crps, ".3e") for each in last)],
             [f"95% coverage {step}", *(_figure(each.coverage, ".3f") for each in last)],
+            [f"misses at 99% {step}", *(_misses(each.misses_99) for each in last)],
         ]
     console.print(_table(["", *result.models], rows), "")
+    if rows := list(_quantity_rows(result)):
+        headings = ["", "step", "loss", "95% coverage", "misses at 99%"]
+        console.print(_table(headings, rows), "")
     if result.comparisons:
         headings = ["", "step", "ELPD gain", "wins", "paired p", "Diebold-Mariano p"]
         console.print(_table(headings, _comparison_rows(result)), "")
     for notice in result.warnings:
         console.print(f"warning: {notice.message}")
     console.print(result.verdict)
+
+
+def _quantity_rows(result: BacktestResult) -> Iterable[list[str]]:
+    """At the first step and the last, with each quantity's models together."""
+    for step in sorted({1, result.horizon}):
+        at_step = ([each, *each.later][step - 1].quantities() for each in result.models.values())
+        for by_model in zip(*at_step, strict=True):
+            for label, (name, each) in zip(result.models, by_model, strict=True):
+                figures = _figure(each.loss, ",.4g"), _figure(each.coverage, ".3f")
+                yield [f"{name}, {label}", str(step), *figures, _misses(each.misses_99)]
+
+
+def _misses(misses: TailMisses | None) -> str:
+    return f"{misses.below + misses.above}/{misses.of}" if misses else "-"
 
 
 def _comparison_rows(result: BacktestResult) -> Iterable[list[str]]:

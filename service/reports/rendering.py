@@ -8,6 +8,7 @@ import jinja2
 from markupsafe import Markup
 
 from darma.fitting import VERSION, diagnostics
+from darma.schemas.backtest_results import TailMisses
 from darma.schemas.simulation_request import Limit
 from service.reports import charts, tables
 
@@ -38,9 +39,17 @@ def _bound(value: float | None, limit: Limit) -> str:
     return _amount(value) if limit.unit == "amount" else _percent(value).replace("-", "−")
 
 
-def _amount(value: float | None) -> str:
-    """Six digits, or all those of a whole number: a balance is not written with an exponent."""
-    return _number(value, ",.0f" if value and 1e5 <= abs(value) < 1e18 else ",.6g")
+def _amount(value: float | None, digits: int = 6) -> str:
+    """That many digits, or a whole number: a balance is not written with an exponent."""
+    return _number(
+        value, ",.0f" if value and 10 ** (digits - 1) <= abs(value) < 1e18 else f",.{digits}g"
+    )
+
+
+def _misses(misses: TailMisses | None) -> str:
+    if misses is None:
+        return _NONE
+    return f"{misses.below + misses.above:,} of {misses.of:,} ({misses.rate:.1%})"
 
 
 def _points(error: float | None) -> str:
@@ -75,6 +84,7 @@ def _environment() -> jinja2.Environment:
         probability=lambda text: f"{100 * float(text):g}%",
         amount=_amount,
         bound=_bound,
+        misses=_misses,
         shares_of=lambda rows, parts: [_percent(row[part]) for row in rows for part in parts],
     )
     environment.globals.update(

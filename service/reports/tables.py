@@ -8,9 +8,9 @@ from scipy import special
 
 from darma.errors import InputError
 from darma.history import History
-from darma.schemas.backtest_results import ModelScores
+from darma.schemas.backtest_results import ModelScores, TailMisses
 from darma.schemas.results import Forecast
-from darma.scoring.totals import HEADLINE_LEVEL, at_step
+from darma.scoring.totals import HEADLINE_LEVEL, at_step, share_misses
 
 _PIT_BINS = 10
 
@@ -53,6 +53,11 @@ def calibration_by_part(scores: ModelScores, parts: Sequence[str]) -> list[PartC
             fault = width_fault(scores.coverage_by_part[part], rows, HEADLINE_LEVEL)
             judged.append(PartCalibration(part, rows, *plausible_coverage(rows), fault))
     return judged
+
+
+def misses_at(scores: ModelScores, step: int) -> TailMisses | None:
+    """From the origins, since the totals that 0.2.0 stored lack them."""
+    return share_misses(at_step(scores.origins, step))
 
 
 def width_fault(coverage: float, rows: int, level: float) -> str | None:

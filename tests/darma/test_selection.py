@@ -71,4 +71,5 @@ def test_the_newest_revision_chooses_by_several_steps():
     assert (selection.steps, selection.chosen) == (4, ModelSpec(revision=2))
     assert standard.loss == pytest.approx(np.mean([step.crps for step in steps]))
     assert standard.loss < walk.loss
-    assert "Over steps 1 to 4, 'standard' beats the random walk (loss -" in result.verdict
+    gain = f"loss {standard.loss / walk.loss - 1:+.0%}, too few origins: a test needs 16"
+    assert f"1 to 4, 'standard' cannot be told from the random walk ({gain})" in result.verdict

@@ -34,11 +34,22 @@ def test_json_is_the_librarys_result(run):
 
 
 def test_the_table_keeps_names_as_text_and_ends_with_the_verdict(run):
-    done = run("--preset", "paper", "--refit", "never", "--horizon", "2")
+    done = run(
+        "--preset",
+        "paper",
+        "--refit",
+        "never",
+        "--horizon",
+        "2",
+        "--amounts",
+        "--limits",
+        '{"name": "[red]floor", "part": "cash", "below": 0.2}',
+    )
 
     assert done.stderr == ""
     assert "[bold]loans" in done.stdout
     assert "CRPS at step 2" in done.stdout
+    assert "limit [red]floor, paper" in done.stdout
     assert done.stdout.splitlines()[-1].startswith("Over 10 origins, 'paper' ")
 
 
