@@ -5888,6 +5888,26 @@ components:
           - type: 'null'
           title: Calendar Revision
           description: 1 allows only the calendars of darma 0.1.0. By default, the newest.
+        days_off:
+          items:
+            type: string
+            format: date
+          type: array
+          maxItems: 10000
+          title: Days Off
+          description: Later business days that will have no row. Forecasts skip them.
+          default: []
+        periods:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            propertyNames:
+              format: date
+            type: object
+          type: object
+          title: Periods
+          description: darma keeps here the `dated_covariates` that it has spread.
+          default: {}
       additionalProperties: false
       type: object
       required:

@@ -2,9 +2,9 @@
 
 import calendar as months
 import datetime as dt
+import itertools
 from bisect import bisect_right
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import Literal
 
 from pydantic import BaseModel, ConfigDict
@@ -57,6 +57,8 @@ class Calendar(BaseModel):
     """The days, ascending, of a calendar with several in each month."""
     nth_weekday: tuple[int, int] | None = None
     """In place of `day`: (3, 4) is the month's third Friday, and (-1, 4) its last."""
+    days_off: tuple[dt.date, ...] = ()
+    """Business days that will have no row. They keep their slots, as missing rows."""
 
     @property
     def frequency(self) -> Frequency:
@@ -73,7 +75,9 @@ class Calendar(BaseModel):
             if self.unit == "row":
                 return [last + dt.timedelta(self.step * n) for n in range(1, count + 1)]
             slot = self.slot(last)
-            return [self.date(slot + n) for n in range(1, count + 1)]
+            closed = set(self.days_off) if self.unit == "business_day" else set()
+            dates = map(self.date, itertools.count(slot + 1))
+            return list(itertools.islice((date for date in dates if date not in closed), count))
         except (OverflowError, ValueError):
             raise InputError(
                 "date_out_of_range",
@@ -91,7 +95,7 @@ class Calendar(BaseModel):
         if self.unit == "row" or self.slot(dates[-1]) - self.slot(dates[0]) < len(dates):
             return list(dates)
         filled = list(dates[:1])
-        for earlier, later in pairwise(dates):
+        for earlier, later in itertools.pairwise(dates):
             filled += [*self.between(earlier, later), later]
         return filled
 

@@ -34,7 +34,7 @@ from darma.history.inference import (
     infer_calendar,
     needs_newest_revision,
 )
-from darma.history.periods import ByDate, past_values, spread, spread_notice
+from darma.history.periods import SPREAD, ByDate, past_values, spread, spread_notice, spread_within
 
 _MOST_STEPS_AHEAD = 520
 
@@ -52,6 +52,10 @@ class History(Displayed):
     """Values for the steps after the last row."""
     warnings: tuple[Notice, ...] = ()
     calendar_revision: CalendarRevision = NEWEST_REVISION
+    days_off: tuple[dt.date, ...] = ()
+    """Later business days that will have no row. Forecasts skip them."""
+    periods: Mapping[str, ByDate] = field(default_factory=dict)
+    """The covariates that came by period, as they came."""
 
     def __len__(self) -> int:
         return len(self.dates)
@@ -63,12 +67,38 @@ class History(Displayed):
 
     @cached_property
     def calendar(self) -> Calendar:
-        return infer_calendar(self.dates, self.calendar_revision)
+        calendar = infer_calendar(self.dates, self.calendar_revision)
+        return calendar.model_copy(update={"days_off": self.days_off})
+
+    @cached_property
+    def within_periods(self) -> "History":
+        """With each date on its own period's value, and not on that of the last one that ended.
+
+        A value that has been revised since it came by period stays as it is.
+        """
+        past, future = dict(self.covariates), dict(self.future_covariates)
+        names = [name for name in self.periods if name in past]
+        for name in names:
+            held = np.concatenate([past[name], future.get(name, [])])
+            dates = [*self.dates, *self.calendar.after(self.dates[-1], len(held) - len(self))]
+            ended, own = (rule(self.periods[name], dates) for rule in (spread, spread_within))
+            reach = slice(min(len(ended), len(own)))
+            held[reach] = np.where(held[reach] == ended[reach], own[reach], held[reach])
+            past[name], future[name] = np.split(held, [len(self)])
+        notice = spread_notice(names, within=True)
+        warnings = tuple(notice if each.code == SPREAD else each for each in self.warnings)
+        groups = ((past, self.covariates), (future, self.future_covariates))
+        same = all(
+            np.array_equal(new[name], old.get(name, [])) for new, old in groups for name in names
+        )
+        if not names or (same and warnings == self.warnings):
+            return self
+        return replace(self, covariates=past, future_covariates=future, warnings=warnings)
 
     @cached_property
     def digest(self) -> str:
         """SHA-256 of the content, whatever file or request it came in."""
-        groups = (self.covariates, self.future_covariates)
+        groups = (self.within_periods.covariates, self.within_periods.future_covariates)
         layout = [
             [date.isoformat() for date in self.dates],
             self.parts,
@@ -77,6 +107,10 @@ class History(Displayed):
         if needs_newest_revision(self.calendar):
             # The same rows on another calendar give another fit.
             layout.append(["calendar", str(self.calendar_revision)])
+        if self.days_off:
+            layout.append(["days off", *map(str, self.days_off)])
+        if self.periods:
+            layout.append(["by period", *sorted(self.periods)])
         digest = hashlib.sha256(json.dumps(layout).encode())
         for values in (self.amounts, *(group[name] for group in groups for name in sorted(group))):
             # NaN and zero each have several bit patterns.
@@ -115,7 +149,10 @@ class History(Displayed):
             past[name] = checked_covariate(name, past_values(name, values, self.dates))
             future[name] = checked_covariate(name, spread(values, ahead))
         warnings = (*self.warnings, spread_notice(list(by_date)))
-        return replace(self, covariates=past, future_covariates=future, warnings=warnings)
+        periods = {**self.periods, **by_date}
+        return replace(
+            self, covariates=past, future_covariates=future, warnings=warnings, periods=periods
+        )
 
     def completed(self, calendar: Calendar) -> "History":
         """With an empty row at each missing date. Such a row takes the next one's covariates."""
@@ -161,6 +198,8 @@ class History(Displayed):
                 name: values.tolist() for name, values in self.future_covariates.items()
             },
             calendar_revision=self.calendar_revision,
+            days_off=list(self.days_off),
+            periods={name: dict(values) for name, values in self.periods.items()},
         )
 
 
@@ -203,6 +242,14 @@ class HistoryJson(BaseModel):
         default=None,
         description="1 allows only the calendars of darma 0.1.0. By default, the newest.",
     )
+    days_off: list[IsoDate] = Field(
+        default=[],
+        max_length=10_000,
+        description="Later business days that will have no row. Forecasts skip them.",
+    )
+    periods: dict[str, dict[IsoDate, Number]] = Field(
+        default={}, description="darma keeps here the `dated_covariates` that it has spread."
+    )
 
     def build(self) -> History:
         history = build_history(
@@ -212,7 +259,9 @@ class HistoryJson(BaseModel):
             remainder=self.remainder,
             covariates=self.covariates,
             future_covariates=self.future_covariates,
+            days_off=self.days_off,
         )
+        history = replace(history, periods=self.periods)
         history = history.with_calendar(1) if self.calendar_revision == 1 else history
         return history.with_covariates(self.dated_covariates)
 
@@ -237,6 +286,7 @@ def build_history(
     remainder: str = "other",
     covariates: Mapping[str, Column] | None = None,
     future_covariates: Mapping[str, Column] | None = None,
+    days_off: Iterable[dt.date] = (),
 ) -> History:
     """Check columns of amounts and sort them by date. None or NaN marks a missing cell."""
     if len(dates) == 0:
@@ -281,4 +331,5 @@ def build_history(
         known,
         future,
         tuple(warnings),
+        days_off=tuple(sorted(set(days_off))),
     ).with_calendar(NEWEST_REVISION)

@@ -66,6 +66,8 @@ def merge_rows(stored: History, rows: History) -> History:
         if ahead := [known[date] for date in later]:
             future.setdefault(name, np.array(ahead))
     merged = History(tuple(dates), stored.parts, amounts, covariates, future, rows.warnings)
+    days_off = tuple(sorted({*stored.days_off, *rows.days_off} - set(dates)))
+    merged = replace(merged, days_off=days_off, periods={**stored.periods, **rows.periods})
     merged = merged.with_calendar(stored.calendar_revision)
     _check_calendar(stored, merged)
     return merged
