@@ -6464,6 +6464,24 @@ components:
           title: Shortfall Level
           description: At 0.95, expected shortfall is the mean of the worst 5%.
           default: 0.95
+        detail_every:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Detail Every
+          description: A limit's `steps` and `breaching` then have only one reported step in this many,
+            and the last. The service raises it if the answer would be too large.
+        batch_paths:
+          anyOf:
+          - type: integer
+            maximum: 1000000.0
+            minimum: 100.0
+          - type: 'null'
+          title: Batch Paths
+          description: A summary holds about this many paths at once, by default 12,000, and averages
+            the batches' quantiles. The service lowers it if memory is short.
         scenarios:
           additionalProperties:
             $ref: '#/components/schemas/ListedScenario'
@@ -9284,6 +9302,24 @@ components:
           title: Shortfall Level
           description: At 0.95, expected shortfall is the mean of the worst 5%.
           default: 0.95
+        detail_every:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Detail Every
+          description: A limit's `steps` and `breaching` then have only one reported step in this many,
+            and the last. The service raises it if the answer would be too large.
+        batch_paths:
+          anyOf:
+          - type: integer
+            maximum: 1000000.0
+            minimum: 100.0
+          - type: 'null'
+          title: Batch Paths
+          description: A summary holds about this many paths at once, by default 12,000, and averages
+            the batches' quantiles. The service lowers it if memory is short.
         scenario:
           anyOf:
           - $ref: '#/components/schemas/Scenario'
@@ -9936,6 +9972,24 @@ components:
           title: Shortfall Level
           description: At 0.95, expected shortfall is the mean of the worst 5%.
           default: 0.95
+        detail_every:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Detail Every
+          description: A limit's `steps` and `breaching` then have only one reported step in this many,
+            and the last. The service raises it if the answer would be too large.
+        batch_paths:
+          anyOf:
+          - type: integer
+            maximum: 1000000.0
+            minimum: 100.0
+          - type: 'null'
+          title: Batch Paths
+          description: A summary holds about this many paths at once, by default 12,000, and averages
+            the batches' quantiles. The service lowers it if memory is short.
         scenarios:
           patternProperties:
             ^[^\x00-\x1f]{1,100}$:

@@ -1,11 +1,13 @@
 """Results as the sheets of a workbook. The first is the main table, and the last their source."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
+from itertools import chain
 
 from pydantic import BaseModel
 
+from darma.progress import Pause, no_pause
 from darma.schemas.backtest_results import BacktestResult, QuantityTotals, Totals
 from darma.schemas.results import Forecast, Step
 from darma.schemas.simulation_results import (
@@ -15,6 +17,7 @@ from darma.schemas.simulation_results import (
     StressTestResult,
 )
 from darma.spreadsheets import Cell, Rows, SheetFormat, spreadsheet
+from darma.spreadsheets.cells import Row
 
 Result = Forecast | SimulationSummary | StressTestResult | BacktestResult
 _FIGURES = {
@@ -26,14 +29,27 @@ _FIGURES = {
     "differences",
     "comparisons",
 }
+_LIMIT_HEADINGS = ("limit", "below", "above", "date", "chance at", "chance by", "now", "mean")
+_ROWS_BETWEEN_PAUSES = 500
 _SCORES = ("rmse", "mae", "aitchison", "crps", "energy")
 
 
-def as_file(result: Result, format: SheetFormat) -> bytes:
-    return spreadsheet(sheets_of(result), format)
+def as_file(result: Result, format: SheetFormat, pause: Pause = no_pause) -> bytes:
+    def pausing(rows: Iterable[Row]) -> Iterator[Row]:
+        for number, row in enumerate(rows):
+            if number % _ROWS_BETWEEN_PAUSES == 0:
+                pause()
+            yield row
+
+    return spreadsheet({title: pausing(rows) for title, rows in _sheets(result).items()}, format)
 
 
 def sheets_of(result: Result) -> dict[str, Rows]:
+    return {title: list(rows) for title, rows in _sheets(result).items()}
+
+
+def _sheets(result: Result) -> dict[str, Iterable[Row]]:
+    sheets: Mapping[str, Iterable[Row]]
     if isinstance(result, Forecast):
         sheets = {"Forecast": [step_headings(result.steps[0]), *step_rows(result.steps)]}
     elif isinstance(result, BacktestResult):
@@ -97,58 +113,76 @@ def _flattened(facts: Mapping[str, object], prefix: str = "") -> Iterator[tuple[
             yield prefix + name, json.dumps(value, ensure_ascii=False)
 
 
-def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, list[list[Cell]]]:
-    headings: list[Cell] = ["scenario", *step_headings(result.baseline.steps[0])]
-    labels = [label for label, _ in result.outlooks()[1:]]
-    gaps = (
+def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, Iterable[Row]]:
+    """Their rows are made as they are read. A sheet that would have none is left out."""
+    outlooks, first = result.outlooks(), result.baseline.steps[0]
+    differences = (
         result.differences.values()
         if isinstance(result, StressTestResult)
         else [result.difference or []]
     )
-    differences = dict(zip(labels, gaps, strict=False))
-    sheets: dict[str, list[list[Cell]]] = {
-        "Paths": [headings],
-        "Differences": [
-            headings,
-            *([label, *row] for label, steps in differences.items() for row in step_rows(steps)),
-        ],
-        "Limits": [
-            [
-                *("scenario", "limit", "below", "above", "date", "chance at", "chance by"),
-                *("now", "mean", *result.baseline.steps[0].quantiles),
-            ]
-        ],
-        "Breaching": [["scenario", "limit", "paths", "date", "first crossing", *result.parts]],
-        "Plausibility": [["scenario", "probability", "effective paths"]],
+    crossings = [
+        (label, each, outlook) for label, outlook in outlooks for each in outlook.crossings
+    ]
+    sheets: dict[str, tuple[Row, Iterator[Row]]] = {
+        "Paths": (
+            step_headings(first),
+            ([label, *row] for label, outlook in outlooks for row in step_rows(outlook.steps)),
+        ),
+        "Differences": (
+            step_headings(first),
+            (
+                [label, *row]
+                for (label, _), steps in zip(outlooks[1:], differences, strict=False)
+                for row in step_rows(steps)
+            ),
+        ),
+        "Limits": (
+            [*_LIMIT_HEADINGS, *first.quantiles],
+            (
+                [label, *row]
+                for label, crossing, outlook in crossings
+                for row in _limit_rows(crossing, outlook.steps)
+            ),
+        ),
+        "Breaching": (
+            ["limit", "paths", "date", "first crossing", *result.parts],
+            (
+                [label, *row]
+                for label, crossing, _ in crossings
+                for row in _breaching_rows(crossing)
+            ),
+        ),
+        "Plausibility": (
+            ["probability", "effective paths"],
+            (
+                [label, found.probability, found.effective_paths]
+                for label, outlook in outlooks
+                if (found := outlook.plausibility)
+            ),
+        ),
     }
-    for label, outlook in result.outlooks():
-        sheets["Paths"] += ([label, *row] for row in step_rows(outlook.steps))
-        for crossing in outlook.crossings:
-            limit, breaching = crossing.limit, crossing.breaching
-            sheets["Limits"] += ([label, *row] for row in _limit_rows(crossing, outlook.steps))
-            if breaching:
-                sheets["Breaching"] += (
-                    [
-                        label,
-                        limit.label,
-                        breaching.paths,
-                        step.date,
-                        step.first_crossing,
-                        *step.mean.values(),
-                    ]
-                    for step in breaching.steps
-                )
-        if found := outlook.plausibility:
-            sheets["Plausibility"].append([label, found.probability, found.effective_paths])
-    return {title: rows for title, rows in sheets.items() if len(rows) > 1}
+    return {
+        title: chain([["scenario", *headings], row], rows)
+        for title, (headings, rows) in sheets.items()
+        if (row := next(rows, None))
+    }
+
+
+def _breaching_rows(crossing: Crossing) -> Iterator[list[Cell]]:
+    if breaching := crossing.breaching:
+        label = crossing.limit.label
+        for step in breaching.steps:
+            yield [label, breaching.paths, step.date, step.first_crossing, *step.mean.values()]
 
 
 def _limit_rows(crossing: Crossing, steps: Sequence[StepSummary]) -> Iterator[list[Cell]]:
     limit, fans = crossing.limit, {fan.step: fan for fan in crossing.steps}
+    named = limit.label, limit.below, limit.above
     for step, at, by in zip(steps, crossing.at_step, crossing.by_step, strict=True):
         fan = fans.get(step.step)
         figures = [fan.mean, *map(fan.quantiles.get, step.quantiles)] if fan else []
-        yield [limit.label, limit.below, limit.above, step.date, at, by, crossing.now, *figures]
+        yield [*named, step.date, at, by, crossing.now, *figures]
 
 
 def _backtest_sheets(result: BacktestResult) -> dict[str, list[list[Cell]]]:

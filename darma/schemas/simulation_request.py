@@ -256,6 +256,20 @@ class PathOptions(_Input):
     shortfall_level: Probability = Field(
         default=0.95, description="At 0.95, expected shortfall is the mean of the worst 5%."
     )
+    detail_every: int | None = Field(
+        default=None,
+        ge=1,
+        le=MAX_HORIZON,
+        description="A limit's `steps` and `breaching` then have only one reported step in this "
+        "many, and the last. The service raises it if the answer would be too large.",
+    )
+    batch_paths: int | None = Field(
+        default=None,
+        ge=100,
+        le=1_000_000,
+        description="A summary holds about this many paths at once, by default 12,000, and "
+        "averages the batches' quantiles. The service lowers it if memory is short.",
+    )
 
 
 class SimulationRequest(PathOptions):

@@ -3,9 +3,9 @@
 import datetime as dt
 import unicodedata
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
-from pydantic import BaseModel, Field, PrivateAttr, field_validator
+from pydantic import AfterValidator, BaseModel, Field, PlainSerializer, PrivateAttr, field_validator
 
 from darma.display.fans import Backdrop, fans
 from darma.display.text import Brief, Displayed
@@ -25,6 +25,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BASELINE = "baseline"
+
+
+def _unchanged(step: int) -> int:
+    return step
+
+
+# Pydantic keeps Python's lock while it reads or writes a whole result, which can take seconds.
+# Each call into Python lets other threads run, so that a server goes on answering.
+_StepNumber = Annotated[int, AfterValidator(_unchanged), PlainSerializer(_unchanged)]
 
 
 def shown_labels(labels: Sequence[str]) -> list[str]:
@@ -64,7 +73,7 @@ class Distribution(BaseModel):
 class StepSummary(Distribution):
     """The shares at one step."""
 
-    step: int
+    step: _StepNumber
     date: dt.date
     amounts: Distribution | None = Field(description="Given with `amounts` or `totals`.")
     total: Total | None = None
@@ -112,7 +121,7 @@ class ReportedLimit(ListedLimit):
 
 
 class BreachingStep(BaseModel):
-    step: int
+    step: _StepNumber
     date: dt.date
     mean: dict[str, float]
     amounts: dict[str, float] | None = None
@@ -129,7 +138,7 @@ class Breaching(BaseModel):
 class LimitStep(BaseModel):
     """A limit's quantity at one step, over the paths on which it has a value."""
 
-    step: int
+    step: _StepNumber
     date: dt.date
     mean: float | None
     quantiles: dict[str, float]

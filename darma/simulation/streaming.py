@@ -2,7 +2,8 @@
 
 import io
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import get_args
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ import pyarrow.parquet
 from darma.errors import InputError
 from darma.fitting import Fit
 from darma.history import History
+from darma.progress import Pause, no_pause
 from darma.schemas.simulation_request import PathFormat, SimulationRequest
 from darma.simulation.futures import Future, baseline_of, laid_over
 from darma.spreadsheets import spreadsheet_text
@@ -20,6 +22,8 @@ from darma.spreadsheets import spreadsheet_text
 _KEYS = ("path", "step", "date")
 # Text takes several times the room of the numbers it spells, so it is made in slices.
 _CELLS_PER_SLICE = 100_000
+# The writer keeps a record of each column of each row group until the end.
+_MOST_COLUMN_CHUNKS = 100_000
 
 _Chunk = tuple[list[pa.Array], list[int]]
 """Columns, and the numbers of the explosive paths among them."""
@@ -32,13 +36,15 @@ def stream_paths(
     history: History | None = None,
 ) -> Iterator[bytes]:
     """The scenario's paths, or the baseline's if there is none. Checks before the first byte."""
-    if format not in _WRITERS:
-        raise InputError("unknown_format", f"The format {format!r} is not {' or '.join(_WRITERS)}.")
+    if format not in (known := get_args(PathFormat)):
+        raise InputError("unknown_format", f"The format {format!r} is not {' or '.join(known)}.")
     return stream_future(future_of(fit, request, history), format)
 
 
-def future_of(fit: Fit, request: SimulationRequest, history: History | None = None) -> Future:
-    future = baseline_of(fit, request, history)
+def future_of(
+    fit: Fit, request: SimulationRequest, history: History | None = None, pause: Pause = no_pause
+) -> Future:
+    future = baseline_of(fit, request, history, pause)
     if request.scenario:
         future = laid_over(fit, future, request.scenario)
     _ = future.plausibility  # Conditions that cannot be met are refused here.
@@ -51,7 +57,10 @@ def stream_future(future: Future, format: PathFormat) -> Iterator[bytes]:
         names += [f"amount[{part}]" for part in future.history.parts]
     if format == "csv":
         names = [spreadsheet_text(name) for name in names]
-    return _WRITERS[format](_column_names(names), _chunks(future))
+    names, chunks = _column_names(names), _chunks(future)
+    if format == "parquet":
+        return _parquet(names, chunks, future.options.paths * len(future.steps))
+    return _csv(names, chunks) if format == "csv" else _json(names, chunks)
 
 
 def _column_names(names: Sequence[str]) -> list[str]:
@@ -73,6 +82,7 @@ def _chunks(future: Future) -> Iterator[_Chunk]:
     for chunk in future.chunks():
         totals = []
         for index, row in enumerate(chunk):
+            future.pause()
             if index == 0:
                 shares = np.empty((horizon, *row.shares.shape))
             shares[index] = row.shares
@@ -105,18 +115,23 @@ class _Outlet(io.RawIOBase):
         return pending
 
 
-def _parquet(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
+def _parquet(names: list[str], chunks: Iterable[_Chunk], rows: int) -> Iterator[bytes]:
     types = [pa.int32(), pa.int32(), pa.date32(), *[pa.float64()] * (len(names) - len(_KEYS))]
     schema = pa.schema(zip(names, types, strict=True))
-    outlet, explosive = _Outlet(), []
+    outlet, explosive, group = _Outlet(), [], []
     # Random shares neither repeat nor compress.
     with pa.parquet.ParquetWriter(
         outlet, schema, compression="none", use_dictionary=list(_KEYS), write_statistics=["path"]
     ) as writer:
         for columns, runaways in chunks:
-            writer.write_table(pa.table(columns, schema=schema))
+            group.append(pa.table(columns, schema=schema))
             explosive += runaways
+            if sum(map(len, group)) >= rows * len(names) / _MOST_COLUMN_CHUNKS:
+                writer.write_table(pa.concat_tables(group))
+                group = []
             yield b"".join(outlet.drain())
+        if group:
+            writer.write_table(pa.concat_tables(group))
         writer.add_key_value_metadata({"explosive_paths": json.dumps(explosive)})
     yield b"".join(outlet.drain())
 
@@ -147,10 +162,3 @@ def _json(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
 def _slices(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[pa.RecordBatch]:
     for columns, _ in chunks:
         yield from pa.table(columns, names=names).to_batches(_CELLS_PER_SLICE // len(names))
-
-
-_WRITERS: dict[str, Callable[[list[str], Iterable[_Chunk]], Iterator[bytes]]] = {
-    "parquet": _parquet,
-    "csv": _csv,
-    "json": _json,
-}

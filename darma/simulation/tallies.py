@@ -64,6 +64,12 @@ def reported_steps(future: Future) -> dict[int, dt.date]:
     return {index: dates[index] for index in {p: i for i, p in enumerate(periods)}.values()}
 
 
+def detailed_steps(future: Future) -> dict[int, dt.date]:
+    """Those of the reported steps at which limits have their fans and their breaching paths."""
+    reported, every = list(reported_steps(future).items()), future.options.detail_every or 1
+    return dict([*reported[every - 1 :: every], reported[-1]])
+
+
 class Spreads:
     """Means, quantiles and shortfalls. Those of several batches are averaged."""
 
@@ -115,7 +121,7 @@ class _Fans:
     """The mean and quantiles of each limit's quantity. Those of several batches are averaged."""
 
     def __init__(self, future: Future) -> None:
-        self._dates, self._paths = reported_steps(future), future.options.paths
+        self._dates, self._paths = detailed_steps(future), future.options.paths
         self._probabilities = probabilities_of(future.options.levels)
         self._sums: dict[int, Floats] = {}
         """For each limit: the paths that have a value, and their figures times that count."""
@@ -154,7 +160,7 @@ class Crossings:
     """How many paths are beyond each limit, and what those that ever are look like."""
 
     def __init__(self, future: Future) -> None:
-        self._future, self._dates = future, reported_steps(future)
+        self._future, self._dates = future, detailed_steps(future)
         self._at, self._by = np.zeros((2, len(future.steps), len(future.limits)))
         self._sums: dict[int, Floats] = {}
         self._fans = _Fans(future)
@@ -176,11 +182,12 @@ class Crossings:
         """Takes the batch's paths again, now that it is known which of them cross."""
         weights = self.crossed.astype(float)
         for index, step in enumerate(batch):
+            self._future.pause()
             if index in self._dates:
                 self._sums[index] = self._sums.get(index, 0) + weights @ step.table().T
 
     def results(self) -> list[Crossing]:
-        paths, shown = self._future.options.paths, list(self._dates)
+        paths, shown = self._future.options.paths, list(reported_steps(self._future))
         newest = observed_values(self._future.limits, self._future.history)[:, -1]
         return [
             Crossing(
@@ -189,12 +196,13 @@ class Crossings:
                 steps=self._fans.steps(number),
                 at_step=(self._at[shown, number] / paths).tolist(),
                 by_step=(self._by[shown, number] / paths).tolist(),
-                breaching=self._breaching(number, self._by[shown, number]),
+                breaching=self._breaching(number, self._by[list(self._dates), number]),
             )
             for number, limit in enumerate(self._future.options.limits)
         ]
 
     def _breaching(self, number: int, counts: Sequence[float] | Floats) -> Breaching | None:
+        self._future.pause()
         if not (paths := counts[-1]):
             return None
         parts, steps = self._future.history.parts, []

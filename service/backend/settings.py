@@ -61,6 +61,7 @@ class Settings(BaseSettings):
     max_json_depth: PositiveInt = 32
     max_fit_work: PositiveInt = 10**10
     max_simulation_cells: PositiveInt = 10**9
+    max_simulation_bytes: PositiveInt = 640 * 2**20
     max_backtest_fits: PositiveInt = 2000
     max_wait_seconds: PositiveFloat = 600
 

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from darma.progress import Pause, no_pause
 from darma.spreadsheets import for_excel
 from darma.tables import Result, as_file
 from service.http.problems import Problem
@@ -54,8 +55,10 @@ SHEETS = file_responses(Literal["csv", "xlsx"])
 """For the `responses` of a route that otherwise answers with JSON."""
 
 
-def formatted(result: Result, format: ResultFormat, stem: str) -> Response:
-    content = result.model_dump_json().encode() if format == "json" else as_file(result, format)
+def formatted(result: Result, format: ResultFormat, stem: str, pause: Pause = no_pause) -> Response:
+    content = (
+        result.model_dump_json().encode() if format == "json" else as_file(result, format, pause)
+    )
     return in_format(content, format, stem)
 
 

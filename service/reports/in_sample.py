@@ -11,6 +11,7 @@ from darma.fitting import Fit, fit_model
 from darma.history import History
 from darma.models.registry import least_rows
 from darma.progress import Progress
+from service.simulations.turns import stop_if_left
 
 _MOST_ROWS = 104
 # Scoring costs the same for each cell, and someone is waiting for the report.
@@ -52,8 +53,8 @@ def score_in_sample(fit: Fit) -> InSample:
     for piece in pieces:
         if piece.label == label:
             origins = range(piece.first, piece.first + piece.origins)
-            scores = roll(history, request, origins, already_fitted)
+            scores = roll(history, request, origins, already_fitted, stop_if_left)
             results.append(PieceResult(piece=piece, origins=list(scores)))
         else:
-            results.append(run_piece(history, request, piece, fit_model))
+            results.append(run_piece(history, request, piece, fit_model, stop_if_left))
     return InSample(assemble(history, request, results))

@@ -1,5 +1,6 @@
 """Filling a report's template. Every value is escaped."""
 
+import io
 import math
 import re
 from functools import cache
@@ -11,6 +12,7 @@ from darma.fitting import VERSION, diagnostics
 from darma.schemas.backtest_results import TailMisses
 from darma.schemas.simulation_request import Limit
 from service.reports import charts, tables
+from service.simulations.turns import stop_if_left
 
 # The file carries this too, so that it holds wherever the file is opened.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -18,7 +20,12 @@ _NONE = "–"
 
 
 def render(template: str, **values: object) -> str:
-    return _environment().get_template(template).render(values)
+    text = io.StringIO()
+    for number, piece in enumerate(_environment().get_template(template).generate(values)):
+        if number % 1000 == 0:
+            stop_if_left()
+        text.write(piece)
+    return text.getvalue()
 
 
 def _number(value: float | None, form: str = ",.0f") -> str:

@@ -2,9 +2,9 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Body, Response
+from fastapi import APIRouter, Body, Request, Response
+from fastapi.concurrency import run_in_threadpool
 
-from darma.fitting import Fit
 from darma.simulation import (
     PathFormat,
     SimulationRequest,
@@ -13,12 +13,13 @@ from darma.simulation import (
 )
 from darma.simulation.streaming import future_of
 from service.access.scopes import READ
-from service.backend.connections import Backend
 from service.fits.storage import load_fit
 from service.http.dependencies import AppBackend
 from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted
 from service.http.json_route import JsonRoute
-from service.simulations.answering import check_paths, in_turn, paths_response
+from service.simulations.answering import paths_response
+from service.simulations.budget import check_stream, within_budget
+from service.simulations.turns import in_turn, stop_if_left
 
 router = APIRouter(tags=["simulations"], route_class=JsonRoute)
 
@@ -41,15 +42,17 @@ Simulation = Annotated[
     responses=file_responses(PathFormat),
 )
 async def simulate_paths(
-    id: str, request: Simulation, backend: AppBackend, format: PathFormat = "parquet"
+    id: str, request: Simulation, http: Request, backend: AppBackend, format: PathFormat = "parquet"
 ) -> Response:
     """One row per path and step: `path`, `step`, `date`, then the parts. Streamed."""
 
     def respond() -> Response:
-        fit = _load_within_limit(backend, id, request)
-        return paths_response(fit, future_of(fit, request), format, f"paths-{fit.id}")
+        future = future_of(fit, request, pause=stop_if_left)
+        return paths_response(fit, future, format, f"paths-{fit.id}")
 
-    return await in_turn(respond)
+    fit = await run_in_threadpool(load_fit, backend, id)
+    await run_in_threadpool(check_stream, backend.settings, fit, request)
+    return await in_turn(respond, http)
 
 
 @router.post(
@@ -59,18 +62,15 @@ async def simulate_paths(
     responses=SHEETS,
 )
 async def summarize_paths(
-    id: str, request: Simulation, backend: AppBackend, format: ResultFormat = "json"
+    id: str, request: Simulation, http: Request, backend: AppBackend, format: ResultFormat = "json"
 ) -> Response:
     """Quantiles, expected shortfall and limit crossings, for the baseline and the scenario."""
 
     def respond() -> Response:
-        fit = _load_within_limit(backend, id, request)
-        return formatted(summarize(fit, request), format, f"summary-{fit.id}")
+        summary = summarize(fit, lean, progress=stop_if_left)
+        return formatted(summary, format, f"summary-{fit.id}", stop_if_left)
 
-    return await in_turn(respond)
-
-
-def _load_within_limit(backend: Backend, fit_id: str, request: SimulationRequest) -> Fit:
-    fit = load_fit(backend, fit_id)
-    check_paths(backend.settings, fit, request.paths, request.horizon)
-    return fit
+    # Before its turn, so that a refusal waits for nobody.
+    fit = await run_in_threadpool(load_fit, backend, id)
+    lean = await run_in_threadpool(within_budget, backend.settings, fit, request)
+    return await in_turn(respond, http)

@@ -14,7 +14,7 @@ from darma.distributions.noise import CommonNoise
 from darma.models.total import learn_total
 from darma.models.total.filter import FREEDOM, TotalPredictive
 from darma.paths.rollout import simulate
-from darma.simulation.summary import BATCH
+from darma.simulation.cost import BATCH
 from tests.darma.simulation.known import paths_array
 from tests.factories import history_of, wandering
 

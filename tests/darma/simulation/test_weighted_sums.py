@@ -5,7 +5,7 @@ import pytest
 
 import darma
 from darma.schemas.simulation_request import Limit
-from darma.simulation.summary import BATCH
+from darma.simulation.cost import BATCH
 from tests.darma.simulation.known import paths_array
 from tests.factories import history_of, wandering
 
