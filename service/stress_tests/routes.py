@@ -3,7 +3,7 @@
 from typing import Annotated
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Query, Response
+from fastapi import APIRouter, Body, Query, Request, Response
 from pydantic import Field
 
 from darma.errors import InputError, listing
@@ -25,7 +25,7 @@ from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.refits.forecasts import unfitted
 from service.series.schemas import SeriesName
 from service.series.versions import get_series, required_history
-from service.simulations.answering import check_paths, in_turn, paths_response
+from service.simulations.answering import in_turn, paths_response, stop_if_left, within_budget
 from service.stress_tests import runs
 from service.stress_tests.tables import StoredStressTest
 
@@ -66,7 +66,7 @@ def start_stress_test(
             raise unfitted(name)
         history = required_history(session, series)
     fit = load_fit(backend, series.fit_id)
-    check_paths(backend.settings, fit, request.paths, request.horizon)
+    request = within_budget(backend.settings, fit, request)
     baseline = baseline_of(fit, request, history)
     for label, scenario in request.scenarios.items():
         try:
@@ -112,10 +112,16 @@ def list_stress_tests(
     response_model=StressTest,
     responses={**SHEETS, 409: _RUNNING},
 )
-def read_stress_test(id: StoredId, backend: AppBackend, format: ResultFormat = "json") -> Response:
+async def read_stress_test(
+    id: StoredId, http: Request, backend: AppBackend, format: ResultFormat = "json"
+) -> Response:
     """The baseline and the scenarios, and what they came from. The same for ever."""
-    run = runs.load_run(backend, id)
-    return formatted(run, format, f"stress-test-{run.id}")
+
+    def respond() -> Response:
+        run = runs.load_run(backend, id)
+        return formatted(run, format, f"stress-test-{run.id}", stop_if_left)
+
+    return await in_turn(respond, http)
 
 
 @router.get(
@@ -126,6 +132,7 @@ def read_stress_test(id: StoredId, backend: AppBackend, format: ResultFormat = "
 )
 async def read_stress_test_paths(
     id: StoredId,
+    http: Request,
     backend: AppBackend,
     scenario: Annotated[str | None, Query(description="A label. By default, the baseline.")] = None,
     format: PathFormat = "parquet",
@@ -139,6 +146,7 @@ async def read_stress_test_paths(
             known = listing([BASELINE, *labels])
             raise InputError("unknown_scenario", f"The run has no such `scenario`. It has {known}.")
         request = origin.request.simulation(scenario if scenario in labels else None)
-        return paths_response(fit, future_of(fit, request, history), format, f"paths-{origin.id}")
+        future = future_of(fit, request, history, stop_if_left)
+        return paths_response(fit, future, format, f"paths-{origin.id}")
 
-    return await in_turn(respond)
+    return await in_turn(respond, http)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import sqlalchemy as sa
-from sqlalchemy.orm import Session, undefer
+from sqlalchemy.orm import Session
 
 from darma.fitting import VERSION, Fit
 from darma.history import History
@@ -47,7 +47,7 @@ def enqueue_run(session: Session, series: Series, request: StressTestRequest) ->
 
 
 def get_run(session: Session, run_id: str) -> StoredStressTest:
-    row = session.get(StoredStressTest, run_id, options=[undefer(StoredStressTest.result)])
+    row = session.get(StoredStressTest, run_id)
     if row is None:
         raise not_found("stress test", run_id)
     return row
@@ -89,10 +89,14 @@ def load_run(backend: Backend, run_id: str) -> StressTest:
     """A finished run, or a 404, or a 409 while it runs."""
     with backend.read() as session:
         row = get_run(session, run_id)
-    if row.result is None:
+        # As text: Python's own parser would stall every other request, and copy each figure.
+        text = session.scalar(
+            sa.select(sa.cast(StoredStressTest.result, sa.Text)).filter_by(id=run_id)
+        )
+    if text is None:
         detail = f"The stress test is still running. Follow it at /v1/jobs/{row.id}."
         raise Problem(409, "stress_test_unfinished", detail)
-    return StressTest.model_validate(row.result)
+    return StressTest.model_validate_json(text)
 
 
 @queue.when_stopped(STRESS_TEST_JOB)
