@@ -596,6 +596,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       - name: bom
         in: query
         required: false
@@ -1088,6 +1104,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       requestBody:
         required: true
         description: JSON, a file (recognized by its bytes), or several files to join on their dates.
@@ -2038,6 +2070,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       responses:
         '200':
           description: Successful Response
@@ -2381,6 +2429,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       responses:
         '200':
           description: Successful Response
@@ -3016,6 +3080,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       responses:
         '200':
           description: Successful Response
@@ -3491,6 +3571,22 @@ paths:
           description: The code page of text that is not Unicode.
           title: Encoding
           type: string
+      - name: cells
+        in: query
+        description: The block to read, such as B5:H120. Its first row is the header.
+        schema:
+          description: The block to read, such as B5:H120. Its first row is the header.
+          title: Cells
+          type: string
+      - name: week_53
+        in: query
+        description: A year that has a week 53, though ISO gives it none.
+        schema:
+          description: A year that has a week 53, though ISO gives it none.
+          title: Week 53
+          exclusiveMaximum: 2300
+          minimum: 1600
+          type: integer
       responses:
         '200':
           description: Successful Response
@@ -7831,6 +7927,13 @@ components:
           type: array
           title: Columns
           description: The table's series, used or not; at most 1,000.
+        descriptions:
+          additionalProperties:
+            type: string
+          type: object
+          title: Descriptions
+          description: Of the columns whose names are codes.
+          default: {}
         options:
           anyOf:
           - $ref: '#/components/schemas/ReadOptions'
@@ -8171,6 +8274,20 @@ components:
           - type: 'null'
           title: Encoding
           description: The code page of text that is not Unicode.
+        cells:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Cells
+          description: The block to read, such as B5:H120. Its first row is the header.
+        week_53:
+          anyOf:
+          - type: integer
+            exclusiveMaximum: 2300.0
+            minimum: 1600.0
+          - type: 'null'
+          title: Week 53
+          description: A year that has a week 53, though ISO gives it none.
       additionalProperties: false
       type: object
       title: ReadOptions

@@ -32,7 +32,8 @@ class Grid:
     """In delimited text with uneven lines, the count of fields in each."""
     turned: bool = False
     rows_above: int = 0
-    """How many of the sheet's rows stand above this grid, if it is one block of them."""
+    columns_before: int = 0
+    """Where this grid lies in the sheet, if it is one block of it."""
 
     @property
     def height(self) -> int:
@@ -57,10 +58,17 @@ class Grid:
         return str(self.text[int(self.positions[row, column])].as_py())
 
     def row_name(self, row: int) -> str:
-        return f"column {row + 1}" if self.turned else f"row {self.rows_above + row + 1}"
+        if self.turned:
+            return f"column {column_letters(self.columns_before + row)}"
+        return f"row {self.rows_above + row + 1}"
 
     def column_name(self, column: int) -> str:
-        return f"row {self.rows_above + column + 1}" if self.turned else f"column {column + 1}"
+        return self.turn().row_name(column)
+
+
+def column_letters(column: int) -> str:
+    """A, B, ... Z, AA, as in a spreadsheet."""
+    return "" if column < 0 else column_letters(column // 26 - 1) + chr(ord("A") + column % 26)
 
 
 def grid_from_rows(rows: Sequence[Sequence[object]], limits: ReadLimits) -> Grid:

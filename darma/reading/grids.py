@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 from darma.errors import InputError, LimitError
 from darma.reading.dates.axis import Axis, find_axis, find_axis_across
+from darma.reading.dates.titles import with_title_years
 from darma.reading.formats.delimited import split_text
 from darma.reading.grid import Grid
 from darma.reading.layout.blocks import split_blocks
 from darma.reading.layout.body import find_body
+from darma.reading.layout.cells import select_cells, with_grid
 from darma.reading.layout.layouts import find_layout
 from darma.reading.layout.pivoting import pivot
 from darma.reading.layout.sections import in_sections, no_such_section, only_sections, under
@@ -20,6 +22,7 @@ from darma.reading.table import SECTION, Section, Table, TableSeries, join_table
 from darma.reading.words import fold
 
 _MAX_BLOCKS = 500
+_UNDATED = ("no_dates", "bad_date")
 
 
 class _Block(NamedTuple):
@@ -28,10 +31,31 @@ class _Block(NamedTuple):
     table: Table
 
 
-def read_grid(grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+def read_grid(
+    grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log, sheet: str = ""
+) -> Table:
     if grid.width == 1 and any(cells := grid.texts(slice(None), 0)):
         # A CSV opened in the wrong locale, and saved again, has each line in one cell.
         grid = split_text("\n".join(cells), limits, log)
+    log.grid = grid
+    try:
+        try:
+            table = _read_cells(grid, options, limits, own := Log())
+            # A lone date may be the title's year.
+            if len(table.days) > 1 or not (dated := with_title_years(grid, sheet)):
+                log.absorb(own)
+                return table
+        except InputError as error:
+            if error.code not in _UNDATED or not (dated := with_title_years(grid, sheet)):
+                raise
+        log.decide("dates", "The months or quarters take their year from the title.")
+        return _read_cells(dated, options, limits, log)
+    except InputError as error:
+        raise with_grid(error, grid) from None
+
+
+def _read_cells(grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
+    grid = select_cells(grid, options.cells, log) if options.cells else grid
     axis = find_axis(grid, options, log)
     if not axis.grid.turned:
         return _read(axis, options, limits, log)
@@ -66,7 +90,6 @@ def _read_blocks(
             left_out.append(error)
             continue
         log.absorb(own)
-        log.settled |= own.settled
         section = table.series[-1].section
         blocks.append(_Block(f"block {number}", grid.column_name(axis.columns[0]), table))
     if not blocks:
@@ -85,8 +108,9 @@ def _chosen(blocks: list[_Block], options: ReadOptions) -> list[_Block]:
         raise no_such_section([each for block in blocks for each in block.table.series])
     if not options.parts:
         return kept
-    names = [*options.parts, *(options.covariates or []), *filter(None, [options.total])]
-    return [b for b in kept if any(map(Directory(b.table.series).has, names))] or kept
+    return [
+        b for b in kept if any(map(Directory(b.table.series).has, options.named_series))
+    ] or kept
 
 
 def _join(blocks: list[_Block], limits: ReadLimits, log: Log) -> Table:

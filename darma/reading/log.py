@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from darma.errors import Notice
+from darma.reading.grid import Grid
 from darma.reading.options import Decision
 
 
@@ -15,6 +16,10 @@ class Log:
     sheet: str | None = None
     """The sheet that is read, if it was chosen from several."""
     other_sheets: list[str] = field(default_factory=list)
+    grid: Grid | None = None
+    """The cells that were read, for a refusal to show."""
+    strict: bool = False
+    """A choice of series is on trial as a suggestion, and any doubt about it is a refusal."""
 
     def decide(self, topic: str, message: str, **options: object) -> None:
         self.decisions.append(Decision(topic=topic, message=message))
@@ -25,6 +30,8 @@ class Log:
 
     def absorb(self, other: "Log", prefix: str = "") -> None:
         """Take over the decisions and warnings of one file, sheet or block."""
+        self.grid = None if prefix else other.grid or self.grid
+        self.settled |= {} if prefix else other.settled
         said = {each.message for each in self.decisions} | {each.message for each in self.warnings}
         for decision in other.decisions:
             if prefix + decision.message not in said:

@@ -1,8 +1,8 @@
 """What a caller tells the reader, and what the reader hands back."""
 
 import datetime as dt
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -56,6 +56,16 @@ class ReadOptions(BaseModel):
         None, description="The decimal mark, where 1.234 leaves doubt."
     )
     encoding: str | None = Field(None, description="The code page of text that is not Unicode.")
+    cells: str | None = Field(
+        None, description="The block to read, such as B5:H120. Its first row is the header."
+    )
+    week_53: int | None = Field(
+        None, ge=1600, lt=2300, description="A year that has a week 53, though ISO gives it none."
+    )
+
+    @property
+    def named_series(self) -> list[str]:
+        return [*(self.parts or ()), *(self.covariates or ()), *filter(None, [self.total])]
 
 
 @dataclass(frozen=True)
@@ -87,6 +97,10 @@ class Reading:
     options: ReadOptions
     columns: tuple[str, ...]
     """The table's series, used or not, by names that `parts` and `total` take."""
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    """What the file says of those columns whose names are codes."""
+    left_out: tuple[str, ...] = ()
+    """The columns with numbers in them that are no part, total or covariate."""
 
 
 class Suggestion(BaseModel):
@@ -105,9 +119,12 @@ class Refusal(InputError):
     """A file cannot be read as it is. Each of `suggestions` is known to read it."""
 
     suggestions: tuple[Suggestion, ...] = ()
+    grid: tuple[tuple[str, ...], ...] = ()
+    """If the layout is at fault, the top of the sheet: column letters, then numbered rows."""
 
     def __init__(self, code: str, detail: str, proposals: Iterable[Proposal] = ()) -> None:
         super().__init__(code, detail)
+        self.descriptions: Mapping[str, str] = {}
         self.proposals = list(proposals)
         """Untried, and so never shown: see advice.py."""
 

@@ -18,12 +18,13 @@ from darma.errors import InputError, LimitError, quote
 from darma.history import History
 from darma.history.panel import Panel
 from darma.reading.advice import read_with_advice
-from darma.reading.dates.frequencies import one_pace
+from darma.reading.dates.frequencies import one_frequency
 from darma.reading.formats.frames import Frame, grid_from_frame
 from darma.reading.formats.unpacking import unpack
 from darma.reading.formats.workbooks import WORKBOOK_MARKS, read_sheets
 from darma.reading.grid import cell_text
 from darma.reading.grids import read_grid
+from darma.reading.layout.cells import with_grid
 from darma.reading.layout.headers import with_file_name
 from darma.reading.limits import check_parts, check_unpacked
 from darma.reading.log import Log
@@ -39,7 +40,7 @@ from darma.reading.options import (
 from darma.reading.parts.completion import complete_history
 from darma.reading.parts.composition import choose_composition
 from darma.reading.parts.slow_covariates import DatedValues, dated_values, is_slower
-from darma.reading.parts.units import panel_of
+from darma.reading.parts.units import panel_advice, panel_of
 from darma.reading.sources import Opener, as_table, read_file
 from darma.reading.table import Table, join_tables
 
@@ -82,8 +83,8 @@ def read_frame(
     limits = limits or ReadLimits()
     grid = grid_from_frame(frame, limits)
 
-    def attempt(options: ReadOptions) -> Reading:
-        return _compose(read_grid(grid, options, limits, log := Log()), options, limits, log)
+    def attempt(options: ReadOptions, log: Log) -> Reading:
+        return _compose(read_grid(grid, options, limits, log), options, limits, log)
 
     return read_with_advice(attempt, options or ReadOptions(), grid.text.nbytes)
 
@@ -95,27 +96,32 @@ def read_panel(
     limits: ReadLimits | None = None,
 ) -> Panel:
     """Read a long file or frame, whose column `unit` says whose each row is."""
-    limits, log = limits or ReadLimits(), Log()
-    options = (options or ReadOptions()).model_copy(update={"name": unit})
-    if not isinstance(source, Upload):
-        return panel_of(
-            read_grid(grid_from_frame(source, limits), options, limits, log), unit, options
-        )
-    files = unpack([source], limits, log)
-    table = (
-        read_file(files[0].content, options, limits, log, read_sheets) if len(files) == 1 else None
-    )
-    if not isinstance(table, Table):
-        raise InputError(
-            "bad_panel", "A panel comes as one table, with a row for each unit and date."
-        )
-    return panel_of(table, unit, options)
+    bounds = limits or ReadLimits()
+
+    def attempt(options: ReadOptions, log: Log) -> Panel:
+        options = options.model_copy(update={"name": unit})
+        table: Table | History | None = None
+        if not isinstance(source, Upload):
+            table = read_grid(grid_from_frame(source, bounds), options, bounds, log)
+        elif len(files := unpack([source], bounds, log)) == 1:
+            table = read_file(files[0].content, options, bounds, log, read_sheets)
+        if not isinstance(table, Table):
+            detail = "A panel comes as one table, with a row for each unit and date."
+            raise InputError("bad_panel", detail)
+        return panel_of(table, unit, options, bounds, log)
+
+    return read_with_advice(attempt, options or ReadOptions(), bounds.max_bytes)
 
 
 def _read_files(
-    files: list[Upload], limits: ReadLimits, unpacking: Log, opener: Opener, options: ReadOptions
+    files: list[Upload],
+    limits: ReadLimits,
+    unpacking: Log,
+    opener: Opener,
+    options: ReadOptions,
+    log: Log,
 ) -> Reading:
-    log = Log(list(unpacking.decisions), list(unpacking.warnings))
+    log.absorb(unpacking)
     if len(files) > 1:
         return _compose_many(_read_each(files, options, limits, log, opener), options, limits, log)
     found = read_file(files[0].content, options, limits, log, opener)
@@ -180,22 +186,25 @@ def _compose_many(
 
 
 def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> Reading:
-    columns = tuple(dict.fromkeys(series.name for series in table.series[:_MOST_COLUMNS_LISTED]))
-    rows = one_pace(table.days, options, log)
-    table = replace(table, days=table.days[rows], values=table.values[rows])
+    listed = table.series[:_MOST_COLUMNS_LISTED]
+    columns = tuple(dict.fromkeys(series.name for series in listed))
+    descriptions = {each.name: each.description for each in listed if each.description}
     try:
         # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
         with np.errstate(over="ignore", invalid="ignore"):
+            rows = one_frequency(table.days, table.values, options, log)
+            table = replace(table, days=table.days[rows], values=table.values[rows])
             composition = choose_composition(table, options, limits, log)
-            history = complete_history(table.days, composition, options.remainder, log)
+            history = complete_history(table, composition, options.remainder, log)
     except LimitError:
         raise
     except InputError as error:
         proposals = error.proposals if isinstance(error, Refusal) else []
         proposals += [{"sheet": name} for name in log.other_sheets]
-        refusal = ColumnsError(error.code, error.detail, proposals)
-        refusal.columns = columns
-        raise located(refusal, f"Sheet {quote(log.sheet)}") if log.sheet else refusal from None
+        refusal = ColumnsError(error.code, error.detail + panel_advice(table, error), proposals)
+        refusal.columns, refusal.descriptions = columns, descriptions
+        error = with_grid(refusal, log.grid)
+        raise located(error, f"Sheet {quote(log.sheet)}") if log.sheet else error from None
     check_parts(len(history.parts), limits)
     has_remainder = len(history.parts) > len(composition.parts)
     settled = log.settled | {
@@ -203,4 +212,7 @@ def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -
         "total": composition.total_name if has_remainder else None,
         "covariates": list(composition.covariates) or None,
     }
-    return Reading(history, tuple(log.decisions), options.model_copy(update=settled), columns)
+    options = options.model_copy(update=settled)
+    return Reading(
+        history, tuple(log.decisions), options, columns, descriptions, composition.left_out
+    )

@@ -25,6 +25,7 @@ class Preview(BaseModel):
     warnings: list[Notice]
     decisions: list[Decision] = Field(description="Each choice made in reading a file.")
     columns: list[str] = Field(description="The table's series, used or not; at most 1,000.")
+    descriptions: dict[str, str] = Field({}, description="Of the columns whose names are codes.")
     options: ReadOptions | None = Field(
         description="The options that read this file's next edition in the same way."
     )
@@ -40,6 +41,7 @@ class Preview(BaseModel):
             warnings=list(history.warnings),
             decisions=list(reading.decisions) if reading else [],
             columns=list(reading.columns if reading else history.parts),
+            descriptions=dict(reading.descriptions) if reading else {},
             options=reading.options if reading else None,
         )
 

@@ -26,7 +26,7 @@ def read_workbook(
     errors: dict[str, InputError] = {}
     for name, grid in grids.items():
         try:
-            tables[name] = read_grid(grid, options, limits, sheet_log := Log()), sheet_log
+            tables[name] = read_grid(grid, options, limits, sheet_log := Log(), name), sheet_log
         except LimitError:
             raise
         except InputError as error:
@@ -52,7 +52,6 @@ def read_workbook(
             log.warn("other_sheets", f"The sheet {quote(name)} is passed over. {errors[name]}")
     table, sheet_log = tables[chosen]
     log.absorb(sheet_log)
-    log.settled |= sheet_log.settled
     if len(grids) > 1:
         log.sheet, log.other_sheets = chosen, others
     return table

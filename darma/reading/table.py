@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from darma.errors import InputError, quote
 from darma.reading.dates.days import Days
 from darma.reading.limits import check_rows, check_shape
 from darma.reading.options import Proposal, ReadLimits, Refusal
-from darma.reading.words import fold
+from darma.reading.words import MEASURES, PERCENT, fold, plain
 
 SECTION = "section"
 """What `where` calls the headings that divide a table."""
 Section = tuple[str, ...]
+Dimension = tuple[str, Sequence[str]]
+"""What series differ by: a column or row of labels, if it has a name, and its labels."""
 
 
 @dataclass(frozen=True)
@@ -31,10 +34,26 @@ class TableSeries:
     """Why it cannot be read. Raised only if the series is used."""
     section: Section = ()
     """The headings above it, outermost first."""
+    description: str = ""
+    """What the file says that it is, if its name is a code."""
+    censored: float = 0.0
+    """The most by which a value that was written like `<1` can be off."""
 
     @property
     def names(self) -> list[str]:
         return [self.name, *(text for _, text in self.labels)]
+
+    @cached_property
+    def measure(self) -> str:
+        """What its name says that it measures: a key of `MEASURES`, or nothing."""
+        text = plain(f"{self.name} | {self.description}")
+        return next((kind for kind, pattern in MEASURES.items() if pattern.search(text)), "")
+
+    def called(self, name: str | None) -> "TableSeries":
+        """Under the caller's name for it, which may be a code where its own is words."""
+        if name is None or name == self.name:
+            return self
+        return replace(self, name=name, description=self.description or self.name)
 
 
 @dataclass(frozen=True)
@@ -44,14 +63,22 @@ class Table:
     series: Sequence[TableSeries]
     values: Floats
     """Days by series. NaN is missing."""
-    dimensions: Sequence[str] = ()
-    """What the series of a long table differ by, in words."""
+    dimensions: Sequence[Dimension] = ()
     measures: Sequence[str] = ()
     """A long table's columns of values, if it has several."""
     titles: str = ""
     """What stands above the table."""
 
+    @property
+    def is_measured(self) -> bool:
+        """Whether its columns of values are measures of one thing, such as a count and a rate."""
+        return 2 * sum(
+            bool(TableSeries(m).measure or PERCENT.search(plain(m))) for m in self.measures
+        ) >= max(len(self.measures), 1)
+
     def only(self, series: Sequence[int]) -> "Table":
+        if list(series) == list(range(len(self.series))):
+            return self
         kept = [self.series[index] for index in series]
         return replace(self, series=kept, values=self.values[:, series])
 
@@ -95,10 +122,14 @@ def join_tables(
             index, earlier_file = seen[key]
             earlier, known = joined[index]
             if (clash := np.abs(known - column) > 0).any():
+                name, day = quote(series.name), days[clash.argmax()]
+                if not file:
+                    detail = f"{name} has several values on {day}. Give a covariate one per date."
+                    raise InputError("repeated_date", detail)
                 raise Refusal(
                     "conflicting_files",
-                    f"{quote(earlier_file)} and {quote(file)} both have {quote(series.name)}, and "
-                    f"differ on {days[clash.argmax()]}. Rename one column, or send one file.",
+                    f"{quote(earlier_file)} and {quote(file)} both have {name}, and differ on "
+                    f"{day}. Rename one column, or send one file.",
                     section_choices(table.series),
                 )
             merged = replace(earlier, fault=earlier.fault or series.fault)

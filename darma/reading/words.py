@@ -40,7 +40,10 @@ DATE = re.compile(
     + ")"
 )
 # A date that says when a figure was published, not what it is about.
-PUBLICATION = re.compile(r"update|release|vintage|realtime|publi|revis|extract|export")
+PUBLICATION = re.compile(
+    r"update|release|vintage|realtime|publi(?!c\b)|revis|extract(?!i)|export(?!s)"
+    r"|modif|mise a jour|a[ck]tuali|aggiorn"
+)
 
 _TOTAL = (
     r"totals?|totale|totaux|totaal|totalt|summe|summa|somme|suma|gesamt(summe)?|insgesamt"
@@ -69,7 +72,29 @@ OTHER = re.compile(
 VALUE = re.compile(
     r"(obs |observation |data)?value|values|val|amount|wert|valeur|valor|valore|waarde"
 )
-MEASURED = re.compile(r"\b(count|number|rate|value|amount|quantity|volume|price|share|percent)\b|%")
+# A word counts at the end of a name only: `mortgage rate` is a rate, and `rate swaps` are amounts.
+_END = r"(?= ?([(\[,:|%]|of |$))"
+_UNLESS_A_KIND = r"(?<!fixed.)(?<!floating.)(?<!variable.)(?<!adjustable.)(?<!annual.)(?<!high.)\b"
+MEASURES = {
+    "rate": re.compile(rf"{_UNLESS_A_KIND}(rate|ratio|yield)s?{_END}|^(taux|ta[sx]a) |zinssatz|率"),
+    "ratio": re.compile(
+        rf"{_UNLESS_A_KIND}(price|inflation|cpi|yoy|\w+ (growth|change|margin|spread|index)){_END}"
+        r"|\bper (capita|head|person)\b|(^|\| )(weighted )?(average|avg|mean|median)\b|平均|単価"
+    ),
+    "count": re.compile(rf"\b((number|no\.?) of|anzahl|n(ombre|umero) de|(count|number){_END})|#"),
+    "volume": re.compile(rf"\b(volumes?|quantity|qty|menge){_END}|数量|件数"),
+    "value": re.compile(rf"\b(values?|amount|wert|valeur|valor){_END}|金[額额]"),
+}
+IDENTIFIER = re.compile(r"\b(id|code|no|nr|number|key|abn|cert|cik|cnpj|blz|regn|charter)\b|rssd")
+CALENDAR = re.compile(
+    r"^\D*(?P<length>days|weeks|jours|dias|tage)\b|period|day|week|month|quarter|year"
+)
+SIDES = (
+    re.compile(r"^(?!.*\bnet\b).*\b(assets|aktiva|actifs?|activos?)\b"),
+    re.compile(r"\b(liabilities|passiva|passifs?|pasivos?)\b"),
+)
+COUNTRY_GROUP = re.compile(r"\be[ua] ?-?\d\d|european union|euro ?(area|zone)|^(world|oecd|eu)\b")
+PANEL_UNIT = re.compile(r"^unit$|bank|entity|institut|compan|firm|store|countr|geo|state|region")
 ROW_NUMBER = re.compile(r"|#|id|index|level 0|no\.?|nr\.?|row|line|obs|unnamed: \d+")
 CODE = re.compile(r"(\w+ )?(id|code)" + plain("|.*(コード|代码|代碼|编码|코드)|和暦.*"))
 # Remarks on one observation, which tell no series from another.
@@ -95,13 +120,15 @@ POWER_FIELD = re.compile(r"unit mult:?|powercode code")
 PERCENT = re.compile(r"(?<!\d)(?<!\d )%|\b(percent|percentage|per cent|pct|prozent|pourcentage)\b")
 SCALES = {
     1e3: re.compile(r"\b(thousands?|tsd|tausend|milliers|1[ ,.]?000|000s?)\b|[$€£] ?k\b"),
+    1e5: re.compile(r"\blakhs?\b"),
+    1e7: re.compile(r"\bcrores?\b"),
     1e6: re.compile(r"\b(millions?|millionen|millones|milioni|mio|mill|mln|mn|mil)\b|[$€£] ?m\b"),
     1e9: re.compile(r"\b(billions?|milliarden|milliards?|mrd|bn|bil)\b|[$€£] ?b\b"),
     1e12: re.compile(r"\b(trillions?|billionen|tn)\b"),
 }
-MEASURE = re.compile(
+UNIT = re.compile(
     r"[$€£¥]|\b(usd|eur|euros?|gbp|chf|jpy|cad|aud|cny|dollars?|[kmgt]wh?|tonnes?|tons?|kg"
-    r"|persons|index|anzahl)\b"
+    r"|rupees|persons|index|anzahl)\b"
 )
 
 MISSING = frozenset(

@@ -1,6 +1,7 @@
 """`darma preview`: how files are read, with no fit."""
 
 import json
+from collections.abc import Mapping
 from typing import Annotated
 
 import numpy as np
@@ -27,7 +28,7 @@ def preview(
         return
     history, console = reading.history, plain_console()
     console.print(f"Shares in percent: {len(history):,} rows, {history.calendar.frequency}\n")
-    console.print(_ends(history))
+    console.print(_ends(history, reading.descriptions))
     console.print()
     for decision in reading.decisions:
         console.print(f"{decision.topic}: {decision.message}")
@@ -35,7 +36,7 @@ def preview(
         console.print(f"warning: {notice.message}")
 
 
-def _ends(history: History) -> Table:
+def _ends(history: History, descriptions: Mapping[str, str]) -> Table:
     """The first and the last rows. Parts run down, since there may be many."""
     rows = range(len(history))
     shown = sorted({*rows[:_ROWS_AT_EACH_END], *rows[-_ROWS_AT_EACH_END:]})
@@ -44,5 +45,6 @@ def _ends(history: History) -> Table:
     for row in shown:
         table.add_column(str(history.dates[row]), justify="right", no_wrap=True)
     for part, shares in zip(history.parts, history.shares[shown].T, strict=True):
-        table.add_row(Text(part), *("-" if np.isnan(x) else f"{100 * x:.3f}" for x in shares))
+        name = f"{part} ({descriptions[part]})" if part in descriptions else part
+        table.add_row(Text(name), *("-" if np.isnan(x) else f"{100 * x:.3f}" for x in shares))
     return table

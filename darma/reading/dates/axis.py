@@ -47,7 +47,10 @@ def find_axis(grid: Grid, options: ReadOptions, log: Log) -> Axis:
     columns = survey_columns(grid)
     found = _candidates(grid, columns, options.date)
     rank = found[0].rank if found else None
-    if not (rank and rank.varies and rank.mostly_dates and (rank.spelled or rank.called)):
+    plain = rank and rank.varies and rank.mostly_dates and (rank.spelled or rank.called)
+    # Where many columns are each headed by a date, one full of dates is a remark on the series.
+    headed = sum(column.dated == 1 and not column.numeric for column in columns)
+    if not plain or (rank and headed > max(rank.distinct, 4)):
         rows = survey_columns(turned := grid.turn())
         across = _candidates(turned, rows, options.date)
         if across and (not found or across[0].rank > found[0].rank):
@@ -110,7 +113,7 @@ def _candidates(grid: Grid, columns: list[Column], wanted: str | None) -> list[_
         if not (called or plausible):
             continue
         observed = bool(wanted) or not any(
-            words.PUBLICATION.search(h.lower()) for h in headers[-1:]
+            words.PUBLICATION.search(words.plain(h)) for h in headers[-1:]
         )
         varies = observed and (column.distinct > 1 or period is not None or column.periods > 1)
         spelled = not column.numeric or period is not None

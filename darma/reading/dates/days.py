@@ -4,6 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 import pyarrow as pa
@@ -49,6 +50,7 @@ def parse_dates(cells: pa.StringArray, options: ReadOptions, log: Log) -> Dates:
         stamps = _inherit_years([stamps[code] for code in codes])
         codes = np.arange(len(cells))
     days = _local_days(stamp_days(stamps), stamps, log)
+    _follow_week_53(days, stamps, options.week_53, log)
     spans = np.array([SPANS.index(stamp.span) if stamp else 0 for stamp in stamps], dtype=np.int64)
     return Dates(days[codes], spans[codes])
 
@@ -260,6 +262,26 @@ def _inherit_years(stamps: list[Stamp | None]) -> list[Stamp | None]:
                 "Write the year in every row.",
             )
     return filled
+
+
+def _follow_week_53(days: Days, stamps: list[Stamp | None], given: int | None, log: Log) -> None:
+    """After a week 53 that ISO lacks, weeks lie one later than ISO's, until ISO has its own."""
+    weeks = {at: stamp for at, stamp in enumerate(stamps) if stamp and stamp.span == "week"}
+    long = {stamp.year for stamp in weeks.values() if stamp.number == 53}
+    extra = sorted(year for year in long | {given} if year and not _is_long(year))
+    later = {y for year in extra for y in range(year + 1, next(filter(_is_long, count(year))) + 1)}
+    if not extra or later & long:  # Where every year has a week 53, it is only a part of a week.
+        return
+    log.decide("dates", f"{extra[-1]} has a week 53, and later weeks follow it.", week_53=extra[-1])
+    for at, stamp in weeks.items():
+        if stamp.number == 53 and stamp.year in extra:
+            days[at] = stamp_days([stamp._replace(number=52)])[0] + 7
+        elif stamp.year in later:
+            days[at] += 7
+
+
+def _is_long(year: int) -> bool:
+    return dt.date(year, 12, 28).isocalendar().week == 53
 
 
 def _is_monotonic(days: Days) -> bool:

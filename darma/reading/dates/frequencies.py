@@ -4,10 +4,11 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
+from darma.arrays import Floats
 from darma.errors import listing
 from darma.reading.dates.days import SPANS, Dates, Days
 from darma.reading.dates.stamps import MONTHS_IN
-from darma.reading.grid import Mask
+from darma.reading.grid import Indices, Mask, spread
 from darma.reading.log import Log
 from darma.reading.options import ReadOptions, Refusal
 
@@ -41,6 +42,14 @@ def one_span(dates: Dates, dated: Mask, options: ReadOptions, log: Log) -> tuple
         del present[0]
     if len(present) < 2:
         return days, dated
+    if present[0] == 0 and options.frequency != "daily":
+        # Weeks and months are often dated by their last day.
+        written = np.unique(days[dated & (spans == 0)])
+        pace = int(_paces(np.median(np.diff(written).astype(int)))) if len(written) > 1 else 0
+        pace = _MONTHLY if len(written) == 1 and _ends(written, "M").all() else pace
+        if pace > 0 and pace not in present:
+            spans[spans == 0] = pace
+            present = sorted([pace, *present[1:]])
     rows = np.bincount(spans[dated], minlength=len(SPANS))
     names = [_FREQUENCIES[span] for span in present]
     if options.frequency is None:
@@ -70,7 +79,7 @@ def _period_starts(days: Days, span: int) -> Days:
     return np.asarray(starts.astype("datetime64[D]"))
 
 
-def one_pace(days: Days, options: ReadOptions, log: Log) -> slice:
+def _one_pace(days: Days, options: ReadOptions, log: Log) -> slice:
     """The rows to keep of ascending days whose spacing changes for good, as from years to days."""
     stretches = _stretches(days)
     if len(stretches) < 2:
@@ -91,13 +100,54 @@ def one_pace(days: Days, options: ReadOptions, log: Log) -> slice:
     return stretches[chosen]
 
 
+def one_frequency(days: Days, values: Floats, options: ReadOptions, log: Log) -> Indices | slice:
+    """The rows to keep of a table whose dates are all written alike."""
+    stretch = _one_pace(days, options, log)
+    totals = _year_totals(days[stretch], values[stretch])
+    if not totals.any():
+        return stretch
+    if options.frequency is None:
+        log.warn(
+            "mixed_frequencies",
+            f"{totals.sum()} row(s), first {days[stretch][totals][0]}, are yearly totals by their "
+            "size, and are left out. Set `frequency` to yearly to read only those.",
+        )
+    return np.flatnonzero(totals == (options.frequency == "yearly")) + (stretch.start or 0)
+
+
+def _year_totals(days: Days, values: Floats) -> Mask:
+    """Rows of 31 December that dwarf the others, and stand alone or sum their year."""
+    totals = _ends(days, "Y")
+    if totals.all() or not totals.any():
+        return np.zeros_like(totals)
+    ends, others = np.flatnonzero(totals), np.flatnonzero(~totals)
+    sums = np.nansum(values[ends], axis=1)
+    usual = np.median(np.nansum(values[others[spread(len(others), 100)]], axis=1))
+    totals[ends] = (sums > 2.5 * usual) & (usual > 0)
+    for row, own in zip(ends[totals[ends]], sums[totals[ends]], strict=True):
+        year = values[np.searchsorted(days, days[row].astype("datetime64[Y]")) : row]
+        alone = not len(year) or (days[row] - days[row - 1]).astype(int) > _GAPS[3, 1]
+        totals[row] = alone or own > 100 * usual or abs(np.nansum(year) - own) < 0.005 * own
+    return totals
+
+
+def _ends(days: Days, unit: str) -> Mask:
+    """Which days are the last of their month, M, or of their year, Y."""
+    return np.asarray(days + 1 == (days + 1).astype(f"datetime64[{unit}]"))
+
+
+def _paces(gaps: Indices) -> Indices:
+    """The frequency that each count of days stands for, or -1."""
+    paces = np.minimum(np.searchsorted(_GAPS[:, 1], gaps), len(_GAPS) - 1)
+    return np.where((gaps < _GAPS[paces, 0]) | (gaps > _GAPS[paces, 1]), -1, paces)
+
+
 def _stretches(days: Days) -> dict[int, slice]:
     """The rows at each frequency, in order. Empty if a frequency comes back after another."""
     gaps = np.diff(days).astype(np.int64)
     if len(gaps) < 4 or gaps.max() < 1.5 * gaps.min() or gaps.max() <= _GAPS[0, 1]:
         return {}
-    paces = np.minimum(np.searchsorted(_GAPS[:, 1], gaps), len(_GAPS) - 1)
-    paces[(gaps < _GAPS[paces, 0]) | (gaps > _GAPS[paces, 1])] = -1
+    paces = _paces(gaps)
     edges = np.flatnonzero(np.diff(paces, prepend=-2, append=-2)).tolist()
     finest = paces[paces >= 0].min(initial=len(_GAPS))
     runs = []

@@ -72,6 +72,14 @@ def parse_stamp(text: str) -> Stamp | None:
     return _parse(text) if 0 < len(text) <= 64 else None
 
 
+def season_of(text: str) -> int:
+    """A bare month's number, a bare quarter's below zero, or 0. M1 and I may be anything."""
+    stamp = parse_stamp(text)
+    if not stamp or stamp.year is not None or re.fullmatch(r"[A-PR-Z]\d+|[IV]+", text, re.I):
+        return 0
+    return {"month": stamp.number, "quarter": -stamp.number}.get(stamp.span, 0)
+
+
 @lru_cache(maxsize=2048)  # Several stages look at the same headers and first dates.
 def _parse(text: str) -> Stamp | None:
     text = plain(text)

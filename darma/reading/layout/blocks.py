@@ -66,7 +66,9 @@ def split_blocks(axis: Axis) -> list[Grid]:
     is_dates |= all_years & np.convolve(is_dates & ~has_numbers, [1, 0, 1])[1:-1].astype(bool)
     starts = _block_starts(is_dates, has_numbers & ~is_dates)
     return [
-        replace(grid, positions=grid.positions[start:end], rows_above=start).turn()
+        replace(
+            grid, positions=grid.positions[start:end], rows_above=grid.rows_above + start
+        ).turn()
         for start, end in pairwise([*starts, grid.height])
         if len(starts) > 1
     ]

@@ -1,10 +1,10 @@
 """Tell a table's rows of data from the titles, headers, totals and notes around them."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from darma.errors import InputError, listing, quote
@@ -38,9 +38,9 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     grid = axis.grid
     columns = np.delete(np.arange(grid.width), axis.columns)
     first = _first_data_row(axis, columns)
-    dates = _parse_from(axis, first, options, log)
+    dates = parse_dates(axis.cells[first:], options, log)
     rows, days, spans = np.arange(first, grid.height), dates.days, dates.spans
-    if np.ptp(spans):
+    if np.ptp(spans) and len(set(spans[~np.isnat(days)].tolist())) > 1:
         # A block of months may have its year in the corner, beside the names of the series.
         years = np.flatnonzero(spans == SPANS.index("year"))
         kinds = classify(grid, grid.positions[np.ix_(rows[years], columns)])
@@ -68,17 +68,6 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     return Body(grid, axis.columns, header_rows, rows[keep], days[keep], columns)
 
 
-def _parse_from(axis: Axis, first: int, options: ReadOptions, log: Log) -> Dates:
-    """The dates from a row on. Bare months or quarters may have their year above the header."""
-    cells = axis.cells[first:]
-    if (stamp := parse_stamp(cells[0].as_py())) and stamp.year is None:
-        for text in axis.cells[:first].to_pylist()[:-4:-1]:
-            if (above := parse_stamp(text)) and above.span == "year":
-                dates = parse_dates(pa.concat_arrays([pa.array([text]), cells]), options, log)
-                return Dates(dates.days[1:], dates.spans[1:])
-    return parse_dates(cells, options, log)
-
-
 def _has_numbers(grid: Grid, rows: Indices, columns: Indices) -> Mask:
     return np.asarray(classify(grid, grid.positions[np.ix_(rows, columns)]).number.any(axis=1))
 
@@ -89,7 +78,9 @@ def _first_data_row(axis: Axis, columns: Indices) -> int:
     while start < axis.grid.height:
         rows = np.arange(start, min(2 * start + 8, axis.grid.height))
         for row in rows[_has_numbers(axis.grid, rows, columns)].tolist():
-            if parse_stamp(axis.cells[row].as_py()):
+            # A date may be written once for several rows, of which the first has only gaps.
+            at = next((at for at in range(row, -1, -1)[:20] if axis.cells[at].as_py()), row)
+            if parse_stamp(axis.cells[at].as_py()) and any(axis.grid.texts(at, columns)):
                 return _run_start(axis, row)
         start = int(rows[-1]) + 1
     raise InputError(
@@ -169,6 +160,7 @@ def _check_undated(
     numeric = columns[classify(grid, sample).number.any(axis=0)]
     kinds = classify(grid, grid.positions[np.ix_(rows[undated], numeric)])
     headers = {tuple(map(words.fold, grid.texts(int(row), numeric))) for row in header_rows}
+    counts = Counter(axis.cells.take(rows[undated]).to_pylist())
     summaries, strays = [], []
     for row, numbers, texts in zip(
         rows[undated].tolist(), kinds.number.sum(axis=1), kinds.text.sum(axis=1), strict=True
@@ -185,9 +177,11 @@ def _check_undated(
                 f"A second table, with other headers, starts in {grid.row_name(row)}. "
                 "Put each table in a file of its own.",
             )
+        # A word that follows most dates, such as `change`, heads figures derived from theirs.
+        recurs = counts[text] > max(len(dated) / 2, 1) and bool(text)
         if words.SUMMARY_ROW.search(words.plain(text)):
             summaries.append(text)
-        elif inside or _is_date_shaped(text):
+        elif (inside and not recurs) or _is_date_shaped(text):
             raise _bad_date(axis, row)
         else:
             strays.append(row)

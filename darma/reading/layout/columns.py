@@ -99,9 +99,11 @@ def _check_one_calendar(body: Body, fields: list[Field], columns: Columns) -> No
 
 
 def looks_numeric(grid: Grid, positions: Indices) -> bool:
-    """Whether a column of mostly text seems meant as numbers, like `12 kg` or `<5`."""
+    """Whether a column of mostly text seems meant as numbers, like `12 kg` or `>5`."""
     numbers = classify(grid, positions).number.sum()
-    nearly = matches(grid.take(positions), r"^(\p{Lu}{3} |Rs\.? ?|\PL*)\d").sum()
+    cells = grid.take(positions)
+    codes = matches(cells, r"\d[_/:]\d")  # Such as the period 01_23/24.
+    nearly = (matches(cells, r"^(\p{Lu}{3} |Rs\.? ?|\PL*)\d") & ~codes).sum()
     return bool(2 * nearly > len(positions) or numbers > len(positions) / 10)
 
 

@@ -31,7 +31,7 @@ def filter_rows(
             f"but the labels are in {listing(filter(None, names)) or 'no column'}.",
         )
     kept = np.ones(len(body.rows), dtype=bool)
-    for label in labels.values():
+    for label in (each for each in labels.values() if each.name not in names[len(labels) :]):
         matching = _matching(label.name, label.texts, options)[label.codes]
         if not (kept & matching).any():
             raise _no_match(

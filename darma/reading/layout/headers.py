@@ -12,6 +12,9 @@ from darma.reading.table import TableSeries
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_FILLER = re.compile(r"\b(in|of|us|u s|current|per)\b|\W")
 _ABOUT_THE_DATA = re.compile(r"release|update|next|notes?\b|source|contact|identifier")
+DESCRIPTION = "description"
+# B1003NCBD, LEND_RATE or V39079, but not Cash.
+_CODE = re.compile(r"[^a-z\s]+|\S*\d\S*")
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,27 @@ def header_fields(body: Body) -> list[Field]:
         texts = [" ".join(text.split()) for text in body.grid.texts(row, body.columns)]
         if any(texts):
             name = next(filter(None, (body.grid.cell(row, c) for c in body.date_columns)), "")
-            fields.append(Field(name, texts))
+            fields.append(Field(name or _name_above(body, row), texts))
+    # A list above the table may describe each series, on a line that starts with its code.
+    codes = set(fields[-1].texts if fields else ()) - {""}
+    legend = {f.name: next(filter(None, f.texts)) for f in fields[:-1] if f.name in codes}
+    if len(legend) > 1:
+        described = [legend.get(code, "") for code in fields[-1].texts]
+        return [
+            Field(DESCRIPTION, described),
+            *(f for f in fields[:-1] if all(f.texts)),
+            fields[-1],
+        ]
     return fields
+
+
+def _name_above(body: Body, column: int) -> str:
+    """With dates across, a column of labels may have its name above the dates, unlike a title."""
+    first = min(body.date_columns)
+    for row in range(first - 1, max(first - 3, -1), -1) if body.grid.turned else ():
+        if (name := body.grid.cell(column, row)) and any(body.grid.texts(body.rows[:1], row)):
+            return name
+    return ""
 
 
 def fill_groups(fields: list[Field], values: list[int], asked: Collection[str]) -> list[Field]:
@@ -129,12 +151,22 @@ def describe(
     if any(all(words.CURRENCY.search(words.plain(t)) for t in set(field.texts)) for field in own):
         units = own
     multiplied = any(words.is_multiplier(field.name) for field in fields)
+    # What describes series is in words, and differs from one to the next.
+    prose = [
+        f
+        for f in fields
+        if len(set(f.texts)) > len(names) / 2 and f not in units and f.texts != names
+    ]
+    prose = [f for f in prose if 2 * sum(map(bool, map(_CODE.fullmatch, f.texts))) < len(names)]
     described = []
     for index, name in enumerate(names):
         labels = tuple((field.name, field.texts[index]) for field in fields if field.texts[index])
         stated = " ".join(field.texts[index] for field in units)
-        unit, scale = _unit(stated, name, cells[index])
-        described.append(TableSeries(name, labels, unit, None if multiplied else scale))
+        worded = (f.texts[index] for f in prose if _CODE.fullmatch(name))
+        description = next((text for text in worded if text != name), "")
+        unit, scale = _unit(stated, f"{name} {description}", cells[index])
+        scale = None if multiplied else scale
+        described.append(TableSeries(name, labels, unit, scale, description=description))
     return described
 
 
@@ -178,7 +210,7 @@ def _is_unit(text: str) -> bool:
     rest = words.plain(text)
     if _BRACKETED.fullmatch(rest) or rest in words.MISSING - {"x", "na", "nc", "nd"}:
         return True
-    for pattern in (words.PERCENT, *words.SCALES.values(), words.MEASURE):
+    for pattern in (words.PERCENT, *words.SCALES.values(), words.UNIT):
         rest = pattern.sub("", rest)
     return not _UNIT_FILLER.sub("", rest)
 

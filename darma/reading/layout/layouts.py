@@ -30,11 +30,12 @@ from darma.reading.layout.long_tables import (
     group_codes,
     label_column,
     series_fields,
+    tells_rows_apart,
 )
 from darma.reading.layout.sections import sections_across, sections_down
 from darma.reading.log import Log
 from darma.reading.options import ReadOptions
-from darma.reading.table import SECTION, Section
+from darma.reading.table import SECTION, Dimension, Section
 from darma.reading.words import fold
 
 
@@ -53,19 +54,23 @@ class Layout:
     fields: list[Field]
     """By series."""
     names: list[str]
-    dimensions: list[str]
+    dimensions: list[Dimension]
     """What the series differ by. One composition has only one such thing."""
     measures: Sequence[str] = ()
     """A long table's columns of values, if it has several."""
+    carried: int = 0
+    """How many of a long table's columns of values, after the first, are covariates."""
     sections: Sequence[Section] = ()
     """With dates across, the headings above each column of values."""
+    figures: Indices | None = None
+    """The positions of all the table's figures, with those that options leave out."""
 
 
 def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     headers = header_fields(body)
-    wanted = [*(options.parts or []), *(options.covariates or []), options.total, options.value]
+    wanted = [*options.named_series, options.value]
     columns = sort_columns(body, headers, {fold(each) for each in wanted if each})
-    headers = fill_groups(headers, columns.numbers, conditions(options.where))
+    headers = fill_groups(headers, columns.numbers, asked := conditions(options.where))
     titles = column_titles(headers, len(body.columns), columns.empty, prefer_first=body.grid.turned)
     naming = next((f for f in headers if options.name and fold(f.name) == fold(options.name)), None)
     name = value = None
@@ -79,9 +84,14 @@ def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
         )
     long = name is not None or len(index_days(body.days)[0]) < 0.75 * len(body.days)
     numbers = [i for i in columns.numbers if i != name and not words.is_multiplier(titles[i])]
+    numbers = [i for i in numbers if body.grid.turned or fold(titles[i]) not in asked]
+    if long and name is None and not columns.labels and len(numbers) == len(columns.numbers) > 1:
+        numbers = numbers[tells_rows_apart(body, numbers[0]) :]
+    covariates = set(map(fold, options.covariates or ()))
+    carried = [i for i in numbers if long and i != value and fold(titles[i]) in covariates]
     if value is None and not body.grid.turned:
-        value = _value_column(body, numbers, titles, long=long)
-    values = numbers if value is None else [value]
+        value = _value_column(body, [i for i in numbers if i not in carried], titles, long=long)
+    values, carried = (numbers, []) if value is None else ([value, *carried], carried)
     others = {*columns.labels, *columns.numbers, *([] if name is None else [name])} - set(values)
     labels = {index: label_column(body, index, titles[index]) for index in sorted(others)}
     if labels:
@@ -89,6 +99,9 @@ def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     headed = long or options.where
     if headed and not body.grid.turned and SECTION not in map(fold, titles):
         labels |= {-1: section} if (section := sections_down(body)) else {}
+    figures = None
+    if options.where or len(values) < len(numbers):
+        figures = body.grid.positions[np.ix_(body.rows, body.columns[numbers])]
     body, labels = filter_rows(body, labels, headers, options, log)
     keys = []
     if long or value is not None:
@@ -109,8 +122,8 @@ def find_layout(body: Body, options: ReadOptions, log: Log) -> Layout:
     titles = column_names(headers, len(values), prefer_first=body.grid.turned)
     if naming:
         titles = [naming.texts[index] for index in values]
-    layout = _assemble(body, values, headers, titles, list(labels.values()), keys)
-    return replace(layout, sections=[by_column.get(index, ()) for index in values])
+    layout = _assemble(body, values, headers, titles, list(labels.values()), keys, len(carried))
+    return replace(layout, sections=[by_column.get(index, ()) for index in values], figures=figures)
 
 
 def _parts_are_columns(options: ReadOptions, titles: list[str]) -> bool:
@@ -174,6 +187,7 @@ def _assemble(
     titles: list[str],
     labels: list[LabelColumn],
     keys: list[LabelColumn],
+    carried: int,
 ) -> Layout:
     groups = group_codes([key.codes for key in keys]) if keys else np.zeros_like(body.rows)
     others = [label for label in labels if label not in keys and (keys or len(values) == 1)]
@@ -182,29 +196,29 @@ def _assemble(
     fields += [Field(field.name, list(field.texts) * (int(groups.max()) + 1)) for field in headers]
     if not keys:
         return Layout(body, values, groups, headers, labels, fields, titles, _crossed(headers))
-    dimensions = [_dimension(key.name, key.texts) for key in keys if len(key.texts) > 1]
-    measures = titles if len(values) > 1 else []
+    dimensions: list[Dimension] = [(key.name, key.texts) for key in keys if len(key.texts) > 1]
+    measures = titles if len(values) > 1 + carried else []
     columns = [field.texts for field in by_group[: len(keys)]]
     names = [" ".join(filter(None, texts)) for texts in zip(*columns, strict=True)]
-    if len(values) > 1:
+    if carried:
+        names = [each for name in names for each in (name, *titles[1:])]
+    elif measures:
         names = [f"{name} {title}" for name in names for title in titles]
-        dimensions.append(f"their column of values ({listing(titles, 8)})")
-    return Layout(body, values, groups, headers, labels, fields, names, dimensions, measures)
+        dimensions.append(("", titles))
+    return Layout(
+        body, values, groups, headers, labels, fields, names, dimensions, measures, carried
+    )
 
 
-def _crossed(headers: list[Field]) -> list[str]:
+def _crossed(headers: list[Field]) -> list[Dimension]:
     """The named label fields that vary, if no one of them tells the series apart."""
-    varying = [f for f in headers if f.name and all(f.texts) and len(set(f.texts)) > 1]
-    if any(len(set(field.texts)) == len(field.texts) for field in headers):
-        # Each series may have a code of its own, and still be there both adjusted and not.
-        for field in varying:
-            kinds = set(field.texts)
-            adjusted = any(words.ADJUSTED.search(words.plain(text)) for text in kinds)
-            if adjusted and len(kinds) <= min(3, len(field.texts) / 2):
-                return [_dimension(field.name, field.texts), "their names"]
-        return []
-    return [_dimension(field.name, field.texts) for field in varying]
-
-
-def _dimension(name: str, texts: Sequence[str]) -> str:
-    return f"{quote(name)} ({listing(dict.fromkeys(texts), 8)})"
+    named = [(f.name, list(dict.fromkeys(f.texts))) for f in headers if f.name and all(f.texts)]
+    varying: list[Dimension] = [(name, kinds) for name, kinds in named if len(kinds) > 1]
+    if not any(len(set(field.texts)) == len(field.texts) for field in headers):
+        return varying
+    # Each series may have a code of its own, and still be there both adjusted and not.
+    for name, kinds in varying:
+        adjusted = any(words.ADJUSTED.search(words.plain(text)) for text in kinds)
+        if adjusted and len(kinds) <= min(3, len(headers[-1].texts) / 2):
+            return [(name, kinds), ("", headers[-1].texts)]
+    return []

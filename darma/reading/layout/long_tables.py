@@ -6,6 +6,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from darma.reading import words
+from darma.reading.dates.days import index_days
 from darma.reading.grid import Indices, Mask
 from darma.reading.layout.body import Body
 from darma.reading.layout.headers import Field
@@ -36,6 +37,12 @@ def label_column(body: Body, index: int, name: str) -> LabelColumn:
     same = np.array([first.setdefault(words.fold(text), at) for at, text in enumerate(texts)])
     codes = same[encoded.indices.to_numpy()]
     return LabelColumn(name, texts, codes).only(np.ones(len(codes), dtype=bool))
+
+
+def tells_rows_apart(body: Body, index: int) -> bool:
+    """Whether a column's numbers recur from date to date, once each, as banks' numbers would."""
+    label, days = label_column(body, index, ""), index_days(body.days)[1]
+    return _distinct([days], label) + 1 == len(days) >= 3 * len(label.texts)
 
 
 def fill_labels(day_codes: Indices, labels: dict[int, LabelColumn]) -> dict[int, LabelColumn]:

@@ -18,7 +18,10 @@ _CURRENCY = r"(?:[A-Z]{0,2}\p{Sc}|USD|EUR|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CZ
 _FLAG = r"(?: [bcdefprsuz]{1,3}|[pr]| ?[(\[][a-zA-Z]{1,2}[)\]]| ?\*+| ?[¹²³⁰-⁹]+⁾?)"
 _PREFIX = rf"^(?:=?\"|')?(-?)(?:{_CURRENCY} ?|% ?)?\+?"
 _SUFFIX = rf"(?: ?{_CURRENCY}| ?%)?{_FLAG}?\"?$"
-_GAP = r"^(?:: ?[a-z]{1,3}|#[^\d\s][^ ]*|#+)$"  # Eurostat's flagged gaps; spreadsheet errors.
+_BELOW = r"^(?:<=?|[≤＜]) ?([\d.,]+ ?%?)$"
+# Eurostat's flagged gaps, and spreadsheet errors. `<5` shows no column to be one of numbers either,
+# since it may name an age group.
+_GAP = rf"^(?:: ?[a-z]{{1,3}}|#[^\d\s][^ ]*|#+)$|{_BELOW}"
 _PLAIN = r"^-?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?$"
 _GROUPS = r"[1-9]\d{0,2}(?:GROUP\d{3})+"
 _FORMATS: dict[DecimalMark, str] = {
@@ -32,6 +35,8 @@ _FORMATS: dict[DecimalMark, str] = {
     + r"(?:[eE][-+]?\d+)?$",
 }
 _EITHER = r"^-?[1-9]\d{0,2}[.,]\d{3}$"
+# No date or line number looks like these.
+_UNMISTAKABLE = r"^-?(?:\d+(?:[.,]\d{3})+[.,]\d+|\d{3}[.,]\d\d?|\d+,\d\d?)$"
 _MISSING = pa.array(sorted(words.MISSING))
 _ENOUGH_EVIDENCE = 500
 
@@ -60,28 +65,38 @@ def classify(grid: Grid, positions: Indices) -> Kinds:
     return Kinds(number.reshape(positions.shape), missing.reshape(positions.shape))
 
 
-def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log: Log) -> Floats:
-    """A block of series by dates as numbers: NaN for a gap, infinity for a cell that is none."""
+def parse_numbers(
+    grid: Grid, positions: Indices, around: Indices | None, given: DecimalMark | None, log: Log
+) -> tuple[Floats, Mask | None]:
+    """A block of series by dates as numbers: NaN for a gap, infinity for a cell that is none.
+
+    `around` is the table's other figures, which may show the decimal mark. A censored value, such
+    as `<1`, is read as half its limit, and the mask marks it.
+    """
     cells = grid.take(positions)
     written = ~grid.stored[positions.ravel()]
     values = cast_numbers(cells)
     if values is not None:
         start = cells[:_ENOUGH_EVIDENCE].filter(written[:_ENOUGH_EVIDENCE])
         if not written.any():
-            return values.reshape(positions.shape)
+            return values.reshape(positions.shape), None
         if (matches(start, r"\.") & ~matches(start, _EITHER)).any():
             _settle("point", log)
-            return values.reshape(positions.shape)
+            return values.reshape(positions.shape), None
     plain = _plain(cells)
     # Beside a stored 0.25 that a sheet shows as 25%, a typed "30%" could be 0.3 or 30.
     has_stored = (plain & ~written).reshape(positions.shape).any(axis=1)
     typed_percent = np.repeat(has_stored, positions.shape[1])
     if typed_percent.any():
         typed_percent &= matches(cells, "%")
+    censored = np.zeros_like(plain)
     if not plain.all():
-        cells = pc.replace_with_mask(cells, pa.array(~plain), _bare(cells.filter(~plain)))
+        rest = cells.filter(~plain)
+        censored[~plain] = matches(rest, _BELOW)
+        rest = pc.replace_substring_regex(rest, _BELOW, r"\1") if censored.any() else rest
+        cells = pc.replace_with_mask(cells, pa.array(~plain), _bare(rest))
     fits = {mark: matches(cells, pattern) & written for mark, pattern in _FORMATS.items()}
-    mark = _decimal_mark(cells, fits, plain & ~written, given, grid.separator, log)
+    mark = _decimal_mark(cells, fits, plain & ~written, given, grid, around, log)
     values = np.full(len(cells), np.inf)
     values[_is_missing(cells)] = np.nan
     values[plain & ~written] = cast_numbers(cells.filter(plain & ~written))
@@ -90,7 +105,8 @@ def parse_numbers(grid: Grid, positions: Indices, given: DecimalMark | None, log
         digits = pc.replace_substring(digits, group, "")
     values[fits[mark]] = cast_numbers(pc.replace_substring(digits, ",", "."))
     values[typed_percent] = np.inf
-    return values.reshape(positions.shape)
+    values[censored] /= 2
+    return values.reshape(positions.shape), censored.reshape(positions.shape)
 
 
 def cast_numbers(cells: pa.StringArray) -> Floats | None:
@@ -135,19 +151,24 @@ def _decimal_mark(
     fits: dict[DecimalMark, Mask],
     stored: Mask,
     given: DecimalMark | None,
-    separator: str | None,
+    grid: Grid,
+    around: Indices | None,
     log: Log,
 ) -> DecimalMark:
-    """Cells that fit one format only decide. `given` counts when there are none."""
-    point, comma = fits["point"], fits["comma"]
-    only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
-    if only_point or only_comma:
-        return _settle("point" if only_point >= only_comma else "comma", log)
+    """Cells that fit one format only decide: these first, then `given`, then the whole sheet's."""
+    point, separator = fits["point"], grid.separator
+    if shown := _shown_by(point, fits["comma"]):
+        return _settle(shown, log)
     either = matches(cells, _EITHER) & point
     if not either.any():
         return "point"
     if given:
         return _settle(given, log)
+    telling = matches(grid.text, _UNMISTAKABLE)
+    telling[[] if around is None else around] = True
+    others = _bare(grid.text.filter(telling & ~grid.stored))
+    if shown := _shown_by(*(matches(others, pattern) for pattern in _FORMATS.values())):
+        return _settle(shown, log)
     example = cells[int(either.argmax())].as_py()
     doubt = f"{quote(example)} could have three decimals or a thousands mark"
     with_comma = matches(cells, ",") & either
@@ -165,6 +186,11 @@ def _decimal_mark(
     mark: DecimalMark = "comma" if separator != "," and with_comma.any() else "point"
     log.warn("decimal_guessed", f"{doubt}. The decimal mark is taken as a {mark}: see `decimal`.")
     return _settle(mark, log)
+
+
+def _shown_by(point: Mask, comma: Mask) -> DecimalMark | None:
+    only_point, only_comma = (point & ~comma).sum(), (comma & ~point).sum()
+    return "comma" if only_comma > only_point else "point" if only_point else None
 
 
 def _settle(mark: DecimalMark, log: Log) -> DecimalMark:

@@ -18,7 +18,7 @@ from darma.reading.layout.sections import sections_down
 from darma.reading.limits import check_shape
 from darma.reading.log import Log
 from darma.reading.options import Proposal, ReadLimits, ReadOptions, Refusal
-from darma.reading.table import SECTION, Table, TableSeries
+from darma.reading.table import SECTION, Table, TableSeries, join_tables
 
 _TITLE_LINES = 20
 
@@ -27,7 +27,8 @@ def pivot(layout: Layout, options: ReadOptions, limits: ReadLimits, log: Log) ->
     body, width = layout.body, len(layout.values)
     # Column by column, which is how the cells lie in memory.
     positions = body.grid.positions[:, body.columns[layout.values]].T[:, body.rows]
-    numbers = _multiply(parse_numbers(body.grid, positions, options.decimal, log).T, layout, log)
+    parsed, censored = parse_numbers(body.grid, positions, layout.figures, options.decimal, log)
+    numbers = _multiply(parsed.T, layout, log)
     rows = np.flatnonzero(in_window(body.days, options))
     days, day_codes = index_days(body.days[rows])
     groups = int(layout.groups.max()) + 1
@@ -39,8 +40,26 @@ def pivot(layout: Layout, options: ReadOptions, limits: ReadLimits, log: Log) ->
     if not np.array_equal(source, np.arange(len(numbers))[:, None]):
         values = np.where(source[:, :, None] < 0, np.nan, numbers[source]).reshape(len(days), -1)
     series = _describe(layout, values, source)
+    if censored is not None and (cells := np.argwhere(censored.T[rows])).size:
+        row, column = rows[cells[:, 0]], cells[:, 1]
+        halves = np.zeros(len(series))
+        np.maximum.at(halves, layout.groups[row] * width + column, numbers[row, column])
+        series = [replace(each, censored=half) for each, half in zip(series, halves, strict=True)]
     values[np.isinf(values)] = np.nan
-    return Table(days, series, values, layout.dimensions, layout.measures, _titles(layout))
+    table = Table(days, series, values, layout.dimensions, layout.measures, _titles(layout))
+    return _with_covariates_once(table, width, options, limits) if layout.carried else table
+
+
+def _with_covariates_once(
+    table: Table, width: int, options: ReadOptions, limits: ReadLimits
+) -> Table:
+    """A long table repeats a covariate for each part. In a panel, each unit has its own."""
+    series = list(table.series)
+    for index, each in enumerate(series):
+        if index % width:
+            unit = each.labels[: bool(options.name) and len(table.dimensions) > 1]
+            series[index] = replace(each, labels=(*unit, ("", each.name)))
+    return join_tables([("", replace(table, series=series))], limits)
 
 
 def _titles(layout: Layout) -> str:
@@ -153,6 +172,13 @@ def _describe(layout: Layout, values: Floats, source: Indices) -> list[TableSeri
         if section := layout.sections[index % width]:
             described[index] = series = replace(series, section=section)
         if not series.name:
-            stand_in = "unlabelled" if layout.groups.any() else grid.column_name(place(0, index)[1])
+            number = (
+                place(0, index)[1] + 1 + (grid.rows_above if grid.turned else grid.columns_before)
+            )
+            stand_in = (
+                "unlabelled"
+                if layout.groups.any()
+                else f"{'row' if grid.turned else 'column'} {number}"
+            )
             described[index] = replace(series, name=stand_in, unnamed=True)
     return described

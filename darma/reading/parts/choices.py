@@ -5,24 +5,15 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import zip_longest
 
 from darma.reading import words
-from darma.reading.options import Proposal, Refusal
+from darma.reading.options import Proposal
 from darma.reading.table import TableSeries, section_choices
 
 _MOST_LABELS = 6
 
 
-class Overfull(Refusal):
-    """The series are more than one composition. Each group in `among`, by name, may hold one."""
-
-    def __init__(
-        self,
-        code: str,
-        detail: str,
-        proposals: Iterable[Proposal] = (),
-        among: Iterable[Iterable[str]] = (),
-    ) -> None:
-        super().__init__(code, detail, proposals)
-        self.among = [set(names) for names in among]
+def among(names: Iterable[str]) -> Proposal:
+    """Series that may hold one composition. composition.py finds it, and proposes its `parts`."""
+    return {"among": list(names)}
 
 
 def label_choices(

@@ -5,26 +5,26 @@ from dataclasses import replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError, listing, quote
+from darma.errors import listing, quote
 from darma.history import History, build_history
+from darma.history.columns import last_digit
 from darma.history.inference import infer_calendar
 from darma.reading.dates.days import Days
 from darma.reading.grid import Mask
 from darma.reading.log import Log
 from darma.reading.options import Refusal
 from darma.reading.parts.composition import Composition
+from darma.reading.table import Table
 
 _NEGLIGIBLE_SHARE = 0.01
 _LONG_ABSENCE = 12
 
 
-def complete_history(days: Days, composition: Composition, remainder: str, log: Log) -> History:
-    names, total = list(composition.parts), composition.total
-    if not names:
-        raise InputError("too_few_parts", "The table has no parts. Give at least two series.")
+def complete_history(table: Table, composition: Composition, remainder: str, log: Log) -> History:
+    days, names, total = table.days, list(composition.parts), composition.total
     amounts = np.column_stack(list(composition.parts.values()))
     missing = np.isnan(amounts)
-    lacking = missing & ~_excused(amounts) if missing.any() else missing
+    lacking = missing & ~_excused(amounts, table) if missing.any() else missing
     # A row of zeros at an end is a formula that waits for its data.
     whole = np.nansum(amounts, axis=1) if total is None else total
     complete = (whole > 0) & ~lacking.any(axis=1)
@@ -61,18 +61,25 @@ def complete_history(days: Days, composition: Composition, remainder: str, log: 
     return replace(history, warnings=(*log.warnings, *history.warnings))
 
 
-def _excused(amounts: Floats) -> Mask:
-    """The long absence of a part before it starts, or after it ends, at a negligible share.
+def _excused(amounts: Floats, table: Table) -> Mask:
+    """A part's absence before it starts or after it ends, where the rows are whole without it.
 
-    Solar power was not reported until it mattered; that should not cost coal its first decade.
+    A total may show that they are. Or the share is negligible: solar power was not reported until
+    it mattered, and that should not cost coal its first decade.
     """
-    excused = np.zeros(amounts.shape, dtype=bool)
-    sums = np.nansum(amounts, axis=1)
-    for order in (slice(None), slice(None, None, -1)):
-        for part, edge in enumerate((~np.isnan(amounts[order])).argmax(axis=0)):
+    excused, known = np.zeros(amounts.shape, dtype=bool), ~np.isnan(amounts)
+    sums, full = np.nansum(amounts, axis=1), known.all(axis=1)
+    # The total need not be named, since a series' next file comes with only its `parts`.
+    totals = np.column_stack([table.values, np.ones_like(sums), np.full_like(sums, 100)])
+    slack = np.clip((len(known.T) + 1) / 2 * last_digit(amounts), 1e-9 * sums, 0.005 * sums)
+    agree = np.abs(totals - sums[:, None]) <= slack[:, None]
+    whole = agree[:, agree[full].sum(axis=0) > 0.9 * full.sum()].any(axis=1)
+    # A short absence at the end is a figure that is not yet in, whatever a formula sums.
+    for order, least in ((slice(None), 0), (slice(None, None, -1), _LONG_ABSENCE)):
+        for part, edge in enumerate(known[order].argmax(axis=0)):
             small = amounts[order][edge, part] < _NEGLIGIBLE_SHARE * sums[order][edge]
-            if small and edge >= _LONG_ABSENCE:
-                excused[order][:edge, part] = True
+            negligible = small and edge >= _LONG_ABSENCE
+            excused[order][:edge, part] = negligible | (whole[order][:edge] & (edge >= least))
     return excused
 
 

@@ -10,7 +10,6 @@ from darma.reading.grid import Indices
 
 # A subset counts only if chance would give as good a fit less than once in 2^this searches.
 _BITS_TO_SPARE = 8
-_LEAST_ROWS = 8
 _MOST_STEPS = 30
 _MOST_ROUNDS = 40
 _COARSEST_ROUNDING = 0.005
@@ -41,18 +40,6 @@ def search_terms(target: Floats, block: Floats, place: int) -> Indices | None:
     return None
 
 
-def may_be_a_sum(target: Floats, block: Floats) -> bool:
-    """Whether a large series moves as closely with the others as only a sum of them would."""
-    short = _LEAST_ROWS <= len(target) < block.shape[1] + 3
-    large = short and target.sum() > _LARGE * block.sum()
-    if not large or (weights := mixture(target, block)) is None:
-        return False
-    # Series that all grow alike are mixtures of one another, and that shows nothing.
-    shares = block / block.sum(axis=1, keepdims=True)
-    varied = np.median(shares.std(axis=0) / np.maximum(shares.mean(axis=0), 1e-300)) > 0.005
-    return bool(varied and np.abs(target - block @ weights).max() < _ROUNDING * target.max())
-
-
 def _subsets(target: Floats, block: Floats, place: int) -> Iterator[tuple[Indices, float]]:
     """Likely subsets, each with the base-2 logarithm of the number that it was chosen from."""
     count = block.shape[1]
@@ -69,7 +56,7 @@ def _subsets(target: Floats, block: Floats, place: int) -> Iterator[tuple[Indice
     rounds = min(count, _MOST_ROUNDS) if large else 1
     free, taken = np.arange(count), np.zeros(count, dtype=bool)
     for _ in range(rounds):
-        weights = mixture(target - block[:, taken].sum(axis=1), block[:, free])
+        weights = _mixture(target - block[:, taken].sum(axis=1), block[:, free])
         if weights is None:
             return
         terms = np.union1d(np.flatnonzero(taken), free[weights > 0.5])
@@ -79,7 +66,7 @@ def _subsets(target: Floats, block: Floats, place: int) -> Iterator[tuple[Indice
         free = np.delete(free, surest)
 
 
-def mixture(target: Floats, block: Floats) -> Floats | None:
+def _mixture(target: Floats, block: Floats) -> Floats | None:
     """Weights from 0 to 1 that give the target, if any do. Bounds make up for half of the rows.
 
     This is Dikin's affine scaling: steps of least squares, each shorter for a weight near a bound.

@@ -7,6 +7,7 @@ from darma.history.columns import last_digit
 from darma.reading.grid import spread
 from darma.reading.parts.subsets import search_terms
 
+Sums = dict[int, list[int]]
 _SAMPLE_ROWS = 400
 # Published totals miss their parts by a little more than rounding, and now and then by a lot.
 _RELATIVE_SLACK = 5e-4
@@ -40,9 +41,9 @@ def whole_of(rows: Floats) -> float | None:
     return next((whole for whole in (1.0, 100.0) if adds_up(np.full(len(rows), whole), rows)), None)
 
 
-def find_sums(rows: Floats) -> dict[int, list[int]]:
+def find_sums(rows: Floats) -> Sums:
     """For each column that is a sum, the columns that it sums, which are not sums themselves."""
-    sums: dict[int, list[int]] = {}
+    sums: Sums = {}
     leaves: list[int] = []
     # A sum is larger than its terms, so smallest first meets every term before its sum.
     for column in np.argsort(rows.sum(axis=0), kind="stable").tolist():

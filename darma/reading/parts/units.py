@@ -2,24 +2,28 @@
 
 import datetime as dt
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError, listing, quote
+from darma.errors import InputError, Notice, listing, quote
+from darma.history import to_shares
 from darma.history.panel import Panel, build_panel
-from darma.reading.options import ReadOptions
-from darma.reading.table import Table
+from darma.reading import words
+from darma.reading.log import Log
+from darma.reading.options import Proposal, ReadLimits, ReadOptions, Refusal
+from darma.reading.parts.composition import choose_composition
+from darma.reading.table import SECTION, Table, TableSeries
 from darma.reading.words import fold
 
 _SUM_TOLERANCE = 1e-3
 
 
-def panel_of(table: Table, unit: str, options: ReadOptions) -> Panel:
+def panel_of(table: Table, unit: str, options: ReadOptions, limits: ReadLimits, log: Log) -> Panel:
     """`table` was read with `unit` as its column of names."""
-    asked = [*(options.parts or ()), *(options.covariates or ()), *filter(None, [options.total])]
     columns: dict[str, dict[str, Floats]] = defaultdict(dict)
-    seen: dict[str, None] = {}
+    seen: dict[str, TableSeries] = {}
     for series, values in zip(table.series, table.values.T, strict=True):
         owner = next((text for name, text in series.labels if fold(name) == fold(unit)), "")
         part = " ".join(text for name, text in series.labels if fold(name) != fold(unit))
@@ -29,13 +33,13 @@ def panel_of(table: Table, unit: str, options: ReadOptions) -> Panel:
                 f"Some values have no unit or no part. Each row needs one of at least two units "
                 f"under {quote(unit)}, a date, and a column for each part.",
             )
-        seen[part] = None
-        if options.parts and part not in asked:
+        seen[part] = series
+        if options.parts and part not in options.named_series:
             continue
         if series.fault:
             raise series.fault
         columns[owner][part] = values
-    if unknown := [name for name in asked if name not in seen]:
+    if unknown := [name for name in options.named_series if name not in seen]:
         raise InputError(
             "unknown_column", f"There is no column {quote(unknown[0])}. There are {listing(seen)}."
         )
@@ -48,19 +52,52 @@ def panel_of(table: Table, unit: str, options: ReadOptions) -> Panel:
     panel = build_panel(
         units, total=options.total, remainder=options.remainder, covariates=options.covariates or ()
     )
-    if not options.parts and not options.total:
-        _refuse_a_total(panel)
-    return panel
-
-
-def _refuse_a_total(panel: Panel) -> None:
-    shares = np.vstack([history.shares for history in panel.values()])
-    with np.errstate(invalid="ignore"):
-        is_half = np.mean(np.abs(shares - 0.5) < _SUM_TOLERANCE, axis=0) > 0.9
-    if shares.shape[1] > 2 and is_half.any():
-        name = next(iter(panel.values())).parts[is_half.argmax()]
-        raise InputError(
-            "total_among_parts",
-            f"The column {quote(name)} is the sum of the others. Name it as `total`, or name the "
-            "`parts`.",
+    days = np.array([day for dates, _ in units.values() for day in dates], dtype="datetime64[D]")
+    names = [name for name in order if not options.parts or name in options.named_series]
+    stacked = [
+        np.concatenate(
+            [own.get(name, np.full(len(dates), np.nan)) for dates, own in units.values()]
         )
+        for name in names
+    ]
+    kinds = [replace(seen[name], name=name, labels=(), scale=None) for name in names]
+    said = _judged(
+        Table(days, kinds, np.column_stack(stacked)), options, limits, Log(strict=log.strict)
+    )
+    return {name: replace(each, warnings=(*said, *each.warnings)) for name, each in panel.items()}
+
+
+def _judged(stacked: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> list[Notice]:
+    """Judge all the units' rows as one series' would be. A panel's columns are never inferred."""
+    found = choose_composition(stacked, options, limits, log)
+    parts, total = list(found.parts), found.total_name
+    shares = to_shares(np.column_stack(list(found.parts.values())))
+    halves = np.flatnonzero(np.mean(np.abs(shares - 0.5) < _SUM_TOLERANCE, axis=0) > 0.9)
+    if not options.parts and not total and len(parts) > 2 and len(halves):
+        total = parts.pop(halves[0])
+    proposals: list[Proposal] = [{"parts": parts} | ({"total": total} if total else {})]
+    if total and not options.total:
+        detail = f"The column {quote(total)} is the sum of the others, or named as their total."
+        raise Refusal("total_among_parts", detail, proposals)
+    if found.left_out:
+        detail = f"{listing(found.left_out)} seem to be no parts of one whole with the rest."
+        raise Refusal("not_an_amount", detail, proposals)
+    return [each for each in log.warnings if each.code not in ("possible_total", "empty_columns")]
+
+
+def panel_advice(table: Table, error: InputError) -> str:
+    """Words for a refusal, if the series are the same parts for several units."""
+    named = {name: set(texts) for name, texts in table.dimensions if name not in ("", SECTION)}
+    units = [name for name in named if words.PANEL_UNIT.search(words.plain(name))]
+    if (
+        error.code != "ambiguous_columns"
+        or len(table.dimensions) < 2
+        or not named
+        or table.is_measured
+    ):
+        return ""
+    unit = quote(max(units or named, key=lambda name: len(named[name])))
+    return (
+        f" The table looks like a panel. To forecast every unit, set `unit` to {unit}, in "
+        "`PUT /v1/panels/{name}`, `darma panel` or `darma.forecast_panel`."
+    )

@@ -43,6 +43,16 @@ EAST_ASIAN = {
     ],
     12: [lambda y, n: f"{y}年{n}月"],
 }
+# Columns that are no amounts, as functions of a generator and the periods.
+STRANGERS = {
+    "Registration no": lambda r, p: np.full(len(p), r.integers(100, 10**6)),
+    "UKPRN": lambda r, p: np.full(len(p), 100 * r.integers(10**6, 10**9) + 1),
+    "Reporting period": lambda _, p: np.arange(len(p)) % 13 + 1,
+    "Days in period": lambda _, p: (p.end_time - p.start_time).days.to_numpy() + 1,
+    "Default rate": lambda r, p: r.uniform(1, 9, len(p)).round(1),
+    "Average price": lambda r, p: r.uniform(10, 30, len(p)).round(1),
+    "Number of firms": lambda r, p: r.integers(10, 40, len(p)),
+}
 
 
 @dataclass
@@ -53,6 +63,9 @@ class Download:
     periods: pd.PeriodIndex
     wholes: list[dict[str, np.ndarray]]
     """The right readings: one for each region, if the file has several."""
+    tables: list[dict[str, np.ndarray]]
+    """Each region's columns, with its totals and strangers."""
+    strangers: list[str]
 
 
 def download(seed):
@@ -77,9 +90,15 @@ def download(seed):
     extras = pick("", "total", "subtotal", "total and subtotal", "index")
     members = random.permutation(names)[: random.integers(2, len(names) - 1)].tolist()
     tables = {r: _with_extras(w, extras, members) for r, w in zip(regions, wholes, strict=True)}
+    strangers = random.permutation(list(STRANGERS))[: pick(0, 1, 1, 2, 3)].tolist()
+    for name, place in zip(strangers, random.integers(0, len(names), 3), strict=False):
+        for region, table in tables.items():
+            columns = list(table.items())
+            columns.insert(place, (name, STRANGERS[name](random, periods)))
+            tables[region] = dict(columns)
     blocks = [list(range(len(dates)))]
     layout = pick(_down, _across, _long)
-    if per_year == 12 and "年" not in dates[0] and pick("", "month 13"):
+    if per_year == 12 and "年" not in dates[0] and pick("", "month 13") and not strangers:
         dates += [spell(year, 13) for year in periods.year.unique()]
         for table in tables.values():
             table |= {n: np.append(v, v.reshape(-1, 12).sum(axis=1)) for n, v in table.items()}
@@ -90,8 +109,10 @@ def download(seed):
     if pick("", "titled"):
         rows = [["Table 3. Sales"], [], *rows, [], ["Source: the office"]]
     csv.writer(text := io.StringIO(), delimiter=pick(",", ";", "\t")).writerows(rows)
-    traits += [layout.__name__, dates[0], f"{len(regions)} region(s)"]
-    return Download(text.getvalue().encode(encoding), traits, periods, wholes)
+    traits += [layout.__name__, dates[0], f"{len(regions)} region(s)", *strangers]
+    return Download(
+        text.getvalue().encode(encoding), traits, periods, wholes, list(tables.values()), strangers
+    )
 
 
 def _amounts(random, count):

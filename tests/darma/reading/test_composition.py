@@ -175,7 +175,7 @@ def test_a_sum_of_scattered_series_is_found_with_few_dates(rows, count, terms):
 def test_a_sum_whose_terms_too_few_dates_hide_is_reported():
     frame = short_table(8, 60, seed=0)
     frame["EU"] = frame.iloc[:, ::3].sum(axis=1)
-    assert "'EU' moves like a sum" in warnings(reading(frame.round(1).to_csv()))["possible_total"]
+    assert "'EU' may be the sum" in warnings(reading(frame.round(1).to_csv()))["possible_total"]
 
 
 def test_several_named_totals_that_do_not_add_up_are_refused_with_few_rows():

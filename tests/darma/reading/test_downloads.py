@@ -168,7 +168,7 @@ def test_what_is_left_out_or_moved_is_reported(name, code):
         (
             "stray_number_beside_total",
             "leaves out 'Reign'",
-            [{"total": "Everyone"}, {"parts": ["Reign", "Left", "Right"]}],
+            [{"total": "Everyone"}],
         ),
         ("index_numbers", "are index numbers", []),
         ("contents_sheet_first", "Sheet 'Figures': In row 6, 'Mya 2022'", []),

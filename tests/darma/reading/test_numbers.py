@@ -88,7 +88,7 @@ def test_a_gap_stays_missing_and_is_reported(mark):
         "12k",
         "1.2M",
         "12 bn",
-        "<5",
+        ">5",
         "inf",
         "1e999",
         "1,5",

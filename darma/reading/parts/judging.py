@@ -1,0 +1,228 @@
+"""Judge whether series can be the parts of one whole. Every reading and suggestion passes here."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from darma.arrays import Floats
+from darma.errors import listing, quote
+from darma.history.columns import last_digit
+from darma.reading import words
+from darma.reading.log import Log
+from darma.reading.options import Proposal, Refusal
+from darma.reading.parts.choices import among, label_choices
+from darma.reading.parts.kinds import LARGEST_RATE, oddities
+from darma.reading.parts.sums import adds_up, evidence, find_sums, one_too_many, whole_of
+from darma.reading.parts.totals import called_total
+from darma.reading.table import Table, TableSeries
+
+_ROWS_TO_BE_SURE = 8
+_MANY_PARTS = 20
+_AS_WARNING = {"not_a_composition": "shares_do_not_sum", "ambiguous_columns": "parts_overlap"}
+_IF_PARTS = "If they are all parts, name the `parts`."
+
+
+@dataclass(frozen=True)
+class Judge:
+    """What becomes of a doubt. Parts that the caller has `named` settle all but a plain fault."""
+
+    log: Log
+    named: bool
+
+    def fault(self, code: str, detail: str, *proposals: Proposal) -> None:
+        self.ask(code, detail, *proposals)
+        self.log.warn(_AS_WARNING.get(code, code), detail)
+
+    def ask(self, code: str, detail: str, *proposals: Proposal) -> None:
+        if self.log.strict or not self.named:
+            raise Refusal(code, detail, proposals)
+
+    def suspect(self, code: str, detail: str, *proposals: Proposal) -> None:
+        if self.log.strict:
+            raise Refusal(code, detail, proposals)
+        if not self.named:
+            self.log.warn(code, f"{detail} {_IF_PARTS}")
+
+
+def only_amounts(table: Table, judge: Judge) -> list[int]:
+    """The series to go on with. Those that are surely no amounts go, unless they are named."""
+    kept, found = dict(enumerate(each.name for each in table.series)), oddities(table)
+    for sure, doubt in ((True, judge.fault), (False, judge.suspect)):
+        odd = {index: seems for index, (seems, own) in sorted(found.items()) if own == sure}
+        said = "; ".join(f"{quote(kept[index])} seems to be {odd[index]}" for index in [*odd][:20])
+        rest = {index: name for index, name in kept.items() if index not in odd}
+        if odd and sure and not judge.named and len(rest) > 1:
+            judge.log.warn("columns_left_out", f"These are left out: {said}. {_IF_PARTS}")
+            kept = rest
+        elif odd:
+            doubt("not_an_amount", f"{said}, and no amount like the rest.", among(rest.values()))
+    return list(kept)
+
+
+def judge_units(table: Table, judge: Judge) -> None:
+    series, groups = table.series, defaultdict[str, list[str]](list)
+    totals: list[str] = []  # A bare `Total` may be of any unit.
+    stated = sum(bool(each.unit) for each in series) > 1 or any(s.unit == "%" for s in series)
+    measures = {each.measure for each in series if not each.unit} & {"count", "volume", "value"}
+    paired = len(measures | ({"value"} if stated else set())) > 1
+    for each in series:
+        unit = each.unit or each.measure * paired
+        bare = not unit and words.TOTAL.fullmatch(words.plain(each.name))
+        (totals if bare else groups[unit]).append(each.name)
+    # A missing unit agrees with any other, except percent.
+    if len(groups) > 1 + ("" in groups and "%" not in groups):
+        kinds = (f"in {quote(u) if u else 'no unit'}: {listing(groups[u])}" for u in [*groups][:6])
+        judge.fault(
+            "mixed_units",
+            "The series are in different units, so they are not one composition. Those "
+            f"{'; '.join(kinds)}. Choose the `parts`, where * stands for any text.",
+            *(among(names + totals * (unit != "%")) for unit, names in groups.items()),
+        )
+    indices = [each.name for each in series if _is_index(each)]
+    if base := f"By their labels, {listing(indices, 8)}" if indices else _base_period(table):
+        rest = among(each.name for each in series if indices and each.name not in indices)
+        detail = f"{base} are index numbers, and no parts of a whole. Download amounts instead."
+        judge.fault("index_numbers", detail, rest, *label_choices(series))
+    elif based := words.INDEX_BASE.search(words.plain(table.titles)):
+        detail = f"The title has {quote(based[0])}, and shares of index numbers mean nothing."
+        judge.log.warn("index_numbers", detail)
+
+
+def _is_index(series: TableSeries) -> bool:
+    # Amounts at constant prices name their base year too, beside their currency.
+    text = words.plain(" | ".join([*series.names, *series.section]))
+    based = "=" in text and words.INDEX_BASE.search(text) and not words.CURRENCY.search(text)
+    return bool(based or words.INDEX_UNIT.search(series.unit))
+
+
+def _base_period(table: Table) -> str:
+    """The date, or the year on average, at which every series is 100."""
+    values, said = table.values, "All the series are 100 {}, so they"
+    if values.shape[1] < 2 or len(values) < 4 or not (values[:, 0] <= 100).any():
+        return ""
+    if (based := (values == 100).all(axis=1)).sum() == 1:
+        return said.format(f"on {table.days[based.argmax()]}")
+    dated = table.days.astype("datetime64[Y]")
+    years, starts, counts = np.unique(dated, return_index=True, return_counts=True)
+    means = np.add.reduceat(values, starts) / counts[:, None]
+    based = (np.abs(means - 100) < 0.051).all(axis=1) & np.isin(counts, (4, 12))
+    return said.format(f"on average in {years[based.argmax()]}") if based.sum() == 1 else ""
+
+
+def judge_whole(
+    series: Sequence[TableSeries], rows: Floats, total: Floats | None, judge: Judge
+) -> None:
+    """Whether the parts overlap or lie far apart. If they add up to their total, they do not."""
+    names, sums = [each.name for each in series], rows.sum(axis=1)
+    if whole_of(rows) if total is None else adds_up(total, rows):
+        return
+    found = find_sums(rows) if judge.named and len(rows) >= _ROWS_TO_BE_SURE else {}
+    for column, terms in found.items():
+        if evidence(rows, terms) >= _ROWS_TO_BE_SURE:
+            raise Refusal(
+                "total_among_parts",
+                f"{quote(names[column])} is the sum of {listing(names[term] for term in terms)}, "
+                "so they would count twice. Take it out of `parts`.",
+                [{"parts": [name for index, name in enumerate(names) if index not in found]}],
+            )
+    percent = total is None and all(each.unit == "%" for each in series)
+    whole = np.full(len(rows), 100.0) if percent else total
+    least = sums - sum(each.censored for each in series)
+    over = whole is not None and np.mean((least > 1.01 * whole) & (whole > 0)) > 0.05
+    extra = one_too_many(whole, rows) if whole is not None and over else None
+    less: list[Proposal] = [] if extra is None else [{"parts": names[:extra] + names[extra + 1 :]}]
+    fix = "Choose the `parts`." if extra is None else f"Leave out {quote(names[extra])}."
+    if percent and np.mean(np.abs(sums - 100) <= 1.1) <= 0.75:
+        rest = " Set `total` to 100 to keep the rest as a part." * bool(sums.max() <= 100)
+        detail = f"The percentages sum to between {sums.min():g} and {sums.max():g}, not to 100."
+        detail += f" {'They are rescaled.' if judge.named else fix}{rest}"
+        judge.fault("not_a_composition", detail, *less, {"total": "100"}, *label_choices(series))
+    elif over and not percent and (less or not judge.named):
+        code = "negative_remainder" if judge.named else "ambiguous_columns"
+        detail = f"{listing(names)} exceed their total, so some overlap or it is a part. {fix}"
+        raise Refusal(code, detail, [*label_choices(series) * (not judge.named), *less])
+    texts = [words.plain(" | ".join(each.names)) for each in series]
+    rates = all(words.MEASURES["rate"].search(text) for text in texts) and rows.max() < LARGEST_RATE
+    if rates or {each.measure for each in series} == {"rate", "ratio"}:
+        judge.suspect("not_an_amount", "By their labels, the series are rates, and no amounts.")
+    sides = {tuple(bool(side.search(t)) for side in words.SIDES): i for i, t in enumerate(texts)}
+    if (True, False) in sides and (False, True) in sides:
+        both = listing((names[sides[True, False]], names[sides[False, True]]))
+        detail = f"{both} are on different sides of a balance sheet. Choose the `parts` from one."
+        judge.fault("ambiguous_columns", detail, *label_choices(series))
+    seen: dict[bytes, str] = {}
+    for name, column in zip(names, rows.T, strict=True):
+        # A subtotal with one term is a copy of it.
+        if (twin := seen.setdefault(column.tobytes(), name)) != name and len(set(column)) > 3:
+            detail = f"{quote(twin)} and {quote(name)} have the same values."
+            judge.suspect("possible_total", detail, among(set(names) - {name}))
+            break
+    _judge_sizes(names, rows if total is None else np.column_stack([rows, total]), judge)
+    if total is None and len(names) > 2:
+        _judge_overlaps(series, texts, rows, judge)
+
+
+def _judge_sizes(names: list[str], rows: Floats, judge: Judge) -> None:
+    """Parts that are never zero, yet tiny beside the next, or far less and also less rounded."""
+    order = np.argsort(sizes := rows.mean(axis=0))
+    steady = np.logical_and.accumulate(rows.min(axis=0)[order] > 0)
+    for at in np.flatnonzero(steady[:-1] & (sizes[order[1:]] > 10 * sizes[order[:-1]]))[-1:]:
+        small, large = order[: at + 1], order[at + 1 :]
+        ratio = sizes[large[0]] / sizes[small[-1]]
+        finer = last_digit(rows[:, small[-1]]) < min(last_digit(rows[:, large]), 1)
+        if ratio > 1000 or (finer and len(rows) > 4):
+            more, less = ([names[i] for i in each if i < len(names)] for each in (large, small))
+            detail = (
+                f"{listing(less, 8)} may be in other units than {listing(more, 8) or 'the total'}"
+            )
+            judge.suspect(
+                "mixed_units", f"{detail}, being {ratio:,.0f} times less.", among(more), among(less)
+            )
+
+
+def _judge_overlaps(
+    series: Sequence[TableSeries], texts: list[str], rows: Floats, judge: Judge
+) -> None:
+    """Signs of a total among the parts, where no sum is exact."""
+    names, sizes = [each.name for each in series], rows.sum(axis=0)
+    top, *_ = order = np.argsort(-sizes, kind="stable").tolist()
+
+    def without(*left_out: int) -> list[str]:
+        return [name for index, name in enumerate(names) if index not in left_out]
+
+    # Ridership files call each part a total. Where only some are, those hold the others.
+    if len(totals := called_total(series)) > 1 or totals == [top]:
+        judge.ask(
+            "ambiguous_columns",
+            f"{listing(names[i] for i in totals)} are named like totals, and none is the sum "
+            f"of the other series, {listing(without(*totals))}. Choose the `parts`.",
+            among([*without(*totals), names[max(totals, key=sizes.__getitem__)]]),
+            *label_choices(series),
+        )
+    if len(rows := rows[rows[:, top] > 0]) >= _ROWS_TO_BE_SURE:
+        filled = rows.sum(axis=1) / rows[:, top] - 1
+        usual, name = np.median(filled), quote(names[top])
+        within = filled.max() <= 1 and not any(words.OTHER.search(words.plain(n)) for n in names)
+        downloads = within and all("file" in dict(each.labels) for each in series)
+        if np.mean(np.abs(filled - 1) < 0.01) > 0.8 or (downloads and usual > 0.8):
+            detail = f"{name} may be a total: {listing(without(top))} add up to {usual:.0%} of it."
+            judge.ask("ambiguous_columns", detail, {"total": names[top]}, {"parts": without(top)})
+        elif within and usual > 0.5 and not judge.named:  # Too common to rule out a suggestion.
+            detail = f"{name} is always larger than the other parts together. If it is their"
+            judge.log.warn("possible_total", f"{detail} total, name it with `total`. {_IF_PARTS}")
+    # Gaps and too few dates hide the terms of a sum. It still stands out by its name or its size.
+    ranked, many = sizes[order], len(names) >= _MANY_PARTS
+    rest = ranked.sum() - ranked.cumsum()
+    outsize = (ranked[:-1] > np.maximum(2.5 * ranked[1:], 0.3 * rest[:-1])) & (
+        ranked[0] < 1.1 * rest[:-1]
+    )
+    sums = order[: max(np.flatnonzero(outsize[:6]) + 1, default=0)] * (len(rows) < len(names) + 3)
+    if words.COUNTRY_GROUP.search(texts[top]):
+        sums += [index for index in order if words.COUNTRY_GROUP.search(texts[index])]
+    if many and sums:
+        detail = (
+            f"{listing(names[i] for i in sorted(set(sums)))} may be the sum of some of the others."
+        )
+        judge.suspect("possible_total", detail, among(without(*sums)))
