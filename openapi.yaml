@@ -8058,6 +8058,26 @@ components:
           - type: 'null'
           title: Columns
           description: 'If a file was read but makes no history: the series to choose from.'
+        descriptions:
+          anyOf:
+          - additionalProperties:
+              type: string
+            type: object
+          - type: 'null'
+          title: Descriptions
+          description: What the file says of those `columns` whose names are codes.
+        grid:
+          anyOf:
+          - items:
+              items:
+                type: string
+              type: array
+            type: array
+          - type: 'null'
+          title: Grid
+          description: 'If a file''s layout is refused: its first cells, to choose `cells` by. The first
+            list has the column letters, and each other starts with its row''s number. `detail` draws
+            the same after its first line.'
         suggestions:
           anyOf:
           - items:

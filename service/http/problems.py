@@ -32,6 +32,18 @@ class ProblemDetails(BaseModel):
         exclude_if=lambda columns: not columns,
         description="If a file was read but makes no history: the series to choose from.",
     )
+    descriptions: dict[str, str] | None = Field(
+        default=None,
+        exclude_if=lambda descriptions: not descriptions,
+        description="What the file says of those `columns` whose names are codes.",
+    )
+    grid: list[list[str]] | None = Field(
+        default=None,
+        exclude_if=lambda grid: not grid,
+        description="If a file's layout is refused: its first cells, to choose `cells` by. The "
+        "first list has the column letters, and each other starts with its row's number. "
+        "`detail` draws the same after its first line.",
+    )
     suggestions: list[Suggestion] | None = Field(
         default=None,
         exclude_if=lambda suggestions: not suggestions,
@@ -73,6 +85,8 @@ def as_problem(error: Exception) -> Problem:
             status = 413 if isinstance(error, LimitError) else 422
             problem = Problem(status, error.code, error.detail)
             problem.details.columns = list(getattr(error, "columns", ())) or None
+            problem.details.descriptions = dict(getattr(error, "descriptions", {})) or None
+            problem.details.grid = [list(row) for row in getattr(error, "grid", ())] or None
             problem.details.suggestions = list(getattr(error, "suggestions", ())) or None
             return problem
         case SamplerError():

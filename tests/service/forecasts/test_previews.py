@@ -59,3 +59,11 @@ def test_a_refusal_s_suggestion_can_be_sent_back_as_it_is(service):
     assert "Smooth" in smooth["label"]
     preview = service.client.post("/v1/previews", content=content, params=smooth["options"]).json()
     assert preview["history"]["parts"] == {"cash": [0.5, 0.25], "loans": [0.5, 0.75]}
+
+
+def test_a_refusal_about_the_layout_has_the_grid_and_cells_settles_it(service):
+    content = f"{TABLE}\ndate,bonds,bills\n2025-01-01,4,5\n2025-01-08,6,8\n"
+    grid = service.client.post("/v1/previews", content=content).json()["grid"]
+    assert grid[:2] == [["", "A", "B", "C"], ["1", "date", "cash", "loans"]]
+    preview = service.client.post("/v1/previews?cells=A1:C4", content=content).json()
+    assert preview["history"]["parts"] == SHARES
