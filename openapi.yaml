@@ -1601,6 +1601,222 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/fits/{id}/approval:
+    get:
+      tags:
+      - series
+      summary: Read Approval
+      description: A fit's diagnostics and forecast, beside those of the fit that is served.
+      operationId: read_approval
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+          title: Levels
+        description: The probabilities of the central intervals.
+      - name: amounts
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Forecast the total too, and give amounts.
+          default: false
+          title: Amounts
+        description: Forecast the total too, and give amounts.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ApprovalCase'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    post:
+      tags:
+      - series
+      summary: Approve Fit
+      description: Serve this fit, which may be an earlier one. The key that changed the model cannot.
+      operationId: approve_fit
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApprovalRequest'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesState'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: The fit failed, is damaged, or is of other parts.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/servings:
+    get:
+      tags:
+      - series
+      summary: List Servings
+      description: Which fit was served from when, and who approved it, newest first.
+      operationId: list_servings
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 0
+            exclusiveMaximum: 2147483648
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ServingState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/series/{name}/scores:
     get:
       tags:
@@ -1902,6 +2118,20 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/Webhook'
+      - name: approval
+        in: query
+        description: 'Which fits wait to be approved: none, those of another model, or all. Only an admin
+          can loosen it, and a PUT that leaves it out keeps it.'
+        schema:
+          default: never
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          type: string
       - name: max_data_age_days
         in: query
         description: How old its newest row may be before the series is stale. By default three of its
@@ -1913,6 +2143,17 @@ paths:
           maximum: 100000
           minimum: 1
           type: integer
+      - name: reason
+        in: query
+        description: For the record of changes.
+        schema:
+          description: For the record of changes.
+          title: Reason
+          examples:
+          - Reviewed.
+          maxLength: 2000
+          pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+          type: string
       - name: preset
         in: query
         schema:
@@ -2164,6 +2405,20 @@ paths:
           - bank-assets
           title: Name
         description: Letters, digits, dots, dashes and underscores.
+      - name: reason
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            examples:
+            - Reviewed.
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
+        description: For the record of changes.
       requestBody:
         required: true
         content:
@@ -2897,6 +3152,28 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/Schedule'
+      - name: webhook
+        in: query
+        description: For each unit that has none.
+        content:
+          application/json:
+            schema:
+              description: For each unit that has none.
+              $ref: '#/components/schemas/Webhook'
+      - name: approval
+        in: query
+        description: 'Which fits wait to be approved: none, those of another model, or all. Only an admin
+          can loosen it, and a PUT that leaves it out keeps it.'
+        schema:
+          default: never
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          type: string
       - name: max_data_age_days
         in: query
         schema:
@@ -2904,6 +3181,17 @@ paths:
           maximum: 100000
           minimum: 1
           type: integer
+      - name: reason
+        in: query
+        description: For the record of changes.
+        schema:
+          description: For the record of changes.
+          title: Reason
+          examples:
+          - Reviewed.
+          maxLength: 2000
+          pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+          type: string
       - name: unit
         in: query
         description: A file's column of units.
@@ -3258,6 +3546,20 @@ paths:
           examples:
           - banks
           title: Name
+      - name: reason
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            examples:
+            - Reviewed.
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
+        description: For the record of changes.
       requestBody:
         required: true
         content:
@@ -3824,6 +4126,62 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/approval:
+    post:
+      tags:
+      - panels
+      summary: Approve Panel
+      description: Approve the fit that waits in each unit. If any cannot be approved, none is.
+      operationId: approve_panel
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApprovalRequest'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: No fit waits, or one cannot be served.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
         '422':
           $ref: '#/components/responses/Problem422'
         '429':
@@ -4614,7 +4972,7 @@ paths:
       tags:
       - operations
       summary: List Changes
-      description: Who changed what, newest first.
+      description: Who changed what and why, newest first. An erasure leaves only the action.
       operationId: list_changes
       security:
       - key:
@@ -4841,6 +5199,41 @@ components:
       - quantiles
       title: Amounts
       description: The parts, in the history's units.
+    ApprovalCase:
+      properties:
+        candidate:
+          $ref: '#/components/schemas/FitOnOffer'
+        served:
+          anyOf:
+          - $ref: '#/components/schemas/FitOnOffer'
+          - type: 'null'
+        obstacle:
+          anyOf:
+          - $ref: '#/components/schemas/ProblemDetails'
+          - type: 'null'
+          description: Why this key could not approve it.
+      type: object
+      required:
+      - candidate
+      - served
+      - obstacle
+      title: ApprovalCase
+      description: What someone who is to approve a fit needs to see.
+    ApprovalRequest:
+      properties:
+        reason:
+          type: string
+          maxLength: 2000
+          pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+          title: Reason
+          description: It is kept in the record of changes.
+          examples:
+          - Reviewed.
+      additionalProperties: false
+      type: object
+      required:
+      - reason
+      title: ApprovalRequest
     Backtest:
       properties:
         parts:
@@ -5614,6 +6007,26 @@ components:
       - kind
       title: Event
       description: A row that the model should not learn its dynamics from.
+    FitOnOffer:
+      properties:
+        fit:
+          $ref: '#/components/schemas/SeriesFitState'
+        forecast:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesForecast'
+          - type: 'null'
+        error:
+          anyOf:
+          - $ref: '#/components/schemas/ProblemDetails'
+          - type: 'null'
+          description: Why it has no forecast, if it has none.
+      type: object
+      required:
+      - fit
+      - forecast
+      - error
+      title: FitOnOffer
+      description: A fit, and its forecast from the series' newest row.
     FitState:
       properties:
         id:
@@ -7369,6 +7782,31 @@ components:
       - items
       - next_cursor
       title: Page[SeriesState]
+    Page_ServingState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/ServingState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[ServingState]
     Page_StressTestState_:
       properties:
         items:
@@ -7508,6 +7946,21 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
           - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+          description: For each unit that has none.
+        approval:
+          type: string
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          default: never
         max_data_age_days:
           anyOf:
           - type: integer
@@ -7606,6 +8059,21 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
           - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+          description: For each unit that has none.
+        approval:
+          default: never
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          type: string
         max_data_age_days:
           anyOf:
           - maximum: 100000
@@ -7613,6 +8081,16 @@ components:
             type: integer
           - type: 'null'
           title: Max Data Age Days
+        reason:
+          anyOf:
+          - examples:
+            - Reviewed.
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            type: string
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
         unit:
           anyOf:
           - maxLength: 200
@@ -7682,6 +8160,21 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Schedule'
           - type: 'null'
+        webhook:
+          anyOf:
+          - $ref: '#/components/schemas/Webhook'
+          - type: 'null'
+          description: For each unit that has none.
+        approval:
+          type: string
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          default: never
         max_data_age_days:
           anyOf:
           - type: integer
@@ -8342,6 +8835,25 @@ components:
           - type: string
           - type: 'null'
           title: Request Id
+        old:
+          anyOf:
+          - additionalProperties: true
+            type: object
+          - type: 'null'
+          title: Old
+          description: The settings that changed, as they were.
+        new:
+          anyOf:
+          - additionalProperties: true
+            type: object
+          - type: 'null'
+          title: New
+          description: The same, as they became.
+        reason:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Reason
       type: object
       required:
       - id
@@ -8350,6 +8862,9 @@ components:
       - key_id
       - key_name
       - request_id
+      - old
+      - new
+      - reason
       title: RecordedChange
     Replay:
       properties:
@@ -8740,6 +9255,16 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        approval:
+          type: string
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          default: never
         max_data_age_days:
           anyOf:
           - type: integer
@@ -8793,7 +9318,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
-          description: The last good fit.
+          description: The fit that is served.
+        pending_fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: One that awaits approval.
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -8858,7 +9388,12 @@ components:
         current:
           type: boolean
           title: Current
-          description: Whether it is the last good fit, which serves the forecast.
+          description: Whether it serves the forecast.
+        waiting:
+          type: boolean
+          title: Waiting
+          description: Whether it waits to be approved.
+          default: false
         pinned:
           type: boolean
           title: Pinned
@@ -8989,6 +9524,16 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        approval:
+          default: never
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          type: string
         max_data_age_days:
           anyOf:
           - maximum: 100000
@@ -8998,6 +9543,16 @@ components:
           description: How old its newest row may be before the series is stale. By default three of its
             periods and 14 days.
           title: Max Data Age Days
+        reason:
+          anyOf:
+          - examples:
+            - Reviewed.
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            type: string
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
         history:
           anyOf:
           - $ref: '#/components/schemas/HistoryJson'
@@ -9044,6 +9599,16 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        approval:
+          type: string
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          default: never
         max_data_age_days:
           anyOf:
           - type: integer
@@ -9097,7 +9662,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
-          description: The last good fit.
+          description: The fit that is served.
+        pending_fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: One that awaits approval.
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -9190,6 +9760,16 @@ components:
           anyOf:
           - $ref: '#/components/schemas/Webhook'
           - type: 'null'
+        approval:
+          type: string
+          enum:
+          - never
+          - model
+          - always
+          title: Approval
+          description: 'Which fits wait to be approved: none, those of another model, or all. Only an
+            admin can loosen it, and a PUT that leaves it out keeps it.'
+          default: never
         max_data_age_days:
           anyOf:
           - type: integer
@@ -9243,7 +9823,12 @@ components:
           anyOf:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
-          description: The last good fit.
+          description: The fit that is served.
+        pending_fit:
+          anyOf:
+          - $ref: '#/components/schemas/SeriesFitState'
+          - type: 'null'
+          description: One that awaits approval.
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -9288,6 +9873,40 @@ components:
       - new_version
       title: SeriesWritten
       description: A series after a change.
+    ServingState:
+      properties:
+        since:
+          type: string
+          format: date-time
+          title: Since
+        fit_id:
+          type: string
+          title: Fit Id
+        fit_version:
+          type: integer
+          title: Fit Version
+          description: The version of the data that it was fitted to.
+        approved_by:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Approved By
+          description: The name of the key, if one approved it.
+        reason:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Reason
+          description: Null if it was served without approval.
+      type: object
+      required:
+      - since
+      - fit_id
+      - fit_version
+      - approved_by
+      - reason
+      title: ServingState
+      description: A fit that was served from this moment until the next.
     Shock:
       properties:
         part:

@@ -31,6 +31,7 @@ ROUTERS = (
     "service.jobs.routes",
     "service.fits.routes",
     "service.refits.fit_routes",
+    "service.refits.approval_routes",
     "service.monitoring.routes",
     "service.operations.routes",
     "service.catalog.routes",

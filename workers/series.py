@@ -30,7 +30,7 @@ def refit(attempt: Attempt) -> None:
     with backend.read() as session:
         series = series_by_id(session, series_id)
         history = required_history(session, series)
-    basis, definition = Basis(series.version, series.change_count), definition_of(series)
+    basis, definition = Basis.of(series), definition_of(series)
     fit = attempt.fit(
         history,
         definition.model,

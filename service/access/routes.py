@@ -1,7 +1,7 @@
 """The record of changes."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Query
@@ -22,6 +22,9 @@ class RecordedChange(BaseModel):
     key_id: str | None = Field(description="Null for the command line, and before any key exists.")
     key_name: str | None
     request_id: str | None
+    old: dict[str, Any] | None = Field(description="The settings that changed, as they were.")
+    new: dict[str, Any] | None = Field(description="The same, as they became.")
+    reason: str | None
 
 
 class ChangePage(BaseModel):
@@ -36,7 +39,7 @@ def list_changes(
         int | None, Query(ge=1, lt=2**31, description="The last `id` of the previous page.")
     ] = None,
 ) -> ChangePage:
-    """Who changed what, newest first."""
+    """Who changed what and why, newest first. An erasure leaves only the action."""
     query = (
         sa.select(*Change.__table__.columns, ApiKey.name.label("key_name"))
         .outerjoin(ApiKey, ApiKey.id == Change.key_id)

@@ -23,3 +23,8 @@ current_caller: ContextVar[Caller | None] = ContextVar("caller", default=None)
 def current_team() -> str | None:
     caller = current_caller.get()
     return caller.team if caller else None
+
+
+def current_key() -> str | None:
+    caller = current_caller.get()
+    return caller.key_id if caller else None

@@ -50,9 +50,8 @@ class Backend:
         with session, session.begin():
             yield session
             if caller:
-                session.add(
-                    Change(key_id=caller.key_id, action=caller.action, request_id=caller.request_id)
-                )
+                who = {"key_id": caller.key_id, "request_id": caller.request_id}
+                session.add(Change(action=caller.action, **who, **session.info.get("change", {})))
         for callback, times in Counter(callbacks).items():
             for _ in range(min(times, _MOST_ALIKE_MESSAGES)):
                 callback(self.broker)

@@ -1,9 +1,10 @@
 """Changing what a series' owner chooses."""
 
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from darma.models.registry import keeping_revision
 from darma.schemas.validation import validated
+from service.backend.caller import current_caller, current_key
 from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.requests import FitOptions
@@ -11,13 +12,15 @@ from service.http.problems import Problem
 from service.monitoring.health import set_alerts
 from service.monitoring.scale_review import release_held
 from service.monitoring.webhooks import check_webhook
-from service.series.schemas import Definition
+from service.series.schemas import Approval, Definition, Reasoned
+from service.series.settings import fit_settings, note_author, note_model_change, same_model
 from service.series.tables import Series
-from service.series.versions import definition_of, fall_behind
+from service.series.versions import definition_of
 
 Fields = TypeVar("Fields", bound=FitOptions)
 
-SET_BY_PANEL = ("model", "seed", "sampler")
+SET_BY_PANEL = ("model", "seed", "sampler", "approval")
+_STRICTNESS = get_args(Approval)
 
 
 def redefine(series: Series, new: Definition, settings: Settings) -> None:
@@ -25,9 +28,13 @@ def redefine(series: Series, new: Definition, settings: Settings) -> None:
     if new.webhook:
         check_webhook(new.webhook, settings)
     new = new.model_copy(update={"model": keeping_revision(new.model, old.model)})
+    before = fit_settings(series) if series.definition else None
     series.definition = new.model_dump(mode="json", include=set(Definition.model_fields))
     if (new.model, new.seed, new.sampler) != (old.model, old.seed, old.sampler):
         note_model_change(series)
+        note_author(series, before)
+    if _STRICTNESS.index(new.approval) < _STRICTNESS.index(old.approval):
+        _check_loosening(series)
     # The same schedule sent again keeps a slot that is due.
     if new.schedule != old.schedule:
         series.next_refit_at = new.schedule.next_slot(now()) if new.schedule else None
@@ -41,9 +48,19 @@ def redefine(series: Series, new: Definition, settings: Settings) -> None:
         series.announced = None
 
 
-def note_model_change(series: Series) -> None:
-    fall_behind(series)
-    series.model_change = series.change_count
+def _check_loosening(series: Series) -> None:
+    """Or whoever may not approve a model could do without the approval."""
+    caller = current_caller.get()
+    if caller and caller.scope != "admin":
+        raise Problem(403, "scope_too_narrow", "Loosening `approval` needs a key with scope admin.")
+    unapproved = not same_model(series, fit_settings(series), series.fit_settings)
+    if unapproved and current_key() in (series.model_authors or ()):
+        raise Problem(
+            403,
+            "own_change",
+            "This key has changed the model, and so cannot loosen `approval` before another key "
+            "has approved a fit of it.",
+        )
 
 
 def as_sent(series: Series, sent: Definition, *, whole: bool) -> Definition:
@@ -52,9 +69,7 @@ def as_sent(series: Series, sent: Definition, *, whole: bool) -> Definition:
     They always stay for a unit, which has some of them from its panel.
     """
     old = definition_of(series)
-    if whole and not series.unit:
-        return sent
-    new = old.model_copy(update={name: getattr(sent, name) for name in sent.model_fields_set})
+    new = laid_over(old, sent, whole=whole and not series.unit)
     if not series.unit:
         return new
     model = keeping_revision(new.model, old.model)
@@ -64,6 +79,13 @@ def as_sent(series: Series, sent: Definition, *, whole: bool) -> Definition:
         if getattr(new, name) != getattr(old, name):
             raise set_by_panel(series, f"`{name}`", f"PATCH /v1/panels/{series.panel}")
     return new
+
+
+def laid_over(old: Fields, sent: FitOptions, *, whole: bool) -> Fields:
+    """With `whole`, unnamed fields are reset. `approval` never is: no oversight may end it."""
+    known = type(old).model_fields.keys()
+    taken = sent.model_fields_set | (known - {"approval"} if whole else set())
+    return old.model_copy(update={name: getattr(sent, name) for name in taken & known})
 
 
 def set_by_panel(series: Series, what: str, route: str) -> Problem:
@@ -81,6 +103,11 @@ def patched(definition: Fields, changes: dict[str, Any]) -> Fields:
         fields["sampler"] = definition.sampler.model_dump(mode="json")
     whole = validated(type(definition), _merged(fields, changes))
     return whole.model_copy(update=dict(whole))  # Every field now counts as named.
+
+
+def reason_in(changes: dict[str, Any], query: str | None) -> str | None:
+    """Take it out of a PATCH's body."""
+    return validated(Reasoned, {"reason": changes.pop("reason", query)}).reason
 
 
 def _merged(fields: object, changes: object) -> Any:

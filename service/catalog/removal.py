@@ -7,6 +7,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from darma.errors import listing
+from service.backend.changes import Change
 from service.backend.connections import Backend
 from service.backend.database import empty_write_ahead_log
 from service.backend.store import StoreError
@@ -68,7 +69,7 @@ def erase_remains(backend: Backend, names: Sequence[str]) -> None:
         batch = names[start : start + _SERIES_AT_ONCE]
         with backend.write(recorded=False) as session:
             ids = session.scalars(sa.select(Tombstone.id).where(Tombstone.series.in_(batch))).all()
-            session.execute(sa.delete(Job).where(Job.subject.in_(ids)))
+            forget(session, ids)
             for hook in _erasure_hooks:
                 hook(session, ids)
             # Fits are claimed by name, and a new series may have taken one of these.
@@ -76,9 +77,16 @@ def erase_remains(backend: Backend, names: Sequence[str]) -> None:
             fits = [fit for name in batch if name not in taken for fit in give_up(session, name)]
             for fit in fits:
                 delete_fit(session, fit)
-            session.execute(sa.delete(Tombstone).where(Tombstone.id.in_(ids)))
         _delete_files(backend, fits)
     _empty_log(backend)
+
+
+def forget(session: Session, ids: Sequence[str]) -> None:
+    """Of deleted series or panels: their jobs, their recorded settings, and their tombstones."""
+    session.execute(sa.delete(Job).where(Job.subject.in_(ids)))
+    emptied = sa.update(Change).values(subject=None, old=None, new=None, reason=None)
+    session.execute(emptied.where(Change.subject.in_(ids)))
+    session.execute(sa.delete(Tombstone).where(Tombstone.id.in_(ids)))
 
 
 def erase_fit(backend: Backend, fit_id: str) -> None:

@@ -6,7 +6,6 @@ import sqlalchemy as sa
 import structlog
 from fastapi import APIRouter, Body, Path, Query, Response
 from pydantic import Field
-from sqlalchemy.orm import Session
 
 from darma.errors import InputError
 from darma.history import History
@@ -16,20 +15,20 @@ from service.backend.connections import Backend
 from service.backend.database import OUTAGES
 from service.backend.store import StoreError
 from service.catalog import removal, writing
-from service.catalog.definitions import as_sent, patched, redefine
+from service.catalog.definitions import as_sent, patched, reason_in, redefine
 from service.catalog.drafts import Draft, Rows
 from service.forecasts.bodies import HistoryBody, NoOptions, RawBody
 from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
 from service.http.dependencies import AppBackend
 from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.http.prefix import public_path
-from service.http.problems import not_found
 from service.monitoring.filters import SeriesFilter
-from service.monitoring.health import describe_series
+from service.monitoring.health import describe_series, state_of
 from service.monitoring.scoring import score_now_or_soon
 from service.series.schemas import (
     NAME_PATTERN,
-    Definition,
+    ReasonedDefinition,
+    ReasonQuery,
     SeriesDetail,
     SeriesName,
     SeriesState,
@@ -75,7 +74,9 @@ def list_series(backend: AppBackend, asked: Annotated[_Listing, Query()]) -> Pag
     "/{name}",
     dependencies=WRITE,
     responses={201: {"model": SeriesWritten, "description": "The series is new."}},
-    openapi_extra=history_body(Definition, "SeriesRequest", example=_EXAMPLE, required=False),
+    openapi_extra=history_body(
+        ReasonedDefinition, "SeriesRequest", example=_EXAMPLE, required=False
+    ),
 )
 def put_series(
     name: SeriesName, body: HistoryBody, backend: AppBackend, response: Response
@@ -90,7 +91,7 @@ def put_series(
     with backend.read() as session:
         known = find_series(session, Series.name == name, lock=False)
     remembered = None if _says_how_to_read(body) else _read_options(known)
-    submission = body.parse(Definition, remembered)
+    submission = body.parse(ReasonedDefinition, remembered)
 
     def edit(series: Series, before: History | None) -> Rows | None:
         reading, rows = submission.reading, submission.given_history
@@ -99,7 +100,7 @@ def put_series(
             writing.remember_reading(series, reading.options)
         return writing.replacing(series, before, rows) if rows else None
 
-    draft = writing.edit_series(backend, name, edit, create=True)
+    draft = writing.edit_series(backend, name, edit, create=True, reason=submission.options.reason)
     if draft.original is None:
         response.status_code = 201
         response.headers["Location"] = public_path(f"/v1/series/{name}")
@@ -111,16 +112,18 @@ def patch_series(
     name: SeriesName,
     changes: Annotated[dict[str, Any], Body(examples=[{"labels": {"desk": "treasury"}}])],
     backend: AppBackend,
+    reason: ReasonQuery = None,
 ) -> SeriesState:
     """Change only the fields that are sent. Objects are merged, and null resets a field."""
+    reason = reason_in(changes, reason)
 
     def edit(series: Series, _rows: History | None) -> None:
         sent = patched(definition_of(series), changes)
         redefine(series, as_sent(series, sent, whole=True), backend.settings)
 
-    draft = writing.edit_series(backend, name, edit)
+    draft = writing.edit_series(backend, name, edit, reason=reason)
     with backend.read() as session:
-        return _state(backend, session, draft.series)
+        return state_of(session, backend.settings, draft.series)
 
 
 @router.get("/{name}", dependencies=READ)
@@ -128,7 +131,7 @@ def read_series(name: SeriesName, backend: AppBackend) -> SeriesDetail:
     """A series with its newest rows, in the units they came in."""
     with backend.read() as session:
         series = get_series(session, name)
-        state = _state(backend, session, series)
+        state = state_of(session, backend.settings, series)
         version = get_version(session, series.id, state.version) if state.version else None
     return SeriesDetail(**dict(state), history=history_json(version) if version else None)
 
@@ -168,7 +171,7 @@ def confirm_rows(name: SeriesName, backend: AppBackend) -> SeriesState:
     with backend.write() as session:
         series = get_series(session, name, lock=True)
         writing.confirm(backend, session, series)
-        return _state(backend, session, series)
+        return state_of(session, backend.settings, series)
 
 
 @router.get("/{name}/versions", dependencies=READ)
@@ -203,13 +206,6 @@ def _read_options(series: Series | None) -> ReadOptions | None:
     return ReadOptions(**series.read_options) if series and series.read_options else None
 
 
-def _state(backend: Backend, session: Session, series: Series) -> SeriesState:
-    states = describe_series(session, backend.settings, Series.id == series.id)
-    if not states:
-        raise not_found("series", series.name)
-    return states[0]
-
-
 def _scored(backend: Backend, draft: Draft) -> SeriesWritten:
     """Score new rows before answering, so that whoever sent a surprising one is told."""
     series = draft.series
@@ -218,7 +214,7 @@ def _scored(backend: Backend, draft: Draft) -> SeriesWritten:
     except (StoreError, *OUTAGES):
         log.warning("scoring_postponed", series=series.name)  # The rows themselves are safe.
     with backend.read() as session:
-        state = _state(backend, session, series)
+        state = state_of(session, backend.settings, series)
         # Another writer may have come since, and each is told the version that it left.
         own = session.get(Version, (series.id, series.version))
     fields = dict(state) | {"version": series.version, "data": own}

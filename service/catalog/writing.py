@@ -1,11 +1,13 @@
 """What callers do to a series: store it, add rows to it, and vouch for them."""
 
 from collections.abc import Callable
+from typing import Any
 
 from sqlalchemy.orm import Session
 
 from darma.history import History
 from darma.reading import ReadOptions
+from service.backend.changes import note_change
 from service.backend.connections import Backend
 from service.catalog.drafts import Draft, Drafts, Edit, Rows, rehearsed
 from service.http.problems import not_found
@@ -14,10 +16,12 @@ from service.monitoring.scale_review import confirm_scale_jumps
 from service.refits.jobs import enqueue_refit
 from service.series.merging import absent_parts, merge_rows, with_same_parts, with_zeros
 from service.series.tables import Series
-from service.series.versions import find_series, required_history
+from service.series.versions import definition_of, find_series, required_history
 
 
-def edit_series(backend: Backend, name: str, edit: Edit, *, create: bool = False) -> Draft:
+def edit_series(
+    backend: Backend, name: str, edit: Edit, *, create: bool = False, reason: str | None = None
+) -> Draft:
     def plan(drafts: Drafts) -> Callable[[], Draft]:
         stored = find_series(drafts.session, Series.name == name, lock=drafts.locked)
         if stored is None and not create:
@@ -25,12 +29,18 @@ def edit_series(backend: Backend, name: str, edit: Edit, *, create: bool = False
         draft = drafts.make(name, stored, edit)
 
         def store() -> Draft:
+            old, new = _recorded(stored) if stored else None, _recorded(draft.series)
+            note_change(drafts.session, draft.series.id, old, new, reason)
             drafts.store()
             return draft
 
         return store
 
     return rehearsed(backend, plan)
+
+
+def _recorded(series: Series) -> dict[str, Any]:
+    return definition_of(series).model_dump(mode="json") | {"version": series.version}
 
 
 def replacing(series: Series, before: History | None, rows: History) -> Rows:

@@ -26,7 +26,7 @@ class FitOptions(BaseModel):
     sampler: Sampler = Field(default_factory=Sampler)
 
 
-class ForecastRange(BaseModel):
+class ForecastSteps(BaseModel):
     """How far ahead to forecast, and with which intervals."""
 
     model_config = ConfigDict(extra="forbid")
@@ -39,6 +39,11 @@ class ForecastRange(BaseModel):
         description="The probabilities of the central intervals.",
     )
     amounts: bool = Field(default=False, description="Forecast the total too, and give amounts.")
+
+
+class ForecastRange(ForecastSteps):
+    """How far ahead to forecast, with which intervals, and in which format."""
+
     format: ResultFormat = "json"
 
 

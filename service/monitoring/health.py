@@ -13,12 +13,13 @@ from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.claims import is_pinned
 from service.fits.tables import StoredFit
+from service.http.problems import not_found
 from service.jobs.schemas import describe
 from service.jobs.tables import UNFINISHED, Job
 from service.series.schemas import Health, SeriesFitState, SeriesState
 from service.series.tables import NEWEST_VERSION, Series, SeriesFit, Version
 
-Topic = Literal["refit", "source", "scores", "webhook", "units", "forecast"]
+Topic = Literal["refit", "source", "scores", "webhook", "units", "forecast", "approval"]
 
 # A scheduler takes a slot within seconds, so one this late means that none is running.
 _OVERDUE = dt.timedelta(minutes=15)
@@ -79,7 +80,7 @@ def health_of(
 def describe_series(
     session: Session, settings: Settings, where: sa.ColumnElement[bool], limit: int = 1
 ) -> list[SeriesState]:
-    """The series that match, by name, in two queries however many they are."""
+    """The series that match, by name, in three queries however many they are."""
     conditions = _warn_when(settings)
     rows = session.execute(
         sa.select(Series, Version, SeriesFit, is_pinned(Series.fit_id), *conditions.values())
@@ -95,9 +96,14 @@ def describe_series(
         .order_by(Series.name)
         .limit(limit)
     ).all()
+    ids = [row[0].id for row in rows]
+    waiting = sa.select(SeriesFit, is_pinned(SeriesFit.fit_id)).where(
+        SeriesFit.series_id.in_(ids), SeriesFit.waiting_from.is_not(None)
+    )
+    pending = {fit.series_id: (fit, pinned) for fit, pinned in session.execute(waiting)}
     jobs = session.scalars(
         sa.select(Job)
-        .where(Job.subject.in_([row[0].id for row in rows]), Job.status.in_(UNFINISHED))
+        .where(Job.subject.in_(ids), Job.status.in_(UNFINISHED))
         .where(Job.kind == "refit")
         .order_by(Job.created_at.desc())
     )
@@ -117,7 +123,8 @@ def describe_series(
                 data=version,
                 health=_health(series.alerts, fit.diagnostics["status"] if fit else None, codes),
                 warnings=warnings,
-                fit=fit and describe_fit(series, fit, pinned=pinned),
+                fit=fit and describe_fit(series, fit, pinned),
+                pending_fit=(found := pending.get(series.id)) and describe_fit(series, *found),
                 refit=describe(session, refit) if refit else None,
                 next_refit_at=series.next_refit_at,
                 source_status=series.source_status,
@@ -128,12 +135,20 @@ def describe_series(
     return states
 
 
-def describe_fit(series: Series, fit: SeriesFit, *, pinned: bool) -> SeriesFitState:
+def state_of(session: Session, settings: Settings, series: Series) -> SeriesState:
+    states = describe_series(session, settings, Series.id == series.id)
+    if not states:
+        raise not_found("series", series.name)
+    return states[0]
+
+
+def describe_fit(series: Series, fit: SeriesFit, pinned: bool) -> SeriesFitState:
     return SeriesFitState(
         id=fit.fit_id,
         version=fit.version,
         status=fit.diagnostics["status"],
         current=(fit.fit_id, fit.version) == (series.fit_id, series.fit_version),
+        waiting=fit.waiting_from is not None,
         pinned=pinned,
         trigger=fit.trigger,
         model=fit.model,

@@ -30,6 +30,7 @@ ANNOUNCED = frozenset(
         "fit_damaged",
         "units_suspect",
         "rows_held",
+        "approval_pending",
     }
 )
 # A row is dated by its period's start, so the next is whole two periods later. It is then given

@@ -27,7 +27,10 @@ def apply_retention(backend: Backend) -> None:
         ~sa.exists().where(StoredStressTest.fit_id == StoredFit.id),
         ~sa.exists().where(Series.fit_id == StoredFit.id),
         ~sa.exists().where(Version.unscored_fit_id == StoredFit.id),
-        ~sa.exists().where(SeriesFit.fit_id == StoredFit.id, SeriesFit.created_at >= cutoff),
+        ~sa.exists().where(
+            SeriesFit.fit_id == StoredFit.id,
+            (SeriesFit.created_at >= cutoff) | SeriesFit.waiting_from.is_not(None),
+        ),
     )
     removed = _BATCH
     while removed == _BATCH:

@@ -17,13 +17,13 @@ from darma.panels.fitting import pooler_of, with_prior
 from darma.schemas.spec import ModelSpec, PooledPrior
 from service.backend.connections import Backend
 from service.backend.database import now
-from service.catalog.definitions import note_model_change
 from service.http.problems import Problem
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
 from service.panels.schemas import PanelDefinition
 from service.panels.tables import PanelUnit, StoredPanel
 from service.panels.units import in_panel, units_of
+from service.series.settings import note_model_change
 from service.series.tables import NEWEST_VERSION, Series, Trigger, Version
 from service.series.versions import load_history
 

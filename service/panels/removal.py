@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from service.backend.connections import Backend
-from service.catalog.removal import erase_remains, remove
+from service.catalog.removal import erase_remains, forget, remove
 from service.http.problems import not_found
 from service.jobs import queue
 from service.jobs.tables import Job
@@ -33,9 +33,7 @@ def erase_panel(backend: Backend, name: str) -> None:
         traces = session.scalars(sa.select(Tombstone).where(Tombstone.panel == name)).all()
         if not traces:
             raise not_found("panel", name)
-        own = [trace.id for trace in traces if trace.series is None]
-        session.execute(sa.delete(Job).where(Job.subject.in_(own)))
-        session.execute(sa.delete(Tombstone).where(Tombstone.id.in_(own)))
+        forget(session, [trace.id for trace in traces if trace.series is None])
     erase_remains(backend, sorted({trace.series for trace in traces if trace.series}))
 
 

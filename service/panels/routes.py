@@ -15,7 +15,7 @@ from darma.scoring.quantile_scores import most_surprising
 from service.access.scopes import ADMIN, READ, WRITE
 from service.access.teams import reachable
 from service.backend.connections import Backend
-from service.catalog.definitions import patched
+from service.catalog.definitions import laid_over, patched, reason_in
 from service.fits.requests import ForecastRange
 from service.forecasts.bodies import HistoryBody
 from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
@@ -29,9 +29,9 @@ from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
 from service.jobs.tables import UNFINISHED, Job
 from service.monitoring.health import health_column
 from service.panels import refits, removal, writing
+from service.panels.approval import approve_units
 from service.panels.bodies import parse_panel, widened
 from service.panels.schemas import (
-    PanelDefinition,
     PanelDetail,
     PanelRequest,
     PanelRows,
@@ -40,8 +40,9 @@ from service.panels.schemas import (
 )
 from service.panels.tables import StoredPanel
 from service.panels.units import in_panel
+from service.refits.approval_routes import ApprovalRequest
 from service.refits.many import HEADS, Outcome, many_response, outcomes
-from service.series.schemas import NAME_PATTERN
+from service.series.schemas import NAME_PATTERN, ReasonQuery
 from service.series.tables import NEWEST_VERSION, Series, StoredScore, Version
 from service.series.versions import load_history
 from service.simulations.answering import in_turn
@@ -92,14 +93,14 @@ def put_panel(
     with backend.read() as session:
         remembered = session.scalar(sa.select(StoredPanel.read_options).filter_by(name=name))
     sent, rows, read_options = parse_panel(body, PanelRequest, remembered)
-    named = {field: getattr(sent, field) for field in sent.model_fields_set - {"unit", "units"}}
     check_common_parts(rows := widened(rows or {}))
     edit = writing.PanelEdit(
-        lambda old: (old if read_options else PanelDefinition()).model_copy(update=named),
+        lambda old: laid_over(old, sent, whole=not read_options),
         rows,
         replace=bool(rows),
         read_options=read_options,
         create=True,
+        reason=sent.reason,
     )
     created, warnings = writing.edit_panel(backend, name, edit)
     if created:
@@ -113,9 +114,11 @@ def patch_panel(
     name: PanelName,
     changes: Annotated[dict[str, Any], Body(examples=[{"labels": {"desk": "treasury"}}])],
     backend: AppBackend,
+    reason: ReasonQuery = None,
 ) -> PanelDetail:
     """Change only the fields that are sent. Objects are merged, and null resets a field."""
-    writing.edit_panel(backend, name, writing.PanelEdit(lambda old: patched(old, changes)))
+    edit = writing.PanelEdit(lambda old: patched(old, changes), reason=reason_in(changes, reason))
+    writing.edit_panel(backend, name, edit)
     return _detail(backend, name)
 
 
@@ -162,6 +165,17 @@ def start_panel_refit(name: PanelName, backend: AppBackend, idempotency: Idempot
         return refits.enqueue_refit(session, writing.get_panel(session, name, lock=True), "request")
 
     return accepted(start_job(backend, idempotency, create))
+
+
+@router.post(
+    "/{name}/approval",
+    dependencies=WRITE,
+    responses={409: {"description": "No fit waits, or one cannot be served."}},
+)
+def approve_panel(name: PanelName, approval: ApprovalRequest, backend: AppBackend) -> PanelDetail:
+    """Approve the fit that waits in each unit. If any cannot be approved, none is."""
+    approve_units(backend, name, approval.reason)
+    return _detail(backend, name)
 
 
 @router.get("/{name}/fits", dependencies=READ)

@@ -9,7 +9,7 @@ from darma.history import HistoryJson
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
 from service.series.cron import Schedule
-from service.series.schemas import Health, Labels
+from service.series.schemas import APPROVAL_HELP, Approval, Health, Labels, Reasoned, Webhook
 
 
 class PanelRows(BaseModel):
@@ -26,10 +26,12 @@ class PanelDefinition(FitOptions):
 
     labels: Labels = Field(default={})
     schedule: Schedule | None = None
+    webhook: Webhook | None = Field(default=None, description="For each unit that has none.")
+    approval: Approval = Field(default="never", description=APPROVAL_HELP)
     max_data_age_days: int | None = Field(default=None, ge=1, le=100_000)
 
 
-class PanelRequest(PanelRows, PanelDefinition):
+class PanelRequest(PanelRows, Reasoned, PanelDefinition):
     """A panel's definition and its rows."""
 
 

@@ -13,7 +13,7 @@ from service.series.schemas import Definition, Labels
 from service.series.tables import Series
 
 _LONGEST_NAME, _HASH = 100, 8
-_UNLESS_ITS_OWN = ("max_data_age_days",)
+_UNLESS_ITS_OWN = ("max_data_age_days", "webhook")
 _SHAPE_OF_THE_PRIOR = {"preset", "revision", "hierarchy"}
 
 

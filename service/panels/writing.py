@@ -14,6 +14,7 @@ from darma.history import History
 from darma.history.panel import MAX_UNITS, Panel, naming_unit
 from darma.models.registry import keeping_revision
 from darma.panels.fitting import check_poolable
+from service.backend.changes import note_change
 from service.backend.connections import Backend
 from service.backend.database import now
 from service.catalog import removal, writing
@@ -43,6 +44,7 @@ class PanelEdit:
     """Whether the rows take the place of all the old, so that the units which they lack go."""
     read_options: dict[str, Any] | None = None
     create: bool = False
+    reason: str | None = None
 
 
 class Written(NamedTuple):
@@ -113,7 +115,9 @@ def _plan(name: str, edit: PanelEdit, drafts: Drafts) -> Callable[[], Written]:
 
     def store() -> Written:
         panel = stored or StoredPanel(id=uuid.uuid4().hex, name=name)
-        panel.definition = new.model_dump(mode="json", include=set(PanelDefinition.model_fields))
+        panel.definition = new.model_dump(mode="json")
+        was = old.model_dump(mode="json") if stored else None
+        note_change(session, panel.id, was, panel.definition, edit.reason)
         panel.read_options = edit.read_options or panel.read_options
         if new.schedule != old.schedule:
             panel.next_refit_at = new.schedule.next_slot(now()) if new.schedule else None

@@ -14,7 +14,7 @@ from darma.forecasting.scale_jumps import UNITS_CODE
 from darma.schemas.spec import DEFAULT_LEVELS
 from darma.tables import as_file
 from service.backend.connections import Backend
-from service.fits.requests import ForecastRange
+from service.fits.requests import ForecastRange, ForecastSteps
 from service.fits.storage import load_fit
 from service.http.problems import Problem, not_found
 from service.monitoring.reviewing import note_refusal
@@ -27,7 +27,10 @@ from service.series.versions import get_series, load_history
 
 
 def unfitted(name: str) -> Problem:
-    detail = f"The series has no good fit yet. Start one with POST /v1/series/{name}/fits."
+    detail = (
+        f"The series has no good fit yet. Start one with POST /v1/series/{name}/fits, or approve "
+        "its `pending_fit`."
+    )
     return Problem(409, "series_unfitted", detail)
 
 
@@ -70,48 +73,7 @@ class Forecaster:
         return unfitted(name)
 
     def _compute(self, head: SeriesHead, asked: ForecastRange, key: Hashable) -> bytes:
-        fit = load_fit(self._backend, head.fit_id)
-        with self._backend.read() as session:
-            history = load_history(session, head.series_id, head.version)
-        fitted_until = fit.history.dates[-1]
-        rows = len(history) - bisect_right(history.dates, fitted_until)
-        try:
-            rolled = forecast_from(
-                fit,
-                history=history,
-                horizon=asked.horizon,
-                levels=asked.levels,
-                amounts=asked.amounts,
-            )
-        except InputError as error:
-            # Covariates that run out some steps ahead say nothing against the series.
-            plain = (asked.horizon, tuple(asked.levels), asked.amounts) == (
-                1,
-                DEFAULT_LEVELS,
-                False,
-            )
-            if plain and "forecast_unavailable" not in head.alerts:
-                note_refusal(self._backend, head.series_id, head.version, head.fit_id, error)
-            raise
-        # Unlike the library, the series knows which rows were restated, held back or confirmed.
-        alerts = json.loads(head.alerts)
-        rolled.warnings = [
-            *(notice for notice in rolled.warnings if notice.code != UNITS_CODE),
-            *(Notice(**alert) for topic in ("units", "source") for alert in alerts.get(topic, ())),
-        ]
-        forecast = SeriesForecast(
-            **dict(rolled),
-            series=head.name,
-            version=head.version,
-            staleness=Staleness(
-                fitted_at=head.fitted_at,
-                fit_version=head.fit_version,
-                rows=rows,
-                days=(history.dates[-1] - fitted_until).days,
-                revised=count_changes(fit.history, history) != (rows, 0, 0),
-                model_changed=head.model_changed,
-            ),
-        )
+        forecast = series_forecast(self._backend, head, asked)
         body = (
             forecast.model_dump_json().encode()
             if asked.format == "json"
@@ -119,3 +81,40 @@ class Forecaster:
         )
         self._backend.cache.put(key, body, len(body))
         return body
+
+
+def series_forecast(backend: Backend, head: SeriesHead, asked: ForecastSteps) -> SeriesForecast:
+    fit = load_fit(backend, head.fit_id)
+    with backend.read() as session:
+        history = load_history(session, head.series_id, head.version)
+    fitted_until = fit.history.dates[-1]
+    rows = len(history) - bisect_right(history.dates, fitted_until)
+    try:
+        rolled = forecast_from(
+            fit, history=history, horizon=asked.horizon, levels=asked.levels, amounts=asked.amounts
+        )
+    except InputError as error:
+        # Covariates that run out some steps ahead say nothing against the series.
+        plain = (asked.horizon, tuple(asked.levels), asked.amounts) == (1, DEFAULT_LEVELS, False)
+        if plain and "forecast_unavailable" not in head.alerts:
+            note_refusal(backend, head.series_id, head.version, head.fit_id, error)
+        raise
+    # Unlike the library, the series knows which rows were restated, held back or confirmed.
+    alerts = json.loads(head.alerts)
+    rolled.warnings = [
+        *(notice for notice in rolled.warnings if notice.code != UNITS_CODE),
+        *(Notice(**alert) for topic in ("units", "source") for alert in alerts.get(topic, ())),
+    ]
+    return SeriesForecast(
+        **dict(rolled),
+        series=head.name,
+        version=head.version,
+        staleness=Staleness(
+            fitted_at=head.fitted_at,
+            fit_version=head.fit_version,
+            rows=rows,
+            days=(history.dates[-1] - fitted_until).days,
+            revised=count_changes(fit.history, history) != (rows, 0, 0),
+            model_changed=head.model_changed,
+        ),
+    )

@@ -1,6 +1,6 @@
 """Starting a series' refits, by request or by schedule, and recording how they end."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
@@ -12,7 +12,9 @@ from service.backend.database import now
 from service.jobs import queue
 from service.jobs.tables import Job, Priority
 from service.monitoring.health import set_alerts
-from service.monitoring.webhooks import announce
+from service.monitoring.webhooks import Event, announce
+from service.refits.serving import offer, waiting_fit
+from service.series.settings import fit_settings
 from service.series.tables import Series, SeriesFit, Trigger
 from service.series.versions import definition_of, find_series
 
@@ -25,6 +27,12 @@ class Basis(NamedTuple):
 
     version: int
     change_count: int
+    settings: dict[str, Any]
+    authors: list[str] | None
+
+    @classmethod
+    def of(cls, series: Series) -> "Basis":
+        return cls(series.version, series.change_count, fit_settings(series), series.model_authors)
 
 
 def enqueue_refit(session: Session, series: Series, trigger: Trigger) -> Job:
@@ -60,7 +68,7 @@ def start_due_refits(backend: Backend) -> None:
 
 
 def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: Fit) -> None:
-    """List the fit under the locked series, and serve it if it is good and the newest."""
+    """List the fit under the locked series, and offer it if it is good and the newest."""
     key = {"series_id": series.id, "version": basis.version, "fit_id": fit.id}
     listed = session.scalar(sa.select(SeriesFit).filter_by(**key))
     link = listed or SeriesFit(
@@ -70,9 +78,11 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
         diagnostics=fit.diagnostics.model_dump(mode="json"),
         created_at=now(),
     )
+    link.settings = basis.settings
     session.add(link)
     facts = {"job_id": job.id, "version": basis.version, "fit_id": fit.id}
-    newest = basis.change_count >= series.fit_change
+    waiting = waiting_fit(session, series)
+    newest = basis.change_count >= max(series.fit_change, (waiting and waiting.waiting_from) or 0)
     if fit.diagnostics.status == "failed":
         problems = " ".join(problem.message for problem in fit.diagnostics.problems)
         notice = Notice(
@@ -84,13 +94,15 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
             _flag(series, notice)
         announce(session, series, "refit.failed", **facts, error=notice.model_dump())
         return
-    unchanged = listed is not None and series.fit_id == fit.id
+    # If nothing has changed since a rollback, the fit that it withdrew stays withdrawn.
+    settled = listed is not None and basis.change_count == series.fit_change
+    unchanged = settled or (listed is not None and (series.fit_id == fit.id or listed is waiting))
     if newest:
-        series.fit_id, series.fitted_at = fit.id, link.created_at
-        series.fit_version, series.fit_change = basis
-        series.behind_since = None if basis.change_count == series.change_count else now()
         set_alerts(series, "refit")
-    announce(session, series, "refit.unchanged" if unchanged else "refit.succeeded", **facts)
+        if not settled or series.fit_id == fit.id:
+            offer(session, series, link, basis.change_count, basis.authors)
+    event: Event = "refit.unchanged" if unchanged else "refit.succeeded"
+    announce(session, series, event, **facts, waiting=link.waiting_from is not None)
 
 
 @queue.when_stopped("refit")

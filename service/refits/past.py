@@ -21,7 +21,7 @@ from service.fits.tables import StoredFit
 from service.http.problems import Problem
 from service.refits.heads import SeriesHead
 from service.series.schemas import ForecastChanges, StepChange
-from service.series.tables import Series, SeriesFit, Version
+from service.series.tables import Series, Serving, Version
 from service.series.versions import get_series, get_version, load_history
 
 
@@ -48,30 +48,25 @@ def head_then(session: Session, series: Series, moment: Moment) -> SeriesHead:
     """A version goes with the last fit that was served with it, or else the first that could be."""
     if moment.version and moment.as_of:
         raise InputError("repeated_field", "Give `version` or `as_of`, and not both.")
-    versions = sa.select(Version).filter_by(series_id=series.id)
+    servings = sa.select(Serving).filter_by(series_id=series.id).limit(1)
+    newest_first = servings.order_by(Serving.number.desc())
     if moment.as_of:
-        until: dt.datetime | None = moment.as_of
-        known = versions.where(Version.created_at <= until).order_by(Version.version.desc())
-        version = session.scalar(known.with_only_columns(Version.version).limit(1)) or 0
+        known = sa.select(sa.func.max(Version.version)).filter_by(series_id=series.id)
+        version = session.scalar(known.where(Version.created_at <= moment.as_of)) or 0
+        served = session.scalar(newest_first.where(Serving.since <= moment.as_of))
     else:
         version = get_version(session, series.id, moment.version or series.version).version
-        successor = versions.filter_by(version=version + 1)
-        until = session.scalar(successor.with_only_columns(Version.created_at))
-    good = (
-        sa.select(SeriesFit)
-        .join(StoredFit, StoredFit.id == SeriesFit.fit_id)
-        .where(SeriesFit.series_id == series.id, SeriesFit.version <= version)
-        .where(StoredFit.status != "failed")
-        .order_by(SeriesFit.version.desc(), SeriesFit.id.desc())
-    )
-    fit = session.scalar(good.where(SeriesFit.created_at <= until if until else sa.true()).limit(1))
-    fit = fit or (None if moment.as_of else session.scalar(good.limit(1)))
-    if fit is None:
-        detail = "The series had no good fit then, or retention has since removed it."
+        served = session.scalar(newest_first.where(Serving.version <= version))
+        served = served or session.scalar(
+            servings.where(Serving.fit_version <= version).order_by(Serving.number)
+        )
+    if served is None:
+        raise Problem(409, "series_unfitted", "The series served no fit then.")
+    if session.get(StoredFit, served.fit_id) is None:
+        detail = f"The series then served the fit {served.fit_id}, which retention has removed."
         raise Problem(409, "series_unfitted", detail)
-    return SeriesHead(
-        series.name, series.id, version, fit.fit_id, fit.version, fit.created_at, False, "{}"
-    )
+    fit = (served.fit_id, served.fit_version, served.fitted_at)
+    return SeriesHead(series.name, series.id, version, *fit, False, "{}")
 
 
 def changes_since(backend: Backend, name: str, moment: Moment, horizon: int) -> ForecastChanges:

@@ -103,5 +103,5 @@ def list_series_fits(
         rows = session.execute(query.limit(limit + 1)).all()
     # The rows' ids would tell how many fits other teams have made meanwhile.
     fits, next_cursor = cut(rows, limit, lambda row: ticks_of(row[0].created_at))
-    items = [describe_fit(series, fit, pinned=pinned) for fit, pinned in fits]
+    items = [describe_fit(series, fit, pinned) for fit, pinned in fits]
     return Page(items=items, next_cursor=next_cursor)

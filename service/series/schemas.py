@@ -3,7 +3,7 @@
 import datetime as dt
 from typing import Annotated, Literal
 
-from fastapi import Path
+from fastapi import Path, Query
 from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import Notice
@@ -28,6 +28,15 @@ SeriesName = Annotated[
     ),
 ]
 Health = Literal["ok", "warning", "failed", "stale", "unfitted"]
+Approval = Literal["never", "model", "always"]
+APPROVAL_HELP = (
+    "Which fits wait to be approved: none, those of another model, or all. Only an admin can "
+    "loosen it, and a PUT that leaves it out keeps it."
+)
+Reason = Annotated[
+    str, Field(max_length=2000, pattern=r"^[^\x00]*[^\x00\s][^\x00]*$", examples=["Reviewed."])
+]
+ReasonQuery = Annotated[Reason | None, Query(description="For the record of changes.")]
 _LabelKey = Annotated[str, Field(pattern=r"^[^\x00-\x1f=]{1,100}$")]
 _LabelValue = Annotated[str, Field(pattern=r"^[^\x00-\x1f]{0,200}$")]
 Labels = (
@@ -51,6 +60,7 @@ class Definition(FitOptions):
     schedule: Schedule | None = None
     source: Source | None = None
     webhook: Webhook | None = None
+    approval: Approval = Field(default="never", description=APPROVAL_HELP)
     max_data_age_days: int | None = Field(
         default=None,
         ge=1,
@@ -58,6 +68,16 @@ class Definition(FitOptions):
         description="How old its newest row may be before the series is stale. By default three "
         "of its periods and 14 days.",
     )
+
+
+class Reasoned(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    reason: Reason | None = Field(default=None, description="For the record of changes.")
+
+
+class ReasonedDefinition(Reasoned, Definition):
+    """What a series' owner chooses: its model, when it is refitted, and from what."""
 
 
 class VersionState(BaseModel):
@@ -90,7 +110,8 @@ class SeriesFitState(BaseModel):
     id: str
     version: int = Field(description="The version of the data that it was fitted to.")
     status: Status = Field(description="A `failed` fit is kept, and never serves the forecast.")
-    current: bool = Field(description="Whether it is the last good fit, which serves the forecast.")
+    current: bool = Field(description="Whether it serves the forecast.")
+    waiting: bool = Field(default=False, description="Whether it waits to be approved.")
     pinned: bool
     trigger: Trigger
     model: ModelSpec
@@ -124,7 +145,10 @@ class SeriesState(Definition):
         "or its schedule is not being run."
     )
     warnings: list[Notice]
-    fit: SeriesFitState | None = Field(description="The last good fit.")
+    fit: SeriesFitState | None = Field(description="The fit that is served.")
+    pending_fit: SeriesFitState | None = Field(
+        default=None, description="One that awaits approval."
+    )
     refit: JobState | None = Field(description="The refit that is queued or running.")
     next_refit_at: dt.datetime | None
     source_status: SourceStatus | None

@@ -47,7 +47,11 @@ class Series(Base):
     model_change: Mapped[int] = mapped_column("model_revision", default=0)
     behind_since: Mapped[dt.datetime | None]
 
-    # The last good fit.
+    # The keys that have changed the model since it was last the one served.
+    model_authors: Mapped[list[Any] | None]
+
+    # The fit that is served, and the model, seed and sampler that it was asked for with.
+    fit_settings: Mapped[dict[str, Any] | None]
     fit_id: Mapped[str | None] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
     fit_version: Mapped[int] = mapped_column(default=0)
     fit_change: Mapped[int] = mapped_column("fit_revision", default=0)  # The count that it saw.
@@ -117,6 +121,29 @@ class SeriesFit(Base):
     model: Mapped[dict[str, Any]]
     diagnostics: Mapped[dict[str, Any]]
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
+    # As the series had them at the refit; unknown for some fits of earlier releases.
+    settings: Mapped[dict[str, Any] | None]
+    # While it waits for approval: the series' count of changes that it saw.
+    waiting_from: Mapped[int | None]
+    authors: Mapped[list[Any] | None]  # Of its model, if it has had to wait.
+
+
+class Serving(Base):
+    """From this moment to the next such row, the series' forecast came from this fit."""
+
+    __tablename__ = "series_servings"
+
+    series_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True
+    )
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    since: Mapped[dt.datetime] = mapped_column(default=now)
+    version: Mapped[int]  # the newest at that moment
+    fit_id: Mapped[str]  # The record outlives a fit that retention takes.
+    fit_version: Mapped[int]
+    fitted_at: Mapped[dt.datetime]
+    approved_by: Mapped[str | None]
+    reason: Mapped[str | None]
 
 
 class StoredScore(Base):

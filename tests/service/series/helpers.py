@@ -7,6 +7,7 @@ import sqlalchemy as sa
 import workers.backtests
 import workers.forecasts
 import workers.panels
+import workers.recovery
 import workers.series
 import workers.stress_tests  # noqa: F401  Importing them registers their handlers.
 from darma.datasets import h8
@@ -17,6 +18,7 @@ from workers.running import run_next_job
 
 ROWS = 60
 SAMPLER = {"chains": 2, "warmup": 150, "draws": 500, "retry": False}
+WALK = {"preset": "random-walk"}
 # So few rows cannot pin an MA term down.
 QUICK = {"model": {"preset": "paper", "ma_order": 0}, "sampler": SAMPLER}
 # Chains this short and shallow cannot agree.
@@ -50,6 +52,10 @@ def refused(response, status=422):
 def put(app, name="s", **fields):
     body = {"history": weeks(0, ROWS), **QUICK, **ANY_AGE, **fields}
     return ok(app.client.put(f"/v1/series/{name}", json=body))
+
+
+def patch(app, name="s", **changes):
+    return ok(app.client.patch(f"/v1/series/{name}", json=changes))
 
 
 def observe(app, history, name="s"):

@@ -10,12 +10,11 @@ from service.jobs.tables import Job
 from tests.compatibility.recomputed import RELEASES, unpack_data
 from tests.harness.requests import submit
 from tests.harness.services import App
-from tests.service.series.helpers import backdate, jobs, ok, put, refit, refused, weeks, work
+from tests.service.series.helpers import WALK, backdate, jobs, ok, put, refit, refused, weeks, work
 
 pytestmark = pytest.mark.slow
 
 SECRET = "project-nightingale"
-WALK = {"preset": "random-walk"}
 
 
 def secret_rows(rows=20):
