@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Body, Path, Query, Response
+from fastapi import APIRouter, Body, Path, Query, Request, Response
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError, Notice
@@ -198,7 +198,7 @@ def list_panel_refits(
     responses=file_responses(ResultFormat),
 )
 async def read_panel_forecast(
-    name: PanelName, asked: Annotated[ForecastRange, Query()], backend: AppBackend
+    name: PanelName, asked: Annotated[ForecastRange, Query()], http: Request, backend: AppBackend
 ) -> Response:
     """Every unit's forecast, or its error. With `amounts`, the JSON ends with their `sum`."""
 
@@ -222,7 +222,7 @@ async def read_panel_forecast(
 
         return many_response(summed(outcomes(backend, query, asked)), asked, "unit", closing)
 
-    return await in_turn(respond)
+    return await in_turn(respond, http)
 
 
 @router.get("/{name}/surprises", dependencies=READ)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Annotated, Any, NamedTuple
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from darma.errors import InputError
@@ -26,7 +26,7 @@ from service.monitoring.filters import SeriesFilter
 from service.refits.forecasts import unfitted
 from service.series.tables import Series
 from service.series.versions import load_history
-from service.simulations.answering import in_turn, taking_turns
+from service.simulations.answering import in_turn, stop_if_left, taking_turns
 
 router = APIRouter(tags=["series"])
 
@@ -51,14 +51,16 @@ class _Asked(SeriesFilter, ForecastRange):
     response_class=Response,
     responses=file_responses(ResultFormat),
 )
-async def read_forecasts(asked: Annotated[_Asked, Query()], backend: AppBackend) -> Response:
+async def read_forecasts(
+    asked: Annotated[_Asked, Query()], http: Request, backend: AppBackend
+) -> Response:
     """The forecast of every series that matches. One that has none is listed with its error."""
 
     def respond() -> Response:
         query = sa.select(Series.name, *HEADS).where(asked.condition(backend.settings))
         return many_response(outcomes(backend, query.order_by(Series.name), asked), asked, "series")
 
-    return await in_turn(respond)
+    return await in_turn(respond, http)
 
 
 def outcomes(backend: Backend, query: sa.Executable, asked: ForecastRange) -> Iterator[Outcome]:
@@ -67,6 +69,7 @@ def outcomes(backend: Backend, query: sa.Executable, asked: ForecastRange) -> It
         heads = session.execute(query).all()
 
     def one(label: str, series_id: str, name: str, version: int, fit_id: str | None) -> Outcome:
+        stop_if_left()
         try:
             if fit_id is None:
                 raise unfitted(name)
