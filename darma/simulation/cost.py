@@ -4,6 +4,8 @@ The constants err on the high side for the default model, which is the dearest.
 `python -m benchmarks.simulation_budget` holds them against a running service.
 """
 
+import ctypes
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
@@ -29,7 +31,8 @@ _STREAM_PER_CELL, _STREAM_AT_LEAST = 60, 100 * 2**20
 _NORMALS_PER_PART, _PER_NORMAL, _SEARCH_COPIES = 3, 4, 5
 _GROUP = 200 * 2**20  # Scenarios run side by side up to this, and else in turn.
 # For each byte of an answer's JSON: the objects, and at the end their copies and the text too.
-_BUILDING, _WRITING = 4, 7
+_BUILDING, _WRITING = 4, 8
+_PER_DETAIL = 2500  # More, for a limit's step, whose objects are small and many.
 
 _NUMBER, _QUANTILE, _STEP = 25, 32, 100  # Their lengths in JSON, names aside.
 
@@ -71,7 +74,8 @@ def cost_of_summary(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario
         for group in groups
     )
     answer = _answer_bytes(fit, options, scenarios)
-    return Cost(cells, max(working + _BUILDING * answer, _WRITING * answer), answer)
+    objects = _PER_DETAIL * outlooks * len(options.limits) * _steps(fit, options)[1]
+    return Cost(cells, objects + max(working + _BUILDING * answer, _WRITING * answer), answer)
 
 
 def grouped(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> list[list[int]]:
@@ -87,6 +91,13 @@ def grouped(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> li
         groups[-1].append(number)
         held += own
     return groups
+
+
+def release_freed_memory() -> None:
+    """glibc keeps what a thread has freed, where neither Python's objects nor another thread can
+    use it. One piece of work's memory would then add to that of the next."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _parameters(fit: Fit, paths: int) -> int:
@@ -124,18 +135,24 @@ def _preparation(fit: Fit, options: PathOptions, scenario: Scenario) -> int:
     return _SEARCH_ROLLOUTS * _search(fit, options, scenario) + replay
 
 
-def _answer_bytes(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> float:
-    steps, outlooks = options.horizon, 1 + len(scenarios)
+def _steps(fit: Fit, options: PathOptions) -> tuple[int, int]:
+    """How many are reported, and at how many of them a limit has its details."""
+    steps = options.horizon
     if every := options.report_every:
         dates = dates_ahead(fit.history, fit.spec, options.horizon)
         steps = len({period_of(date, every) for date in dates})
+    return steps, ceil(steps / (options.detail_every or 1))
+
+
+def _answer_bytes(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> float:
+    (steps, detailed), outlooks = _steps(fit, options), 1 + len(scenarios)
     has_total = options.amounts or options.totals or any(each.totals for each in scenarios)
     # Stored JSON spells a character outside ASCII with six.
     names = {part: len(part) * (1 if part.isascii() else 6) for part in fit.history.parts}
     row = (sum(names.values()) + _NUMBER * len(names)) * (2 if has_total else 1)
     quantiles = 1 + 2 * len(options.levels)
     spreads = (outlooks + len(scenarios)) * steps * (3 + quantiles) * (row + 2 * _QUANTILE)
-    details = ceil(steps / (options.detail_every or 1)) * (2 * _STEP + quantiles * _QUANTILE + row)
+    details = detailed * (2 * _STEP + quantiles * _QUANTILE + row)
     terms = (name for each in options.limits for name in (*each.numerator, *each.denominator))
     limits = len(options.limits) * (details + steps * _NUMBER + 3 * _STEP)
     return spreads + outlooks * (limits + sum(3 * names.get(name, 0) + _NUMBER for name in terms))

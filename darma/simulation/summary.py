@@ -28,7 +28,7 @@ from darma.schemas.simulation_results import (
     SimulationSummary,
     StressTestResult,
 )
-from darma.simulation.cost import BATCH, grouped
+from darma.simulation.cost import BATCH, grouped, release_freed_memory
 from darma.simulation.futures import Future, baseline_of, laid_over
 from darma.simulation.notices import (
     cap_warnings,
@@ -96,7 +96,8 @@ def _compared(
             if name is not None:
                 differences[name] = tally.differences.steps(bool(unfinished))
             explosive, capped = explosive | np.hstack(tally.explosive), max(capped, tally.capped)
-        del tally
+        del tally, own
+        release_freed_memory()
     result = StressTestResult(
         fit_id=fit.id,
         origin=start.history.dates[-1],

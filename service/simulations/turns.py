@@ -1,6 +1,7 @@
 """Slow work in the API's own process: a few pieces at a time, and only while they are wanted."""
 
 import asyncio
+import time
 import traceback
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import suppress
@@ -10,12 +11,14 @@ from weakref import WeakValueDictionary
 from anyio import CancelScope, CapacityLimiter, from_thread, to_thread
 from starlette.requests import ClientDisconnect, Request
 
+from darma.simulation.cost import release_freed_memory
 from service.backend.caller import current_caller
 
 _Result = TypeVar("_Result")
 # More at once would only share the same cores, and take threads and memory from other routes.
 # One team has fewer, so that a slot is always left for another.
 _SLOTS, _SLOTS_PER_TEAM = 3, 2
+_LONG_SECONDS = 0.5  # Shorter work leaves little memory behind.
 _slots = CapacityLimiter(_SLOTS)
 _by_team: WeakValueDictionary[tuple[str | None, ...], asyncio.Semaphore] = WeakValueDictionary()
 
@@ -50,11 +53,15 @@ async def taking_turns(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:
 
 def _leaving_nothing(work: Callable[[], _Result]) -> _Result:
     """An exception holds its frames' arrays, and may itself last until a full collection."""
+    start = time.thread_time()
     try:
         return work()
     except BaseException as error:
         traceback.clear_frames(error.__traceback__)
         raise
+    finally:
+        if time.thread_time() - start > _LONG_SECONDS:
+            release_freed_memory()
 
 
 def _team_slots() -> asyncio.Semaphore:
