@@ -124,7 +124,9 @@ def test_a_stored_run_keeps_the_lean_request_and_a_larger_one_is_refused(start):
     job = ok(app.client.post("/v1/series/s/stress-tests", json=body))
     work(app)
     run = ok(app.client.get(app.job(job["id"])["result"]))
-    assert run["baseline"]["crossings"][0]["steps"][0]["step"] == run["request"]["detail_every"] > 1
+    every, steps = run["request"]["detail_every"], run["baseline"]["crossings"][0]["steps"]
+    assert [each["step"] for each in steps] == [*range(every, 40, every), 40]
+    assert every > 1
     larger = app.client.post("/v1/series/s/stress-tests", json=body | {"horizon": 260})
     assert refused(larger)["code"] == "too_much_work"
 
