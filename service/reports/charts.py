@@ -18,6 +18,7 @@ from darma.schemas.simulation_results import Outlook
 WIDTH, HEIGHT = 640, 170
 # The web page's colours: Okabe and Ito's.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
+_DATE_WIDTH = 95
 _GREY = "#9aa5b1"
 _DASHES = ("none", "7 4", "2 3", "10 3 2 3")
 _MOST_STACKED_ROWS, _MOST_CHARTED_PARTS = 1000, 6
@@ -163,7 +164,9 @@ def _time_scale(dates: Sequence[dt.date]) -> Callable[[dt.date], float]:
 
 def _date_ticks(dates: Sequence[dt.date]) -> list[tuple[float, str]]:
     x, shown = _time_scale(dates), {dates[round(n * (len(dates) - 1) / 4)] for n in range(5)}
-    return [(x(date), date.isoformat()) for date in sorted(shown)]
+    # An unfinished period can end just after the one before it.
+    apart = {date for date in shown if x(dates[-1]) - x(date) > _DATE_WIDTH} | {dates[-1]}
+    return [(x(date), date.isoformat()) for date in sorted(apart)]
 
 
 def _path(points: Sequence[tuple[float, float]]) -> str:

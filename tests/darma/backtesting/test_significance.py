@@ -62,6 +62,7 @@ def test_equally_good_forecasters_are_told_apart_one_time_in_twenty(origins, ste
     assert diebold_mariano(ours[0, : least_origins(step) - 1], step) is None
 
 
+@pytest.mark.slow
 def test_the_verdict_says_how_many_origins_it_lacks():
     history = history_of(wandering(70))
     result = darma.backtest(history, {"walk": "random-walk"}, origins=8, horizon=4)

@@ -9,6 +9,8 @@ import darma
 from darma.paths.interventions import intervene
 from tests.factories import history_of, wandering
 
+pytestmark = pytest.mark.slow
+
 TOTALS = [{"amounts": True}, {"totals": [25_000.0] * 6}]
 
 
@@ -95,7 +97,6 @@ def test_a_shocked_part_goes_on_from_where_a_hold_leaves_it(unit, held):
     assert shares[:, 3, 0].mean() == pytest.approx(0.15, rel=0.005)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("unit", "measure"), [("share", 0), ("amount", 1)])
 def test_a_condition_is_of_the_shocked_paths(default_fit, unit, measure):
     point = np.quantile(paths(default_fit)[measure][:, 2, 0], 0.3)

@@ -66,6 +66,7 @@ def test_a_lean_summary_keeps_its_means_and_chances():
     assert "details_thinned" in [each.code for each in lean.warnings]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "options", [{}, {"totals": [9.5] * 30, "report_every": "month"}, {"detail_every": 4}]
 )
