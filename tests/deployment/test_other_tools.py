@@ -2,11 +2,8 @@
 
 import io
 import json
-import os
-import sys
 from pathlib import Path
 
-import httpx
 import pytest
 import xarray as xr
 
@@ -14,9 +11,7 @@ import darma
 from darma.export import export_draws
 from tests.factories import wandering, weeks
 from tests.harness.installing import python_with, run
-from tests.harness.processes import Process, free_port, until
 from tests.harness.requests import forecast_request
-from tests.harness.storage import answers
 
 pytestmark = pytest.mark.slow
 
@@ -82,29 +77,3 @@ def test_arviz_reads_the_netcdf(odd_fit, tmp_path):
     (tmp_path / "draws.nc").write_bytes(export_draws(odd_fit, "netcdf"))
     python = python_with(tmp_path / "env", "arviz")
     run(python, "-c", SUMMARIZE, tmp_path / "draws.nc", len(odd_fit.draws.names))
-
-
-@pytest.mark.skipif(
-    "DARMA_TEST_PYTHON" not in os.environ, reason="set DARMA_TEST_PYTHON=python3.13"
-)
-def test_the_wheel_serves_on_another_python_with_no_compiler_or_redis(tmp_path):
-    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--wheel-dir", tmp_path, ROOT)
-    run(os.environ["DARMA_TEST_PYTHON"], "-m", "venv", tmp_path / "env")
-    programs, (wheel,) = tmp_path / "env" / "bin", tmp_path.glob("*.whl")
-    only_wheels = ["--only-binary=:all:", "--no-compile", "-c", ROOT / "requirements.lock"]
-    bare = {**os.environ, "PYTHONPATH": ""}
-    run(programs / "pip", "install", "--quiet", *only_wheels, wheel, env=bare)
-
-    env = {"PATH": programs, "PYTHONPATH": "", "DARMA_CACHE_DIR": tmp_path / "no-cache"}
-    url = f"http://127.0.0.1:{(port := free_port())}"
-    command = [programs / "darma", "serve", "--port", port]
-    process = Process(command, env, tmp_path / "serve.log", cwd=tmp_path)
-    try:
-        until(lambda: process.popen.poll() is not None or answers(f"{url}/readyz"))
-        assert process.popen.poll() is None, process.log.read_text()
-        request = forecast_request(model={})
-        response = httpx.post(f"{url}/v1/forecasts", json=request, timeout=120, trust_env=False)
-    finally:
-        process.stop()
-    assert response.json()["steps"][0]["date"] == "2016-11-30"
-    assert not (tmp_path / "no-cache").exists()

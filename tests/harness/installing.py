@@ -2,7 +2,10 @@
 
 import site
 import subprocess
+import sys
 import venv
+
+UV = [sys.executable, "-m", "uv", "--quiet"]
 
 
 def python_with(folder, *requirements):
