@@ -16,6 +16,8 @@ RUN /opt/darma/bin/pip install --no-cache-dir -c requirements.lock dist/*.whl
 RUN mkdir -p /var/lib/darma/store
 
 FROM --platform=$PLATFORM python:3.11-slim-bookworm
+# Celery takes a group that has no name for root's, and warns of it.
+RUN groupadd --gid 10001 darma && useradd --uid 10001 --gid darma --no-log-init --home-dir /var/lib/darma darma
 COPY --from=build /opt/darma /opt/darma
 COPY --from=build --chown=10001:10001 /var/lib/darma /var/lib/darma
 ENV PATH=/opt/darma/bin:$PATH
@@ -24,4 +26,5 @@ ENV OPENBLAS_NUM_THREADS=1
 WORKDIR /var/lib/darma
 USER 10001:10001
 EXPOSE 8000
+# This refuses to start until the data folder holds a key. See docs/deployment.md.
 CMD ["darma", "serve", "--host", "0.0.0.0"]

@@ -47,5 +47,6 @@ def check_may_listen(backend: Backend, host: str) -> None:
         raise InputError(
             "key_required",
             f"With no API key, anyone who can reach {host} could use the service. "
-            "Run `darma keys create NAME --scope admin` first, or listen on 127.0.0.1.",
+            "Run `darma keys create NAME --scope admin` first, or listen on 127.0.0.1. In a "
+            f"container, run that and this with the same volume at {backend.settings.data_dir}.",
         )
