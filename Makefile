@@ -10,7 +10,7 @@ PROCESSES ?= 2
 PYTEST = PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 \
 	$(BIN)/pytest --numprocesses $(PROCESSES) --dist loadscope --no-loadscope-reorder
 
-.PHONY: run test test-all lint wheel lock default-sampler samplers programs
+.PHONY: run test test-all test-lowest test-newest test-image lint wheel lock default-sampler samplers programs
 
 # Compiling needs nothing installed, so the two go side by side. Half of pip's time would go on
 # bytecode, most of it for modules that are never imported, so Python writes that as it goes.
@@ -27,6 +27,20 @@ test-all: PROCESSES = 3
 test-all:
 	@$(MAKE) --silent --jobs 2 .venv/installed-dev programs
 	$(PYTEST) $(TESTS)
+
+# The quick tests, on the oldest versions that pyproject.toml allows, or on the newest of today.
+test-lowest: RESOLUTION = lowest-direct
+test-newest: RESOLUTION = highest
+test-lowest test-newest: test-%: .venv/installed-dev samplers
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/$*
+	$(BIN)/uv pip compile --quiet --python build/$* --resolution $(RESOLUTION) --only-binary :all: \
+		--extra figures pyproject.toml > build/$*/versions.txt
+	$(BIN)/uv pip install --quiet --python build/$* --constraint build/$*/versions.txt --editable '.[dev]'
+	$(subst $(BIN),build/$*/bin,$(PYTEST)) -m 'not slow and not tools' $(TESTS)
+
+# Needs root on Debian, with buildah, debootstrap, Redis and PostgreSQL.
+test-image: .venv/installed-dev
+	DARMA_TEST_IMAGE=1 $(BIN)/pytest tests/deployment/test_image.py $(TESTS)
 
 # `darma serve` builds the others once it is serving.
 default-sampler: | $(BIN)/python

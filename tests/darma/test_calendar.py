@@ -93,7 +93,7 @@ PATTERNS = [
     ("WOM-1MON", "monthly", 12),
     ("WOM-3FRI", "monthly", 12),
     ("WOM-4THU", "monthly", 12),
-    ("LWOM-WED", "monthly", 12),
+    (pd.offsets.LastWeekOfMonth(weekday=2), "monthly", 12),
     ("3WOM-3FRI", "quarterly", 4),
 ]
 

@@ -38,7 +38,7 @@ def test_every_format_holds_the_same_draws(get):
     draws = pd.read_parquet(io.BytesIO(get("/draws").content))
     assert list(draws.columns[:3]) == ["chain", "draw", "A[1,1,1]"]
     assert len(draws) == 600
-    csv = pd.read_csv(io.BytesIO(get("/draws?format=csv").content))
+    csv = pd.read_csv(io.BytesIO(get("/draws?format=csv").content), engine="pyarrow")
     pd.testing.assert_frame_equal(csv, draws, check_dtype=False, check_exact=True)
     records = pd.DataFrame(get("/draws?format=json").json())
     pd.testing.assert_frame_equal(records, draws, check_dtype=False, check_exact=True)
