@@ -40,7 +40,7 @@ def clone(commit: str, folder: Path) -> Path:
 
 def fill_pips_cache(checkout: Path) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        pip = [sys.executable, "-m", "pip", "download", "--quiet", "--no-deps", "--dest", folder]
+        pip = [sys.executable, "-m", "pip", "download", "-qq", "--no-deps", "--dest", folder]
         subprocess.run([*pip, "--requirement", checkout / "requirements.lock"], check=True)
 
 
