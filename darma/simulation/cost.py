@@ -29,6 +29,7 @@ _REPLAY_DRAWS = 100
 _STATE_PER_CELL, _PER_LIMIT_AND_PATH = 550, 50
 _STREAM_PER_CELL, _STREAM_AT_LEAST = 60, 100 * 2**20
 _NORMALS_PER_PART, _PER_NORMAL, _SEARCH_COPIES = 3, 4, 5
+_MOST_FOR_FIT = 150 * 2**20
 _GROUP = 200 * 2**20  # Scenarios run side by side up to this, and else in turn.
 # For each byte of an answer's JSON: the objects, and at the end their copies and the text too.
 _BUILDING, _WRITING = 4, 8
@@ -54,7 +55,7 @@ def cost_of_paths(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario])
     search = max((_particle_bytes(fit, options, each) for each in scenarios), default=0)
     cells = options.paths * options.horizon * parts
     cells += sum(_preparation(fit, options, each) for each in scenarios)
-    return Cost(cells, max(held + search, _SEARCH_COPIES * search))
+    return Cost(cells, _fit_bytes(fit) + max(held + search, _SEARCH_COPIES * search))
 
 
 def cost_of_summary(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> Cost:
@@ -75,7 +76,11 @@ def cost_of_summary(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario
     )
     answer = _answer_bytes(fit, options, scenarios)
     objects = _PER_DETAIL * outlooks * len(options.limits) * _steps(fit, options)[1]
-    return Cost(cells, objects + max(working + _BUILDING * answer, _WRITING * answer), answer)
+    return Cost(
+        cells,
+        _fit_bytes(fit) + objects + max(working + _BUILDING * answer, _WRITING * answer),
+        answer,
+    )
 
 
 def grouped(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> list[list[int]]:
@@ -98,6 +103,11 @@ def release_freed_memory() -> None:
     use it. One piece of work's memory would then add to that of the next."""
     if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
+
+
+def _fit_bytes(fit: Fit) -> int:
+    """Its draws and its filter. No request can reduce them, so only so much counts."""
+    return min(2 * _parameters(fit, fit.filter.size), _MOST_FOR_FIT)
 
 
 def _parameters(fit: Fit, paths: int) -> int:

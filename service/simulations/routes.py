@@ -47,11 +47,11 @@ async def simulate_paths(
     """One row per path and step: `path`, `step`, `date`, then the parts. Streamed."""
 
     def respond() -> Response:
+        fit = load_fit(backend, id)
         future = future_of(fit, request, pause=stop_if_left)
         return paths_response(fit, future, format, f"paths-{fit.id}")
 
-    fit = await run_in_threadpool(load_fit, backend, id)
-    await run_in_threadpool(check_stream, backend.settings, fit, request)
+    await run_in_threadpool(lambda: check_stream(backend.settings, load_fit(backend, id), request))
     return await in_turn(respond, http)
 
 
@@ -67,10 +67,12 @@ async def summarize_paths(
     """Quantiles, expected shortfall and limit crossings, for the baseline and the scenario."""
 
     def respond() -> Response:
+        fit = load_fit(backend, id)
         summary = summarize(fit, lean, progress=stop_if_left)
         return formatted(summary, format, f"summary-{fit.id}", stop_if_left)
 
-    # Before its turn, so that a refusal waits for nobody.
-    fit = await run_in_threadpool(load_fit, backend, id)
-    lean = await run_in_threadpool(within_budget, backend.settings, fit, request)
+    # Before its turn, so that a refusal waits for nobody. One that waits holds no fit meanwhile.
+    lean = await run_in_threadpool(
+        lambda: within_budget(backend.settings, load_fit(backend, id), request)
+    )
     return await in_turn(respond, http)
