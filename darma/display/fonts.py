@@ -1,6 +1,5 @@
 """Fonts for names that matplotlib's own cannot draw, such as Japanese ones."""
 
-from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_REGULAR = (400, "normal", "regular")
 _UNREADABLE = (OSError, RuntimeError, ValueError)
 
 
@@ -26,8 +26,11 @@ def fall_back_on_other_fonts(figure: "Figure") -> None:
 @lru_cache(maxsize=32)
 def _fallbacks(own: tuple[str, ...], characters: frozenset[str]) -> list[str]:
     """As few as will do, each the one that has most of what is still missing."""
-    missing = characters.difference(*(_drawn_by(family, characters) for family in own))
-    has = {family: _drawn_by(family, missing) for family in _families()} if missing else {}
+    from matplotlib.font_manager import FontProperties, findfont
+
+    files = (findfont(FontProperties(family=[family])) for family in own)
+    missing = characters.difference(*(_drawn_by(file, characters) for file in files))
+    has = {name: _drawn_by(file, missing) for name, file in _families().items()} if missing else {}
     chosen = []
     while has and has[best := max(has, key=lambda family: len(has[family] & missing))] & missing:
         chosen.append(best)
@@ -35,25 +38,29 @@ def _fallbacks(own: tuple[str, ...], characters: frozenset[str]) -> list[str]:
     return chosen
 
 
-def _families() -> Iterator[str]:
-    """Those without serifs come first, as the plots' own font has none."""
+def _families() -> dict[str, str]:
+    """A file of each family. Regular weights come first, and of those the ones without serifs."""
     from matplotlib.font_manager import findSystemFonts, fontManager
 
     # matplotlib lists the fonts once, and would miss any that was installed later.
     for file in sorted(set(findSystemFonts()) - {font.fname for font in fontManager.ttflist}):
         with suppress(*_UNREADABLE):
             fontManager.addfont(file)
-    names = {font.name for font in fontManager.ttflist if font.weight in (400, "normal")}
-    for name in sorted(names, key=lambda name: ("Sans" not in name, len(name), name)):
-        if not name.replace(" ", "").lstrip(".").startswith("LastResort"):  # It draws boxes.
-            yield name
+    families: dict[str, str] = {}
+    for font in sorted(
+        fontManager.ttflist,
+        key=lambda font: (font.weight not in _REGULAR, "Sans" not in font.name, font.name),
+    ):
+        if "LastResort" not in font.name.replace(" ", ""):  # It has a box for every character.
+            families.setdefault(font.name, font.fname)
+    return families
 
 
-def _drawn_by(family: str, characters: frozenset[str]) -> frozenset[str]:
-    from matplotlib.font_manager import FontProperties, findfont, get_font
+def _drawn_by(file: str, characters: frozenset[str]) -> frozenset[str]:
+    from matplotlib.font_manager import get_font
 
     try:
-        font = get_font(findfont(FontProperties(family=[family]), fallback_to_default=False))
+        font = get_font(file)
     except _UNREADABLE:
         return frozenset()
     return frozenset(c for c in characters if font.get_char_index(ord(c)))

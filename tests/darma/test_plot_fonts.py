@@ -28,13 +28,13 @@ def missing_glyphs(figure):
 
 
 @pytest.mark.parametrize("installed", ["before matplotlib", "after it"])
-def test_japanese_names_are_legible(monkeypatch, installed):
+def test_japanese_names_are_legible(monkeypatch, caplog, installed):
     if installed == "after it":
         listed = [font for font in font_manager.fontManager.ttflist if "mpl-data" in font.fname]
         monkeypatch.setattr(font_manager.fontManager, "ttflist", listed)
         fonts._fallbacks.cache_clear()
     figure = plot("現金", "貸出 loans", "Dépôts")
-    assert missing_glyphs(figure) == []
+    assert (missing_glyphs(figure), caplog.messages) == ([], [])
     own, fallback = figure.axes[0]._left_title.get_fontfamily()
     assert (own, "Last" in fallback) == ("sans-serif", False)
 
