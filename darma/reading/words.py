@@ -76,16 +76,21 @@ VALUE = re.compile(
 _END = r"(?= ?([(\[,:|%]|of |$))"
 _UNLESS_A_KIND = r"(?<!fixed.)(?<!floating.)(?<!variable.)(?<!adjustable.)(?<!annual.)(?<!high.)\b"
 MEASURES = {
-    "rate": re.compile(rf"{_UNLESS_A_KIND}(rate|ratio|yield)s?{_END}|^(taux|ta[sx]a) |zinssatz|率"),
+    "rate": re.compile(
+        rf"{_UNLESS_A_KIND}(rate|ratio|yield)s?{_END}|^(taux|ta[sx]a) |zinssatz|quote\b|率"
+    ),
     "ratio": re.compile(
-        rf"{_UNLESS_A_KIND}(price|inflation|cpi|yoy|\w+ (growth|change|margin|spread|index)){_END}"
-        r"|\bper (capita|head|person)\b|(^|\| )(weighted )?(average|avg|mean|median)\b|平均|単価"
+        rf"{_UNLESS_A_KIND}(price|inflation|deflator|cpi|yoy|ytd|to.date|\w+ (growth|change|margin|spread|index)){_END}"
+        r"|\bper (capita|head|person)\b|平均|単価|累計"
+        r"|(^|\| )(weighted )?(average|avg|mean|median|cumulative|share of|indice de)\b"
     ),
     "count": re.compile(rf"\b((number|no\.?) of|anzahl|n(ombre|umero) de|(count|number){_END})|#"),
     "volume": re.compile(rf"\b(volumes?|quantity|qty|menge){_END}|数量|件数"),
     "value": re.compile(rf"\b(values?|amount|wert|valeur|valor){_END}|金[額额]"),
 }
-IDENTIFIER = re.compile(r"\b(id|code|no|nr|number|key|abn|cert|cik|cnpj|blz|regn|charter)\b|rssd")
+IDENTIFIER = re.compile(
+    r"\b(id|cod|code|codigo|no|nr|number|abn|cert|cik|cnpj|regn|charter)\b|rssd"
+)
 CALENDAR = re.compile(
     r"^\D*(?P<length>days|weeks|jours|dias|tage)\b|period|day|week|month|quarter|year"
 )

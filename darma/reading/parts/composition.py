@@ -161,7 +161,7 @@ def _candidates(table: Table, taken: set[int], log: Log) -> dict[str, int]:
         raise Refusal(
             "ambiguous_columns",
             f"The series differ by {' and by '.join(differences)}, so they are not one "
-            "composition. Keep the series of one.",
+            "composition. Keep the series of one with `where`.",
             label_choices(table.series, measures=table.measures),
         )
     free = {index: each for index, each in enumerate(table.series) if index not in taken}

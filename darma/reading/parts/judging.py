@@ -117,7 +117,7 @@ def judge_whole(
     """Whether the parts overlap or lie far apart. If they add up to their total, they do not."""
     names, sums = [each.name for each in series], rows.sum(axis=1)
     if whole_of(rows) if total is None else adds_up(total, rows):
-        return
+        return None
     found = find_sums(rows) if judge.named and len(rows) >= _ROWS_TO_BE_SURE else {}
     for column, terms in found.items():
         if evidence(rows, terms) >= _ROWS_TO_BE_SURE:
@@ -144,9 +144,24 @@ def judge_whole(
         detail = f"{listing(names)} exceed their total, so some overlap or it is a part. {fix}"
         raise Refusal(code, detail, [*label_choices(series) * (not judge.named), *less])
     texts = [words.plain(" | ".join(each.names)) for each in series]
-    rates = all(words.MEASURES["rate"].search(text) for text in texts) and rows.max() < LARGEST_RATE
+    rates = all(words.MEASURES["rate"].search(t) or words.PERCENT.search(t) for t in texts)
+    rates = rates and not percent and total is None and rows.max() < LARGEST_RATE
     if rates or {each.measure for each in series} == {"rate", "ratio"}:
         judge.suspect("not_an_amount", "By their labels, the series are rates, and no amounts.")
+    # Assets and liabilities, or sales by region and by product, are one whole twice over.
+    ends = rows.sum(axis=0).cumsum()
+    for split, stop in np.argwhere(np.isclose(2 * ends[:, None], ends, 0.005)) + 1:
+        first, second = names[:split], names[split:stop]
+        shown = series[0].section != series[stop - 1].section or evidence(rows, [0, stop - 1]) > 3
+        if (
+            shown
+            and split > 1 < len(second)
+            and adds_up(rows[:, :split].sum(axis=1), rows[:, split:stop])
+        ):
+            detail = f"{listing(first, 8)} have the same sum as {listing(second, 8)}. Keep one set."
+            return judge.fault(
+                "ambiguous_columns", detail, *label_choices(series), among(first), among(second)
+            )
     sides = {tuple(bool(side.search(t)) for side in words.SIDES): i for i, t in enumerate(texts)}
     if (True, False) in sides and (False, True) in sides:
         both = listing((names[sides[True, False]], names[sides[False, True]]))
@@ -159,16 +174,18 @@ def judge_whole(
             detail = f"{quote(twin)} and {quote(name)} have the same values."
             judge.suspect("possible_total", detail, among(set(names) - {name}))
             break
-    _judge_sizes(names, rows if total is None else np.column_stack([rows, total]), judge)
+    if not any(each.censored for each in series):
+        _judge_sizes(names, rows if total is None else np.column_stack([rows, total]), judge)
     if total is None and len(names) > 2:
         _judge_overlaps(series, texts, rows, judge)
+    return None
 
 
 def _judge_sizes(names: list[str], rows: Floats, judge: Judge) -> None:
     """Parts that are never zero, yet tiny beside the next, or far less and also less rounded."""
     order = np.argsort(sizes := rows.mean(axis=0))
     steady = np.logical_and.accumulate(rows.min(axis=0)[order] > 0)
-    for at in np.flatnonzero(steady[:-1] & (sizes[order[1:]] > 10 * sizes[order[:-1]]))[-1:]:
+    for at in np.flatnonzero(steady[:-1] & (sizes[order[1:]] > 10 * sizes[order[:-1]]))[::-1]:
         small, large = order[: at + 1], order[at + 1 :]
         ratio = sizes[large[0]] / sizes[small[-1]]
         finer = last_digit(rows[:, small[-1]]) < min(last_digit(rows[:, large]), 1)
@@ -177,9 +194,9 @@ def _judge_sizes(names: list[str], rows: Floats, judge: Judge) -> None:
             detail = (
                 f"{listing(less, 8)} may be in other units than {listing(more, 8) or 'the total'}"
             )
-            judge.suspect(
-                "mixed_units", f"{detail}, being {ratio:,.0f} times less.", among(more), among(less)
-            )
+            detail += f", being {ratio:,.0f} times less."
+            return judge.suspect("mixed_units", detail, among(more), among(less))
+    return None
 
 
 def _judge_overlaps(
@@ -194,11 +211,12 @@ def _judge_overlaps(
 
     # Ridership files call each part a total. Where only some are, those hold the others.
     if len(totals := called_total(series)) > 1 or totals == [top]:
+        filled = top in totals and sizes.sum() - sizes[totals].sum() > 0.9 * sizes[top]
         judge.ask(
             "ambiguous_columns",
             f"{listing(names[i] for i in totals)} are named like totals, and none is the sum "
             f"of the other series, {listing(without(*totals))}. Choose the `parts`.",
-            among([*without(*totals), names[max(totals, key=sizes.__getitem__)]]),
+            among([*without(*totals), names[top]] if filled else ()),
             *label_choices(series),
         )
     if len(rows := rows[rows[:, top] > 0]) >= _ROWS_TO_BE_SURE:

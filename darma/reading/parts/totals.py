@@ -1,8 +1,6 @@
 """Tell the total and the subtotals from the parts, when the caller names no parts."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 from darma.arrays import Floats
 from darma.errors import listing, quote
@@ -10,8 +8,8 @@ from darma.reading import words
 from darma.reading.log import Log
 from darma.reading.options import Proposal, Refusal
 from darma.reading.parts.choices import among
-from darma.reading.parts.sums import Sums, adds_up, evidence, find_sums, whole_of
-from darma.reading.table import Section, TableSeries, section_choices
+from darma.reading.parts.sums import Sums, evidence, find_sums, whole_of
+from darma.reading.table import TableSeries
 
 _ROWS_TO_TRUST_A_SUM = 3
 _LEFT_OUT = "and are left out. Name the `parts` if that is wrong."
@@ -40,8 +38,6 @@ def infer_parts(
         detail = f"By their names, {listing(names[i] for i in memos)} lie within other parts"
         log.warn("columns_left_out", f"{detail}, {_LEFT_OUT}")
     total = next((column for column, terms in sums.items() if terms == leaves), None)
-    if total is None:
-        _check_sections(series, rows, leaves)
     if given_total is not None or (total is None and len(called) == 1):
         total = called[0]
         if given_total is None and total in sums and not _is_total(series[total]):
@@ -81,24 +77,6 @@ def _trusted_sums(series: Sequence[TableSeries], rows: Floats, called: list[int]
                 "part. If it is the total, name it with `total`.",
             )
     return sums
-
-
-def _check_sections(series: Sequence[TableSeries], rows: Floats, leaves: list[int]) -> None:
-    """Assets and liabilities, or sales by region and by product, are one whole twice over."""
-    members: dict[Section, list[int]] = defaultdict(list)
-    for index in leaves:
-        members[series[index].section].append(index)
-    groups = [group for section, group in members.items() if section and len(group) > 1]
-    groups.sort(key=lambda group: rows[:, group].sum())
-    for first, second in pairwise(groups):
-        if adds_up(rows[:, first].sum(axis=1), rows[:, second]):
-            headings = (series[group[0]].section[-1] for group in sorted((first, second)))
-            raise Refusal(
-                "ambiguous_columns",
-                f"The sections {listing(headings)} have the same sum, so they divide one whole in "
-                "two ways. Keep one.",
-                section_choices(series),
-            )
 
 
 def _is_total(series: TableSeries) -> bool:

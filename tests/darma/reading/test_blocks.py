@@ -68,7 +68,8 @@ def test_a_heading_chooses_among_series_of_one_name(content):
 
 def test_sections_with_one_sum_are_not_one_composition():
     content = "Item,2021,2022\nAssets\ncash,10,12\nloans,50,55\nDebts\nbonds,45,49\nequity,15,18"
-    assert "'Assets', 'Debts' have the same sum" in refusal(content).detail
+    assert "'cash', 'loans' have the same sum as 'bonds', 'equity'" in refusal(content).detail
+    assert refusal(content).suggestions[0].options == {"where": ["section=Assets"]}
     assert len(parts(content.replace("45,49", "75,79"))) == 4
 
 

@@ -166,6 +166,19 @@ def test_no_suggestion_mixes_the_sides_of_a_balance_sheet_and_codes_are_describe
     assert "parts_overlap" in warnings(reading(content, parts=["B1006N", "B1010N"]))
 
 
+@pytest.mark.parametrize("totals", [False, True])
+def test_one_whole_divided_in_two_ways_is_two_compositions(totals):
+    columns = {"Cash": A, "Loans": D, "All uses": A + D, "Equity": B / 2, "Deposits": A + D - B / 2}
+    columns |= {"All sources": A + D}
+    content = csv({name: each for name, each in columns.items() if totals or "All" not in name})
+    assert suggested(content) == [["Cash", "Loans"], ["Equity", "Deposits"]]
+
+
+def test_no_total_is_guessed_for_columns_that_fall_far_short_of_it():
+    columns = {"Cash": A, "Total loans": 2 * D, "Total assets": 3 * D + A, "Household deposits": C}
+    assert suggested(csv(columns)) == []
+
+
 def test_a_list_of_series_above_the_table_gives_their_units():
     listed = "id,label\nV1,Cash ($)\nV2,Loans ($)\nV3,Bonds (€)\nV4,Bills (€)\n\n"
     assert suggested(listed + csv({"V1": A, "V2": B, "V3": C, "V4": D})) == [
