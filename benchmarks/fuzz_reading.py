@@ -12,6 +12,7 @@ import json
 import sys
 import tempfile
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import atheris
@@ -19,9 +20,17 @@ import pandas as pd
 
 with atheris.instrument_imports(include=["darma"]):
     from darma.errors import InputError
-    from darma.reading import Preview, ReadLimits, ReadOptions, Refusal, Upload, read
+    from darma.reading import Preview, ReadLimits, ReadOptions, Refusal, Upload, read, read_panel
 
-from tests.darma.reading import offices, test_formats, test_layouts, test_publishers, test_text
+from tests.darma.reading import (
+    offices,
+    test_causes,
+    test_formats,
+    test_judging,
+    test_layouts,
+    test_publishers,
+    test_text,
+)
 from tests.darma.reading.files import CSV, workbook, zipped
 
 LIMITS = ReadLimits(max_unpacked_bytes=10**6)
@@ -31,13 +40,15 @@ OPTIONS = (
     ReadOptions(total="loans", date_order="mdy", decimal="comma"),
     ReadOptions(name="item", where=["geo=DE"], frequency="quarterly"),
     ReadOptions(date="date", covariates=["cash"], start="2024-02-01"),
+    ReadOptions(cells="B2:E9", week_53=2014),
+    ReadOptions(covariates=["price"]),
 )
 
 
 def read_or_refuse(content: bytes) -> None:
     """The length picks the options, so that the input stays a plain file."""
     files = [Upload(f"{n}.csv", part) for n, part in enumerate(content.split(b"<next>")[:3])]
-    for options in (OPTIONS[0], OPTIONS[1 + len(content) % 4]):
+    for options in (OPTIONS[0], OPTIONS[1 + len(content) % (len(OPTIONS) - 1)]):
         try:
             reading = read(files, options, LIMITS)
         except InputError as error:
@@ -48,6 +59,9 @@ def read_or_refuse(content: bytes) -> None:
         else:
             preview = Preview.of(reading.history, reading)
             json.dumps(preview.model_dump(mode="json"), allow_nan=False)
+    if b"bank" in content:
+        with suppress(InputError):
+            read_panel(files[0], "bank", limits=LIMITS)
 
 
 def seeds() -> list[str | bytes]:
@@ -64,6 +78,15 @@ def seeds() -> list[str | bytes]:
         "Item,2022,2023\nRaw\na,1,2\nb,3,5\nSmooth\na,2,2\nb,4,5\n\nItem,2024-Q1,Q2\na,1,2\nb,7,9\n",
         "年,a,b\n令和元年,1,2\n2020年1-3月,3,4\n2020年第2四半期,5,7\n".encode("cp932"),
         *sorted((offices.download(seed).content for seed in range(60)), key=len)[:15],
+        *(text for text in test_causes.TITLED.values() if isinstance(text, str)),
+        test_causes.LATE,
+        test_causes.weeks((2014, 52), (2014, 53), (2015, 1)),
+        test_causes.long_frame().to_csv(index=False),
+        test_judging.balance_sheet(),
+        "bank,date,ABN,a,b,Capital ratio\n"
+        + "".join(
+            f"{b},2024-0{m},{n},<{m},{m * 7},0.1{m}\n" for b, n in ("x4", "y5") for m in (1, 2, 3)
+        ),
         parquet.getvalue(),
         workbook(Data=test_formats.ROWS),
         zipped({"a.csv": CSV, "b.csv.gz": gzip.compress(CSV.encode())}),

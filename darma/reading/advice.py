@@ -49,7 +49,7 @@ def described(text: str, descriptions: Mapping[str, str]) -> str:
     shared = set.intersection(*map(set, clauses.values())) if len(clauses) > 1 else set()
     for code, own in clauses.items():
         said = ", ".join(clause for clause in own if clause not in shared)[:120]
-        text = text.replace(quote(code), f"{quote(code)} ({said})", 1)
+        text = text.replace(quote(code), f"{quote(code)} ({said})", bool(said))
     return text
 
 

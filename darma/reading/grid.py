@@ -49,6 +49,11 @@ class Grid:
     def take(self, positions: Indices) -> pa.StringArray:
         return self.text.take(positions.ravel())
 
+    def matching(self, pattern: str, positions: Indices | None = None) -> Mask:
+        """Which cells of a block, or of the whole grid, hold a match."""
+        positions = self.positions if positions is None else positions
+        return matches(self.take(positions), pattern).reshape(positions.shape)
+
     def texts(self, rows: Indices | slice | int, columns: Indices | slice | int) -> list[str]:
         """The cells of part of one row or one column."""
         cells: list[str] = self.take(np.asarray(self.positions[rows, columns])).to_pylist()
@@ -92,7 +97,8 @@ def grid_from_columns(columns: Sequence[pa.ChunkedArray], stored: Sequence[bool]
     height = len(columns[0])
     text = pa.concat_arrays([chunk for column in columns for chunk in column.chunks])
     positions = np.arange(len(text), dtype=np.int32).reshape(len(columns), height).T
-    return Grid(_trim(text.fill_null("")), positions, np.repeat(stored, height))
+    is_stored = np.repeat(stored, height) if any(stored) else np.zeros(len(text), dtype=bool)
+    return Grid(_trim(text.fill_null("")), positions, is_stored)
 
 
 def cell_text(cell: object) -> str:

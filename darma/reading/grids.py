@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
-from darma.errors import InputError, LimitError
-from darma.reading.dates.axis import Axis, find_axis, find_axis_across
+from darma.errors import InputError, LimitError, listing
+from darma.reading.dates.axis import Axis, find_axis
 from darma.reading.dates.titles import with_title_years
 from darma.reading.formats.delimited import split_text
 from darma.reading.grid import Grid
@@ -14,7 +15,7 @@ from darma.reading.layout.body import find_body
 from darma.reading.layout.cells import select_cells, with_grid
 from darma.reading.layout.layouts import find_layout
 from darma.reading.layout.pivoting import pivot
-from darma.reading.layout.sections import in_sections, no_such_section, only_sections, under
+from darma.reading.layout.sections import in_sections
 from darma.reading.log import Log
 from darma.reading.options import ReadLimits, ReadOptions, Refusal
 from darma.reading.parts.naming import Directory
@@ -59,9 +60,9 @@ def _read_cells(grid: Grid, options: ReadOptions, limits: ReadLimits, log: Log) 
     axis = find_axis(grid, options, log)
     if not axis.grid.turned:
         return _read(axis, options, limits, log)
-    if grids := split_blocks(axis):
-        return _join(_chosen(_read_blocks(grids, options, limits, log), options), limits, log)
-    return only_sections(_read(axis, options, limits, log), options)
+    blocks = _read_blocks(split_blocks(axis), options, limits, log)
+    blocks = blocks or [_Block("", "", _read(axis, options, limits, log))]
+    return _join(_chosen(blocks, options), limits, log)
 
 
 def _read(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) -> Table:
@@ -81,8 +82,8 @@ def _read_blocks(
     section: Section = ()
     for number, grid in enumerate(grids, 1):
         try:
-            axis = find_axis_across(grid, options, own := Log())
-            table = under(_read(axis, options, limits, own), section)
+            axis = find_axis(grid, options, own := Log())
+            table = _read(axis, options, limits, own)
         except InputError as error:
             # `start`, `end` and `where` may leave nothing of one block.
             if error.code not in ("too_few_rows", "unknown_label"):
@@ -90,9 +91,12 @@ def _read_blocks(
             left_out.append(error)
             continue
         log.absorb(own)
+        table = replace(
+            table, series=[replace(s, section=s.section or section) for s in table.series]
+        )
         section = table.series[-1].section
         blocks.append(_Block(f"block {number}", grid.column_name(axis.columns[0]), table))
-    if not blocks:
+    if left_out and not blocks:
         raise left_out[0]
     return blocks
 
@@ -105,7 +109,10 @@ def _chosen(blocks: list[_Block], options: ReadOptions) -> list[_Block]:
         if (indices := in_sections(block.table.series, options, block.name))
     ]
     if not kept:
-        raise no_such_section([each for block in blocks for each in block.table.series])
+        series = [each for block in blocks for each in block.table.series]
+        known = listing(dict.fromkeys(heading for each in series for heading in each.section))
+        detail = f"`where` leaves nothing. The headings of sections are {known or 'none'}."
+        raise Refusal("unknown_label", detail, section_choices(series))
     if not options.parts:
         return kept
     return [

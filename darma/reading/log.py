@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from darma.errors import Notice
+from darma.errors import InputError, Notice
 from darma.reading.grid import Grid
 from darma.reading.options import Decision
 
@@ -39,3 +39,10 @@ class Log:
         for warning in other.warnings:
             if prefix + warning.message not in said:
                 self.warn(warning.code, prefix + warning.message)
+
+
+def located(error: InputError, place: str) -> InputError:
+    """The same error, saying which file or sheet it is about."""
+    error.detail = f"{place}: {error.detail}"
+    error.args = error.code, error.detail
+    return error

@@ -133,10 +133,3 @@ class ColumnsError(Refusal):
     """The table was read, but its series make no history. `columns` has those to choose from."""
 
     columns: tuple[str, ...] = ()
-
-
-def located(error: InputError, place: str) -> InputError:
-    """The same error, saying which file or sheet it is about."""
-    error.detail = f"{place}: {error.detail}"
-    error.args = error.code, error.detail
-    return error

@@ -9,7 +9,7 @@ a refusal -> the options that settle it           advice
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from pathlib import PurePosixPath
 
 import numpy as np
@@ -19,7 +19,7 @@ from darma.history import History
 from darma.history.panel import Panel
 from darma.reading.advice import read_with_advice
 from darma.reading.dates.frequencies import one_frequency
-from darma.reading.formats.frames import Frame, grid_from_frame
+from darma.reading.formats.frames import Frame, grid_from_frame, holidays_of
 from darma.reading.formats.unpacking import unpack
 from darma.reading.formats.workbooks import WORKBOOK_MARKS, read_sheets
 from darma.reading.grid import cell_text
@@ -27,16 +27,8 @@ from darma.reading.grids import read_grid
 from darma.reading.layout.cells import with_grid
 from darma.reading.layout.headers import with_file_name
 from darma.reading.limits import check_parts, check_unpacked
-from darma.reading.log import Log
-from darma.reading.options import (
-    ColumnsError,
-    Reading,
-    ReadLimits,
-    ReadOptions,
-    Refusal,
-    Upload,
-    located,
-)
+from darma.reading.log import Log, located
+from darma.reading.options import ColumnsError, Reading, ReadLimits, ReadOptions, Refusal, Upload
 from darma.reading.parts.completion import complete_history
 from darma.reading.parts.composition import choose_composition
 from darma.reading.parts.slow_covariates import DatedValues, dated_values, is_slower
@@ -59,7 +51,12 @@ def read(
         for _, content in files
     )
     # Opening a workbook starts a process, which trials of other options need not repeat.
-    attempt = partial(_read_files, files, limits, unpacking, lru_cache(2)(read_sheets))
+    opener = lru_cache(2)(read_sheets)
+
+    def attempt(options: ReadOptions, log: Log) -> Reading:
+        log.absorb(unpacking)
+        return _read_files(files, options, limits, log, opener)
+
     return read_with_advice(attempt, options or ReadOptions(), size)
 
 
@@ -84,7 +81,8 @@ def read_frame(
     grid = grid_from_frame(frame, limits)
 
     def attempt(options: ReadOptions, log: Log) -> Reading:
-        return _compose(read_grid(grid, options, limits, log), options, limits, log)
+        table = replace(read_grid(grid, options, limits, log), holidays=holidays_of(frame))
+        return _compose(table, options, limits, log)
 
     return read_with_advice(attempt, options or ReadOptions(), grid.text.nbytes)
 
@@ -114,14 +112,8 @@ def read_panel(
 
 
 def _read_files(
-    files: list[Upload],
-    limits: ReadLimits,
-    unpacking: Log,
-    opener: Opener,
-    options: ReadOptions,
-    log: Log,
+    files: list[Upload], options: ReadOptions, limits: ReadLimits, log: Log, opener: Opener
 ) -> Reading:
-    log.absorb(unpacking)
     if len(files) > 1:
         return _compose_many(_read_each(files, options, limits, log, opener), options, limits, log)
     found = read_file(files[0].content, options, limits, log, opener)
@@ -130,14 +122,11 @@ def _read_files(
     if not (options.parts or options.total or options.start or options.end):
         return Reading(found, tuple(log.decisions), options, found.parts)
     # The JSON has already made its total into a remainder, so a remembered total is moot.
-    table, parts = as_table(found, options), options.parts or list(found.parts)
-    if options.total and options.total not in found.parts and options.remainder in found.parts:
-        parts = list(dict.fromkeys([*parts, options.remainder]))
-        reading = _compose(
-            table, options.model_copy(update={"parts": parts, "total": None}), limits, log
-        )
-        return replace(reading, options=options)
-    return _compose(table, options.model_copy(update={"parts": parts}), limits, log)
+    moot = options.total not in (None, *found.parts) and options.remainder in found.parts
+    parts = list(dict.fromkeys([*(options.parts or found.parts), *[options.remainder] * moot]))
+    own = options.model_copy(update={"parts": parts, "total": None if moot else options.total})
+    reading = _compose(as_table(found, options), own, limits, log)
+    return replace(reading, options=options) if moot else reading
 
 
 def _read_each(
@@ -201,7 +190,8 @@ def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -
     except InputError as error:
         proposals = error.proposals if isinstance(error, Refusal) else []
         proposals += [{"sheet": name} for name in log.other_sheets]
-        refusal = ColumnsError(error.code, error.detail + panel_advice(table, error), proposals)
+        crossed = error.code == "ambiguous_columns"
+        refusal = ColumnsError(error.code, error.detail + panel_advice(table) * crossed, proposals)
         refusal.columns, refusal.descriptions = columns, descriptions
         error = with_grid(refusal, log.grid)
         raise located(error, f"Sheet {quote(log.sheet)}") if log.sheet else error from None

@@ -7,8 +7,8 @@ from darma.reading import words
 from darma.reading.grid import Grid, spread
 from darma.reading.grids import read_grid
 from darma.reading.layout.numerals import classify
-from darma.reading.log import Log
-from darma.reading.options import ReadLimits, ReadOptions, Refusal, located
+from darma.reading.log import Log, located
+from darma.reading.options import ReadLimits, ReadOptions, Refusal
 from darma.reading.parts.naming import Directory
 from darma.reading.table import Table
 

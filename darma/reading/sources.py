@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from darma.errors import InputError, LimitError, listing
+from darma.errors import InputError, listing
 from darma.history import History, HistoryJson
 from darma.reading.formats.decoding import decode
 from darma.reading.formats.delimited import split_text
@@ -15,6 +15,7 @@ from darma.reading.formats.workbooks import WORKBOOK_MARKS
 from darma.reading.grid import Grid
 from darma.reading.grids import read_grid
 from darma.reading.layout.pivoting import in_window
+from darma.reading.limits import check_parts, check_rows
 from darma.reading.log import Log
 from darma.reading.options import ReadLimits, ReadOptions
 from darma.reading.sheets import read_workbook
@@ -64,14 +65,8 @@ def as_table(history: History, options: ReadOptions) -> Table:
 def history_from_json(fields: object, limits: ReadLimits) -> History:
     """A history in the API's JSON form, whether it came in a request or in a file."""
     history = validated(HistoryJson, fields, "history")
-    for what, count, limit in (
-        ("rows", len(history.dates), limits.max_rows),
-        ("parts", max(len(history.parts), len(history.covariates)), limits.max_parts),
-    ):
-        if count > limit:
-            raise LimitError(
-                f"too_many_{what}", f"history has {count:,} {what}; the limit is {limit:,}."
-            )
+    check_rows(len(history.dates), limits)
+    check_parts(max(len(history.parts), len(history.covariates)), limits)
     return history.build()
 
 

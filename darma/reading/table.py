@@ -44,6 +44,11 @@ class TableSeries:
         return [self.name, *(text for _, text in self.labels)]
 
     @cached_property
+    def text(self) -> str:
+        """All its names, as the patterns in words.py match them."""
+        return plain(" | ".join(dict.fromkeys(self.names)))
+
+    @cached_property
     def measure(self) -> str:
         """What its name says that it measures: a key of `MEASURES`, or nothing."""
         text = plain(f"{self.name} | {self.description}")
@@ -68,13 +73,13 @@ class Table:
     """A long table's columns of values, if it has several."""
     titles: str = ""
     """What stands above the table."""
+    holidays: Sequence[np.datetime64] = ()
 
     @property
     def is_measured(self) -> bool:
         """Whether its columns of values are measures of one thing, such as a count and a rate."""
-        return 2 * sum(
-            bool(TableSeries(m).measure or PERCENT.search(plain(m))) for m in self.measures
-        ) >= max(len(self.measures), 1)
+        kinds = [TableSeries(name).measure or PERCENT.search(plain(name)) for name in self.measures]
+        return 2 * sum(map(bool, kinds)) >= max(len(kinds), 1)
 
     def only(self, series: Sequence[int]) -> "Table":
         if list(series) == list(range(len(self.series))):

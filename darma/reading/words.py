@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from itertools import filterfalse
 
 
 def fold(text: str) -> str:
@@ -12,13 +13,12 @@ def fold(text: str) -> str:
 def plain(text: str) -> str:
     """Lower case, single spaces and no accents: the form that the patterns here match."""
     if not text.isascii():
-        letters = unicodedata.normalize("NFKD", text)
-        text = "".join(letter for letter in letters if not unicodedata.combining(letter))
+        text = "".join(filterfalse(unicodedata.combining, unicodedata.normalize("NFKD", text)))
     return " ".join(text.casefold().replace("_", " ").split())
 
 
 def is_multiplier(name: str) -> bool:
-    return any(field.fullmatch(plain(name)) for field in (_MULTIPLIER_FIELD, POWER_FIELD))
+    return bool(_MULTIPLIER_FIELD.fullmatch(name := plain(name)) or POWER_FIELD.fullmatch(name))
 
 
 YEAR = re.compile(
@@ -53,7 +53,7 @@ _TOTAL = (
 TOTAL = re.compile(rf"(grand |row )?({_TOTAL}|sum|all|overall|ensemble)( general)?( ?[(\[].*)?:?")
 MENTIONS_TOTAL = re.compile(
     # FRED's files carry only a code, and TLA... is its code for the total assets of banks.
-    rf"(?<!sub )(?<!sub-)\b({_TOTAL})\b|^tla[a-z]{{3}}[wm]027[sn]bog$"
+    rf"(?<!sub )(?<!sub-)\b({_TOTAL})\b|\btla[a-z]{{3}}[wm]027[sn]bog\b"
 )
 SUBTOTAL = re.compile(r"\b(sub[ -]?total|sous[ -]total|zwischensumme|小[计計])\b")
 # A series that is counted within the one above it.
@@ -74,26 +74,20 @@ VALUE = re.compile(
 )
 # A word counts at the end of a name only: `mortgage rate` is a rate, and `rate swaps` are amounts.
 _END = r"(?= ?([(\[,:|%]|of |$))"
-_UNLESS_A_KIND = r"(?<!fixed.)(?<!floating.)(?<!variable.)(?<!adjustable.)(?<!annual.)(?<!high.)\b"
+_START = r"(?<!fixed.)(?<!floating.)(?<!variable.)(?<!adjustable.)(?<!annual.)(?<!high.)\b"
+_DERIVED = r"price|inflation|deflator|cpi|yoy|ytd|to.date|\w+ (growth|change|margin|spread|index)"
 MEASURES = {
-    "rate": re.compile(
-        rf"{_UNLESS_A_KIND}(rate|ratio|yield)s?{_END}|^(taux|ta[sx]a) |zinssatz|quote\b|率"
-    ),
-    "ratio": re.compile(
-        rf"{_UNLESS_A_KIND}(price|inflation|deflator|cpi|yoy|ytd|to.date|\w+ (growth|change|margin|spread|index)){_END}"
-        r"|\bper (capita|head|person)\b|平均|単価|累計"
+    "rate": re.compile(rf"{_START}(rate|ratio|yield)s?{_END}|^(taux|ta[sx]a) |zinssatz|quote\b|率"),
+    "derived": re.compile(
+        rf"{_START}({_DERIVED}){_END}|\bper (capita|head|person)\b|平均|単価|累計"
         r"|(^|\| )(weighted )?(average|avg|mean|median|cumulative|share of|indice de)\b"
     ),
     "count": re.compile(rf"\b((number|no\.?) of|anzahl|n(ombre|umero) de|(count|number){_END})|#"),
     "volume": re.compile(rf"\b(volumes?|quantity|qty|menge){_END}|数量|件数"),
     "value": re.compile(rf"\b(values?|amount|wert|valeur|valor){_END}|金[額额]"),
 }
-IDENTIFIER = re.compile(
-    r"\b(id|cod|code|codigo|no|nr|number|abn|cert|cik|cnpj|regn|charter)\b|rssd"
-)
-CALENDAR = re.compile(
-    r"^\D*(?P<length>days|weeks|jours|dias|tage)\b|period|day|week|month|quarter|year"
-)
+IDENTIFIER = re.compile(r"\b(id|cod(e|igo)?|n[or]|number|abn|cert|cik|cnpj|regn)\b(?!\.? of)|rssd")
+CALENDAR = re.compile(r"^\D*(?P<span>days|weeks|jours|tage)\b|period|day|week|month|quarter|year")
 SIDES = (
     re.compile(r"^(?!.*\bnet\b).*\b(assets|aktiva|actifs?|activos?)\b"),
     re.compile(r"\b(liabilities|passiva|passifs?|pasivos?)\b"),

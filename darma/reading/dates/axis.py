@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from darma.errors import listing, quote
+from darma.errors import quote
 from darma.reading import words
 from darma.reading.dates.periods import join_periods, period_column, unless_months
-from darma.reading.dates.survey import TOP_ROWS, Column, is_regular, survey_columns
+from darma.reading.dates.survey import Column, is_regular, survey_columns
 from darma.reading.grid import Grid
 from darma.reading.log import Log
-from darma.reading.options import ReadOptions, Refusal
+from darma.reading.options import Proposal, ReadOptions, Refusal
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,10 @@ class _Rank(NamedTuple):
     called: bool
     distinct: int
 
+    @property
+    def is_plain(self) -> bool:
+        return self.varies and self.mostly_dates and (self.spelled or self.called)
+
 
 class _Candidate(NamedTuple):
     rank: _Rank
@@ -43,32 +47,22 @@ class _Candidate(NamedTuple):
 
 
 def find_axis(grid: Grid, options: ReadOptions, log: Log) -> Axis:
-    """Dates that plainly run down are taken at once. Otherwise those across compete with them."""
+    """Dates that plainly run down are taken at once. Otherwise those across compete with them.
+
+    A grid that is already turned is one block of a sheet whose dates are known to run across.
+    """
     columns = survey_columns(grid)
-    found = _candidates(grid, columns, options.date)
-    rank = found[0].rank if found else None
-    plain = rank and rank.varies and rank.mostly_dates and (rank.spelled or rank.called)
+    found = _candidates(grid, columns, None if grid.turned else options.date)
     # Where many columns are each headed by a date, one full of dates is a remark on the series.
     headed = sum(column.dated == 1 and not column.numeric for column in columns)
-    if not plain or (rank and headed > max(rank.distinct, 4)):
+    plain = found and found[0].rank.is_plain and headed <= max(found[0].rank.distinct, 4)
+    if not plain and not grid.turned:
         rows = survey_columns(turned := grid.turn())
         across = _candidates(turned, rows, options.date)
         if across and (not found or across[0].rank > found[0].rank):
             grid, columns, found = turned, rows, across
-    return _axis(grid, columns, found, options, log)
-
-
-def find_axis_across(turned: Grid, options: ReadOptions, log: Log) -> Axis:
-    """For one block of a sheet whose dates are known to run across."""
-    rows = survey_columns(turned)
-    return _axis(turned, rows, _candidates(turned, rows, None), options, log)
-
-
-def _axis(
-    grid: Grid, columns: list[Column], found: list[_Candidate], options: ReadOptions, log: Log
-) -> Axis:
     if not found:
-        raise _no_dates(grid.turn() if grid.turned else grid, columns, options.date)
+        raise _no_dates(columns, options.date)
     rank, column, period = found[0]
     # A single row cannot show that its number is a date, or which of two dates varies.
     unmarked = column.numeric and not rank.called and column.spans != {"year"}
@@ -82,23 +76,18 @@ def _axis(
     return Axis(grid, *join_periods(grid, column, period, columns, options, log))
 
 
-def _no_dates(grid: Grid, columns: list[Column], wanted: str | None) -> Refusal:
-    rows = (grid.texts(row, slice(50)) for row in range(min(grid.height, TOP_ROWS)))
-    first = listing(filter(None, next(filter(any, rows), [])), 12)
+def _no_dates(columns: list[Column], wanted: str | None) -> Refusal:
     called = f"called {quote(wanted)} " if wanted else ""
     # Amounts can pass for serials or timestamps, and would then be read without complaint.
     likely = (c for c in columns if c.dated > 1 and (not c.numeric or c.spans == {"year"}))
-    return Refusal(
-        "no_dates",
-        f"No column or row {called}holds dates with numbers beside them. The table starts with "
-        f"{first or 'nothing'}. Give rows under a header, with dates like 2024-01-31.",
-        ({"date": c.headers[-1]} for c in likely if c.headers and c.mostly_dates),
-    )
+    detail = f"No column or row {called}holds dates like 2024-01-31, with numbers beside them."
+    ways: list[Proposal] = [{"date": c.headers[-1]} for c in likely if c.headers and c.mostly_dates]
+    return Refusal("no_dates", detail, ways)
 
 
 def _candidates(grid: Grid, columns: list[Column], wanted: str | None) -> list[_Candidate]:
     """The likeliest first, and among equals the leftmost."""
-    found = []
+    found: list[_Candidate] = []
     for column in columns:
         if not column.dated:
             continue
@@ -107,16 +96,15 @@ def _candidates(grid: Grid, columns: list[Column], wanted: str | None) -> list[_
         if wanted and words.fold(wanted) not in map(words.fold, headers):
             continue
         called = bool(wanted) or column.is_called(words.DATE)
-        plausible = column.mostly_dates and (
-            not column.numeric or period is not None or is_regular(grid, column)
-        )
-        if not (called or plausible):
-            continue
-        observed = bool(wanted) or not any(
-            words.PUBLICATION.search(words.plain(h)) for h in headers[-1:]
-        )
-        varies = observed and (column.distinct > 1 or period is not None or column.periods > 1)
         spelled = not column.numeric or period is not None
+        # Whether plain numbers step like dates is slow to tell, and moot beside plain dates.
+        moot = any(each.rank.is_plain for each in found)
+        if not (
+            called or (column.mostly_dates and (spelled or (not moot and is_regular(grid, column))))
+        ):
+            continue
+        observed = bool(wanted) or not words.PUBLICATION.search(words.plain("".join(headers[-1:])))
+        varies = observed and (column.distinct > 1 or period is not None or column.periods > 1)
         rank = _Rank(varies, observed, column.mostly_dates, spelled, called, column.distinct)
         found.append(_Candidate(rank, column, period))
     return sorted(found, key=lambda candidate: candidate.rank, reverse=True)

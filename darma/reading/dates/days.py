@@ -3,8 +3,8 @@
 import datetime as dt
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -28,8 +28,7 @@ _MONTH_13 = re.compile(r"\d{4}\D{0,2}13$")
 _NOON, _LATE_EVENING = 12 * 60, 22 * 60
 
 
-@dataclass(frozen=True)
-class Dates:
+class Dates(NamedTuple):
     days: Days
     """The day, or the first day of the period. NaT where a cell holds no date."""
     spans: Indices

@@ -46,7 +46,7 @@ def one_span(dates: Dates, dated: Mask, options: ReadOptions, log: Log) -> tuple
         # Weeks and months are often dated by their last day.
         written = np.unique(days[dated & (spans == 0)])
         pace = int(_paces(np.median(np.diff(written).astype(int)))) if len(written) > 1 else 0
-        pace = _MONTHLY if len(written) == 1 and _ends(written, "M").all() else pace
+        pace = _MONTHLY if len(written) == 1 and (written[0] + 1).item().day == 1 else pace
         if pace > 0 and pace not in present:
             spans[spans == 0] = pace
             present = sorted([pace, *present[1:]])
@@ -117,23 +117,20 @@ def one_frequency(days: Days, values: Floats, options: ReadOptions, log: Log) ->
 
 def _year_totals(days: Days, values: Floats) -> Mask:
     """Rows of 31 December that dwarf the others, and stand alone or sum their year."""
-    totals = _ends(days, "Y")
-    if totals.all() or not totals.any():
-        return np.zeros_like(totals)
-    ends, others = np.flatnonzero(totals), np.flatnonzero(~totals)
-    sums = np.nansum(values[ends], axis=1)
-    usual = np.median(np.nansum(values[others[spread(len(others), 100)]], axis=1))
-    totals[ends] = (sums > 2.5 * usual) & (usual > 0)
-    for row, own in zip(ends[totals[ends]], sums[totals[ends]], strict=True):
-        year = values[np.searchsorted(days, days[row].astype("datetime64[Y]")) : row]
+    years = np.arange(*days[[0, -1]].astype("datetime64[Y]") + np.array([0, 2]))
+    starts = np.searchsorted(days, firsts := years.astype(days.dtype))
+    dated = days[starts[1:] - 1] == firsts[1:] - 1
+    ends, totals = starts[1:][dated] - 1, np.zeros(len(days), dtype=bool)
+    if not 0 < len(ends) < len(days):
+        return totals
+    others = np.delete(np.arange(len(days)), ends)
+    usual = np.sort(np.nansum(values[others[spread(len(others), 51)]], axis=1))
+    sums, usual = np.nansum(values[ends], axis=1), usual[len(usual) // 2]
+    for at in np.flatnonzero((sums > 2.5 * usual) & (usual > 0)):
+        row, own, year = ends[at], sums[at], values[starts[:-1][dated][at] : ends[at]]
         alone = not len(year) or (days[row] - days[row - 1]).astype(int) > _GAPS[3, 1]
         totals[row] = alone or own > 100 * usual or abs(np.nansum(year) - own) < 0.005 * own
     return totals
-
-
-def _ends(days: Days, unit: str) -> Mask:
-    """Which days are the last of their month, M, or of their year, Y."""
-    return np.asarray(days + 1 == (days + 1).astype(f"datetime64[{unit}]"))
 
 
 def _paces(gaps: Indices) -> Indices:

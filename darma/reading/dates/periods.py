@@ -4,6 +4,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from darma.reading import words
+from darma.reading.dates.stamps import parse_stamp
 from darma.reading.dates.survey import TOP_ROWS, Column, is_regular
 from darma.reading.grid import Grid, matches
 from darma.reading.log import Log
@@ -42,7 +43,7 @@ def join_periods(
     day = next((c for c in columns if c is not period and c.is_called(words.PERIODS["day"])), None)
     days = grid.texts(slice(None), day.index) if day else [""] * grid.height
     years, periods = (grid.texts(slice(None), each.index) for each in (year, period))
-    rows = zip(years, periods, days, strict=True)
+    rows = zip(_beside_periods(years, periods), periods, days, strict=True)
     cells = []
     for year_text, period_text, day_text in rows:
         counted = period_text.isdigit()
@@ -53,6 +54,14 @@ def join_periods(
             cells.append(f"{year_text} {prefix * counted}{period_text} {day_text}".strip())
     used = (year.index, period.index, *([day.index] if day else []))
     return used, pa.array(cells, pa.string())
+
+
+def _beside_periods(years: list[str], periods: list[str]) -> list[str]:
+    """A lone year that stands as a title, away from any period, holds for them all."""
+    written = [at for at, text in enumerate(years) if text]
+    if len(written) != 1 or periods[written[0]].isdigit() or parse_stamp(periods[written[0]]):
+        return years
+    return [years[written[0]] if text.isdigit() or parse_stamp(text) else "" for text in periods]
 
 
 def unless_months(

@@ -36,6 +36,7 @@ _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _QUARTER_MONTHS: list[list[int | None]] = [[1, 3], [4, 6], [7, 9], [10, 12]]
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
+CODE = re.compile(r"[A-PR-Z]\d+|[IV]+", re.I)
 _YEAR = r"(?:1[6-9]|2[0-2])\d\d"
 _TIME = re.compile(
     r"(?<=\d)(?:t|,? (?:at |um )?)(\d\d?):(\d\d)(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?"
@@ -72,12 +73,12 @@ def parse_stamp(text: str) -> Stamp | None:
     return _parse(text) if 0 < len(text) <= 64 else None
 
 
-def season_of(text: str) -> int:
-    """A bare month's number, a bare quarter's below zero, or 0. M1 and I may be anything."""
+def season_of(text: str, *, coded: bool = False) -> int:
+    """A bare month's number, another bare period's below zero, or 0. M1 counts if `coded`."""
     stamp = parse_stamp(text)
-    if not stamp or stamp.year is not None or re.fullmatch(r"[A-PR-Z]\d+|[IV]+", text, re.I):
+    if not stamp or stamp.year is not None or (not coded and CODE.fullmatch(text)):
         return 0
-    return {"month": stamp.number, "quarter": -stamp.number}.get(stamp.span, 0)
+    return stamp.number if stamp.span == "month" else -stamp.number
 
 
 @lru_cache(maxsize=2048)  # Several stages look at the same headers and first dates.

@@ -9,7 +9,7 @@ import numpy as np
 from darma.errors import InputError
 from darma.reading import words
 from darma.reading.dates.days import irregularity, is_census, parse_dates
-from darma.reading.dates.stamps import Span, parse_stamp
+from darma.reading.dates.stamps import CODE, Span, parse_stamp
 from darma.reading.grid import Grid, matches, spread
 from darma.reading.limits import SPARE_ROWS
 from darma.reading.log import Log
@@ -20,7 +20,6 @@ _SAMPLE_ROWS = 30
 _OUTER_COLUMNS = 80
 # Most cells are amounts with decimals, and this spares parsing them.
 _AMOUNT = r"^(-[\d.]+|\d{1,3}(\.\d{1,3}|\.\d{5,})?|(\d|\d{3,4}|\d{6,})\.\d\d\d*[1-9]|\d{4}\.[1-9])$"
-_CODE = re.compile(r"[A-PR-Z]\d+|[IV]+", re.I)
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,9 @@ def survey_columns(grid: Grid) -> list[Column]:
 
 def _survey(grid: Grid, index: int, texts: list[str], amounts: list[bool]) -> Column:
     stamps = [None if skip else parse_stamp(t) for t, skip in zip(texts, amounts, strict=True)]
-    dated = [stamp for stamp in stamps if stamp and stamp.year is not None]
+    dated = [stamp for stamp in filter(None, stamps) if stamp.year is not None]
     periods = [t for t, stamp in zip(texts, stamps, strict=True) if stamp and stamp.year is None]
-    first = next((at for at, stamp in enumerate(stamps) if stamp), len(texts))
+    first = stamps.index(next(filter(None, stamps))) if dated or periods else len(texts)
     above = texts[:first]
     if dated and first >= TOP_ROWS:
         above = list(takewhile(lambda t: not parse_stamp(t), grid.texts(slice(SPARE_ROWS), index)))
@@ -80,7 +79,7 @@ def _survey(grid: Grid, index: int, texts: list[str], amounts: list[bool]) -> Co
         spans=frozenset(stamp.span for stamp in dated),
         numeric=len(stacked) < 2 and 2 * sum(s.numeric for s in dated) >= len(dated) + len(periods),
         periods=len(periods),
-        coded=all(map(_CODE.fullmatch, periods)),
+        coded=all(map(CODE.fullmatch, periods)),
         mostly_dates=len(dated) + len(periods) > numbers - 2 * (len(dated) > 2),
     )
 

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from darma.reading import words
 from darma.reading.dates.stamps import season_of, split_year
-from darma.reading.grid import Grid, matches
+from darma.reading.grid import Grid
 
 _MOST_CELLS = 20_000
 _YEARS = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?:[-/–]\d\d)?(?![\d=]|[.,]\d| =| prices)")
@@ -17,21 +17,21 @@ _YEARS = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?:[-/–]\d\d)?(?![\d=]|[.,]\d| =
 
 def with_title_years(grid: Grid, sheet: str) -> Grid | None:
     """The grid with `Jan` spelled as `2024 Jan`, or None if the titles do not give every year."""
-    cells = grid.take(grid.positions)
-    worded, filled = (matches(cells, p).reshape(grid.positions.shape) for p in (r"\pL", "."))
+    worded, filled = (grid.matching(pattern) for pattern in (r"\pL", "."))
     worded |= filled & (filled.sum(axis=1) <= 2)[:, None]
     titles: list[list[str]] = [[]]
     below: dict[int, list[tuple[int, int, str]]] = defaultdict(list)
     for row, column in np.argwhere(worded)[:_MOST_CELLS].tolist():
-        if season_of(text := grid.cell(row, column)):
+        # Amid the names of series, M1 and IV are no periods.
+        if season_of(text := grid.cell(row, column), coded=any(map(str.isdigit, titles[-1]))):
             below[len(titles) - 1].append((row, column, text))
         elif _YEARS.search(text) and not words.PUBLICATION.search(words.plain(text)):
             titles += [[]] * (len(titles) - 1 in below)
             titles[-1].append(text)
     positions, dated = grid.positions.copy(), list[str]()
     for title, periods in below.items():
-        years = _years(" ".join(titles[title]) or sheet)
-        months = {text: season_of(text) for _, _, text in periods}
+        years = _years(titles[title] or [sheet])
+        months = {text: season_of(text, coded=True) for _, _, text in periods}
         order = list(dict.fromkeys(month for month in months.values() if month > 0))
         # From April to March is a fiscal year, and the title has to give both calendar years.
         fiscal = order not in (sorted(order), sorted(order, reverse=True))
@@ -45,7 +45,7 @@ def with_title_years(grid: Grid, sheet: str) -> Grid | None:
     return replace(grid, text=cell_texts, positions=positions, stored=stored) if dated else None
 
 
-def _years(title: str) -> list[int]:
-    found = _YEARS.findall(title)
+def _years(title: list[str]) -> list[int]:
+    found = list(filter(str.isdigit, title))[-1:] or _YEARS.findall(" | ".join(title))
     following = {year + 1 for text in found if (year := split_year(text))}
     return sorted({int(text[:4]) for text in found} | following)

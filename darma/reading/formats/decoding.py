@@ -45,10 +45,11 @@ def decode(content: bytes, encoding: str | None, log: Log) -> str:
     used = certain or encoding or _code_page(content)
     if text is None:
         text = _decode_as(content, used, asked=not certain and bool(encoding))
-    if _CONTROL.search(text, 0, _SAMPLE_BYTES):
+    if control := _CONTROL.search(text, 0, _SAMPLE_BYTES):
         raise InputError(
             "unsupported_format",
-            "The file is not CSV, TSV, xlsx, Parquet, JSON, gzip or zip. Save it as one of those.",
+            "The file is not CSV, TSV, xlsx, Parquet, JSON, gzip or zip, or is text with a control "
+            f"character, {control[0]!r}, at place {control.end():,}. Save it again as CSV.",
         )
     log.decide("encoding", f"The text is in {used}.")
     if not certain and not encoding:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, Protocol
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -98,6 +99,11 @@ def grid_from_frame(frame: Frame, limits: ReadLimits) -> Grid:
         header = name if isinstance(name, tuple) and depth > 1 else (name,)
         columns.append(([cell_text(level) for level in header], _arrow(values)))
     return _grid(columns)
+
+
+def holidays_of(frame: Frame) -> Sequence[np.datetime64]:
+    """Those that a pandas index of `CustomBusinessDay` skips."""
+    return getattr(getattr(getattr(frame, "index", None), "freq", None), "holidays", None) or ()
 
 
 def _periods(values: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:

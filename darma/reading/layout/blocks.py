@@ -10,7 +10,7 @@ from darma.reading import words
 from darma.reading.dates.axis import Axis
 from darma.reading.dates.days import irregularity, is_census, stamp_days
 from darma.reading.dates.stamps import Stamp, parse_stamp
-from darma.reading.grid import Grid, Mask, matches
+from darma.reading.grid import Grid, Mask
 from darma.reading.layout.numerals import cast_numbers, classify
 
 _SAMPLE_COLUMNS = 12
@@ -35,7 +35,7 @@ def split_blocks(axis: Axis) -> list[Grid]:
     if numbers is not None and not _may_hold_dates(numbers.reshape(-1, positions.shape[1])):
         return []
     kinds = classify(grid, positions)
-    years = matches(grid.take(positions), _YEAR).reshape(positions.shape)
+    years = grid.matching(_YEAR, positions)
     has_numbers = np.asarray(kinds.number.any(axis=1))
     all_years = has_numbers & (years | kinds.missing).all(axis=1)
     own = grid.texts(axis.columns[-1], slice(first, stop))

@@ -13,7 +13,7 @@ from darma.reading.dates.axis import Axis
 from darma.reading.dates.days import SPANS, Dates, Days, parse_dates
 from darma.reading.dates.frequencies import one_span
 from darma.reading.dates.stamps import parse_stamp
-from darma.reading.grid import Grid, Indices, Mask, matches, spread
+from darma.reading.grid import Grid, Indices, Mask, spread
 from darma.reading.layout.numerals import classify
 from darma.reading.limits import check_rows, check_unpacked
 from darma.reading.log import Log
@@ -74,7 +74,7 @@ def _has_numbers(grid: Grid, rows: Indices, columns: Indices) -> Mask:
 
 def _first_data_row(axis: Axis, columns: Indices) -> int:
     """The start of the first run of dates that has a number beside it."""
-    start = 0
+    start = 0 if parse_stamp(axis.cells[0].as_py()) else 1  # Words are slow to tell from numbers.
     while start < axis.grid.height:
         rows = np.arange(start, min(2 * start + 8, axis.grid.height))
         for row in rows[_has_numbers(axis.grid, rows, columns)].tolist():
@@ -224,9 +224,7 @@ def _check_widths(grid: Grid, header_rows: Indices, rows: Indices) -> None:
     width = int(grid.widths[header_rows].max())
     if not 1 < width < grid.width:
         return
-    beyond = grid.positions[rows, width:]
-    filled = matches(grid.take(beyond), ".").reshape(beyond.shape).any(axis=1)
-    if filled.any():
+    if (filled := grid.matching(".", grid.positions[rows, width:]).any(axis=1)).any():
         row = int(rows[filled.argmax()])
         raise InputError(
             "uneven_rows",
@@ -237,7 +235,7 @@ def _check_widths(grid: Grid, header_rows: Indices, rows: Indices) -> None:
 
 def _check_spaced(grid: Grid, header_rows: Indices, rows: Indices) -> None:
     """Between spaces, a name of two words or an empty cell shifts all that follows it."""
-    counts = matches(grid.take(grid.positions), ".").reshape(grid.positions.shape).sum(axis=1)
+    counts = grid.matching(".").sum(axis=1)
     header = counts[header_rows][counts[header_rows] > 0][-1:]
     if np.ptp(np.concatenate([header, counts[rows]])):
         raise InputError(

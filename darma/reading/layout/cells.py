@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from darma.errors import InputError, quote
-from darma.reading.grid import Grid, column_letters, matches
+from darma.reading.grid import Grid, column_letters
 from darma.reading.layout.numerals import classify
 from darma.reading.log import Log
 from darma.reading.options import Refusal
@@ -47,8 +47,7 @@ def with_grid(error: InputError, grid: Grid | None) -> InputError:
     if grid is None or error.code not in _LAYOUT_FAULTS:
         return error
     refusal = error if isinstance(error, Refusal) else Refusal(error.code, error.detail)
-    corner = grid.positions[:1000, :1000]
-    filled = matches(grid.take(corner), ".").reshape(corner.shape)
+    filled = grid.matching(".", grid.positions[:1000, :1000])
     rows = np.flatnonzero(filled.any(axis=1))[:_SHOWN_ROWS].tolist()
     columns = np.flatnonzero(filled[rows].any(axis=0))[:_SHOWN_COLUMNS].tolist()
     lines = [(str(row + 1), *(_shortened(grid.cell(row, c)) for c in columns)) for row in rows]

@@ -12,7 +12,6 @@ from darma.reading.table import TableSeries
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT_FILLER = re.compile(r"\b(in|of|us|u s|current|per)\b|\W")
 _ABOUT_THE_DATA = re.compile(r"release|update|next|notes?\b|source|contact|identifier")
-DESCRIPTION = "description"
 # B1003NCBD, LEND_RATE or V39079, but not Cash.
 _CODE = re.compile(r"[^a-z\s]+|\S*\d\S*")
 
@@ -48,12 +47,8 @@ def header_fields(body: Body) -> list[Field]:
     codes = set(fields[-1].texts if fields else ()) - {""}
     legend = {f.name: next(filter(None, f.texts)) for f in fields[:-1] if f.name in codes}
     if len(legend) > 1:
-        described = [legend.get(code, "") for code in fields[-1].texts]
-        return [
-            Field(DESCRIPTION, described),
-            *(f for f in fields[:-1] if all(f.texts)),
-            fields[-1],
-        ]
+        described = Field("description", [legend.get(code, "") for code in fields[-1].texts])
+        return [described, *(field for field in fields[:-1] if all(field.texts)), fields[-1]]
     return fields
 
 
@@ -130,7 +125,9 @@ def column_names(fields: Sequence[Field], count: int, *, prefer_first: bool) -> 
         if all(names) and len(set(names)) == count:
             break
         above = fields.index(field) < fields.index(best)
-        groups = _fill(field.texts) if above and all(names) else field.texts
+        groups = list(field.texts)
+        for at in range(1, count) if above and all(names) else ():
+            groups[at] = groups[at] or groups[at - 1]
         pairs = zip(groups, names, strict=True) if above else zip(names, groups, strict=True)
         longer = [" ".join(filter(None, pair)) for pair in pairs]
         if len(set(filter(None, longer))) > len(set(filter(None, names))):
@@ -152,11 +149,7 @@ def describe(
         units = own
     multiplied = any(words.is_multiplier(field.name) for field in fields)
     # What describes series is in words, and differs from one to the next.
-    prose = [
-        f
-        for f in fields
-        if len(set(f.texts)) > len(names) / 2 and f not in units and f.texts != names
-    ]
+    prose = [f for f in fields if 2 * len(set(f.texts)) > len(names) and f not in units]
     prose = [f for f in prose if 2 * sum(map(bool, map(_CODE.fullmatch, f.texts))) < len(names)]
     described = []
     for index, name in enumerate(names):
@@ -199,13 +192,6 @@ def with_file_name(series: TableSeries, stem: str) -> TableSeries:
     return replace(series, name=stem if anonymous else series.name, labels=labels, unnamed=False)
 
 
-def _fill(texts: Sequence[str]) -> list[str]:
-    filled: list[str] = []
-    for text in texts:
-        filled.append(text or (filled[-1] if filled else ""))
-    return filled
-
-
 def _is_unit(text: str) -> bool:
     rest = words.plain(text)
     if _BRACKETED.fullmatch(rest) or rest in words.MISSING - {"x", "na", "nc", "nd"}:
@@ -227,8 +213,9 @@ def _unit(stated: str, name: str, cell: str) -> tuple[str, float | None]:
     if not stated:
         inside = [*_BRACKETED.findall(name), name.rpartition(", ")[2] if ", " in name else ""]
         stated = " ".join(text for text in inside if text and _is_unit(text))
+    if not (stated := stated or "".join(re.findall("[$€£¥]", cell))):
+        return "", None
     scale = _scale(stated)
-    stated = stated or "".join(re.findall("[$€£¥]", cell))
     signs = "".join(re.findall("[$€£¥]", stated))
     for pattern in words.SCALES.values():
         stated = pattern.sub("", stated)

@@ -1,5 +1,6 @@
 """Find the series in a long table, where each row holds one value and labels say whose."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -32,9 +33,10 @@ def label_column(body: Body, index: int, name: str) -> LabelColumn:
         body.grid.take(body.grid.positions[body.rows, body.columns[index]])
     )
     texts = [" ".join(text.split()) for text in encoded.dictionary.to_pylist()]
-    # Hand-typed labels differ in case and spacing from row to row.
+    # Hand-typed labels differ in case, spacing and a last full stop from row to row.
+    keys = (re.sub(r"(?<=[^\W\d])\.$", "", words.fold(text)) for text in texts)
     first: dict[str, int] = {}
-    same = np.array([first.setdefault(words.fold(text), at) for at, text in enumerate(texts)])
+    same = np.array([first.setdefault(key, at) for at, key in enumerate(keys)])
     codes = same[encoded.indices.to_numpy()]
     return LabelColumn(name, texts, codes).only(np.ones(len(codes), dtype=bool))
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from darma.arrays import Floats
 from darma.errors import quote
 from darma.reading import words
-from darma.reading.grid import Grid, Indices, Mask, matches, to_mask
+from darma.reading.grid import Grid, Indices, Mask, matches, spread, to_mask
 from darma.reading.log import Log
 from darma.reading.options import DecimalMark, Refusal
 
@@ -110,6 +110,9 @@ def parse_numbers(
 
 
 def cast_numbers(cells: pa.StringArray) -> Floats | None:
+    # Arrow is slow to fail, since it words an error for every cell. A sample mostly fails first.
+    if len(cells) > 1000 and cast_numbers(cells.take(spread(len(cells), 100))) is None:
+        return None
     try:
         return np.array(cells.cast(pa.float64()).to_numpy(), dtype=np.float64)
     except pa.ArrowInvalid:
@@ -122,7 +125,8 @@ def _plain(cells: pa.StringArray) -> Mask:
 
 
 def _is_missing(cells: pa.StringArray) -> Mask:
-    return to_mask(pc.is_in(pc.utf8_lower(cells), _MISSING)) | matches(cells, _GAP)
+    missing = to_mask(pc.is_in(pc.utf8_lower(cells), _MISSING))
+    return missing | matches(cells, _GAP) if matches(cells, "^[:#<≤＜]").any() else missing
 
 
 def _bare(cells: pa.StringArray) -> pa.StringArray:

@@ -13,6 +13,7 @@ from darma.reading.dates.stamps import parse_stamp
 from darma.reading.grid import Indices, Mask, spread
 from darma.reading.layout.headers import Field, describe, header_fields, multiplier
 from darma.reading.layout.layouts import Layout
+from darma.reading.layout.long_tables import LabelColumn
 from darma.reading.layout.numerals import parse_numbers
 from darma.reading.layout.sections import sections_down
 from darma.reading.limits import check_shape
@@ -46,20 +47,12 @@ def pivot(layout: Layout, options: ReadOptions, limits: ReadLimits, log: Log) ->
         np.maximum.at(halves, layout.groups[row] * width + column, numbers[row, column])
         series = [replace(each, censored=half) for each, half in zip(series, halves, strict=True)]
     values[np.isinf(values)] = np.nan
+    for index, each in enumerate(series if layout.carried else ()):
+        # A long table repeats a covariate for each part. In a panel, each unit has its own.
+        unit = each.labels[: bool(options.name) and len(layout.dimensions) > 1]
+        series[index] = replace(each, labels=(*unit, ("", each.name))) if index % width else each
     table = Table(days, series, values, layout.dimensions, layout.measures, _titles(layout))
-    return _with_covariates_once(table, width, options, limits) if layout.carried else table
-
-
-def _with_covariates_once(
-    table: Table, width: int, options: ReadOptions, limits: ReadLimits
-) -> Table:
-    """A long table repeats a covariate for each part. In a panel, each unit has its own."""
-    series = list(table.series)
-    for index, each in enumerate(series):
-        if index % width:
-            unit = each.labels[: bool(options.name) and len(table.dimensions) > 1]
-            series[index] = replace(each, labels=(*unit, ("", each.name)))
-    return join_tables([("", replace(table, series=series))], limits)
+    return join_tables([("", table)], limits) if layout.carried else table
 
 
 def _titles(layout: Layout) -> str:
@@ -87,16 +80,12 @@ def in_window(days: Days, options: ReadOptions) -> Mask:
 
 def _multiply(numbers: Floats, layout: Layout, log: Log) -> Floats:
     """Apply a row of multipliers, or a column of them."""
-    headers = [field for field in layout.headers if words.is_multiplier(field.name)]
-    labels = [label for label in layout.labels if words.is_multiplier(label.name)]
-    if headers:
-        field = headers[0]
-        factors = np.array([multiplier(field, text) for text in field.texts])
-    elif labels:
-        field = Field(labels[0].name, labels[0].texts)
-        factors = np.array([multiplier(field, text) for text in field.texts])[labels[0].codes, None]
-    else:
+    sources: list[Field | LabelColumn] = [*layout.headers, *layout.labels]
+    if not (source := next((each for each in sources if words.is_multiplier(each.name)), None)):
         return numbers
+    field = Field(source.name, source.texts)
+    factors = np.array([multiplier(field, text) for text in field.texts])
+    factors = factors[source.codes, None] if isinstance(source, LabelColumn) else factors
     log.decide("numbers", f"Each value is multiplied as {quote(field.name)} says.")
     with np.errstate(over="ignore"):
         return np.asarray(numbers * factors)
@@ -168,17 +157,12 @@ def _describe(layout: Layout, values: Floats, source: Indices) -> list[TableSeri
             "format. Correct it, or empty the cell.",
         )
         described[index] = replace(series, fault=fault)
+    line, before = ("row", grid.rows_above) if grid.turned else ("column", grid.columns_before)
     for index, series in enumerate(described):
         if section := layout.sections[index % width]:
             described[index] = series = replace(series, section=section)
         if not series.name:
-            number = (
-                place(0, index)[1] + 1 + (grid.rows_above if grid.turned else grid.columns_before)
-            )
-            stand_in = (
-                "unlabelled"
-                if layout.groups.any()
-                else f"{'row' if grid.turned else 'column'} {number}"
-            )
-            described[index] = replace(series, name=stand_in, unnamed=True)
+            number = place(0, index)[1] + 1 + before
+            name = "unlabelled" if layout.groups.any() else f"{line} {number}"
+            described[index] = replace(series, name=name, unnamed=True)
     return described

@@ -5,16 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from darma.errors import listing
 from darma.reading import words
 from darma.reading.dates.stamps import parse_stamp
-from darma.reading.grid import Grid, Indices, matches
+from darma.reading.grid import Grid, Indices
 from darma.reading.layout.body import Body
 from darma.reading.layout.columns import Columns
 from darma.reading.layout.filtering import conditions
 from darma.reading.layout.long_tables import LabelColumn
-from darma.reading.options import ReadOptions, Refusal
-from darma.reading.table import SECTION, Section, Table, TableSeries, section_choices
+from darma.reading.options import ReadOptions
+from darma.reading.table import SECTION, Section, TableSeries
 
 
 def sections_across(body: Body, values: list[int], columns: Columns) -> list[Section]:
@@ -48,8 +47,7 @@ def sections_down(body: Body) -> LabelColumn | None:
 def _headings(grid: Grid, lines: Indices) -> dict[int, str]:
     """The rows with one cell of words, and at most a line number or a code beside it."""
     positions = grid.positions[lines]
-    cells = grid.take(positions)
-    worded, filled = (matches(cells, p).reshape(positions.shape) for p in (r"\pL", "."))
+    worded, filled = (grid.matching(pattern, positions) for pattern in (r"\pL", "."))
     alone = (worded.sum(axis=1) == 1) & (filled.sum(axis=1) <= 2)
     texts = grid.take(positions[alone][worded[alone]]).to_pylist()
     return {
@@ -74,6 +72,10 @@ def _nested(headings: dict[int, str], lines: Indices) -> list[Section]:
     return paths
 
 
+def _paths(section: Section) -> list[str]:
+    return [" / ".join(section[:depth]) for depth in range(2, len(section) + 1)]
+
+
 def in_sections(series: Sequence[TableSeries], options: ReadOptions, also: str = "") -> list[int]:
     """The series under the headings that `where` asks for. `also` is a name that they all have."""
     wanted = conditions(options.where).get(SECTION)
@@ -82,31 +84,5 @@ def in_sections(series: Sequence[TableSeries], options: ReadOptions, also: str =
     return [
         index
         for index, each in enumerate(series)
-        if wanted & set(map(words.fold, [also, *each.section, *_prefixes(each.section)]))
+        if wanted & set(map(words.fold, [also, *each.section, *_paths(each.section)]))
     ]
-
-
-def only_sections(table: Table, options: ReadOptions) -> Table:
-    kept = in_sections(table.series, options)
-    if not kept:
-        raise no_such_section(table.series)
-    return table if len(kept) == len(table.series) else table.only(kept)
-
-
-def no_such_section(series: Sequence[TableSeries]) -> Refusal:
-    known = dict.fromkeys(heading for each in series for heading in each.section)
-    return Refusal(
-        "unknown_label",
-        f"`where` leaves nothing. The headings of sections are {listing(known) or 'none'}.",
-        section_choices(series),
-    )
-
-
-def under(table: Table, section: Section) -> Table:
-    """The table with a section for the series that have none."""
-    series = [replace(each, section=each.section or section) for each in table.series]
-    return replace(table, series=series)
-
-
-def _prefixes(section: Section) -> list[str]:
-    return [" / ".join(section[:depth]) for depth in range(2, len(section) + 1)]

@@ -4,10 +4,10 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import InputError, listing, quote
+from darma.reading.dates.days import Days
 from darma.reading.log import Log
 from darma.reading.options import Refusal
 from darma.reading.parts.choices import among
-from darma.reading.parts.sums import sample_rows, whole_of
 from darma.reading.table import Table
 
 _NOISE = 1e-5
@@ -76,17 +76,10 @@ def same_scale(table: Table, log: Log) -> Floats:
     return np.asarray(table.values * factors)
 
 
-def report_shares(table: Table, parts: Floats, log: Log) -> None:
+def report_shares(days: Days, parts: Floats, whole: float, log: Log) -> None:
     """Shares or percentages should have their sum in every row."""
+    log.decide("parts", f"The values are shares of {whole:g}, to within rounding.")
     sums = parts.sum(axis=1)
-    days, sums = table.days[sums > 0], sums[sums > 0]
-    for whole in (1.0, 100.0) if len(sums) else ():
-        misses = np.abs(sums / whole - 1)
-        if np.mean(misses <= 0.011) > 0.75 or whole_of(sample_rows(parts)) == whole:
-            log.decide("parts", f"The values are shares of {whole:g}, to within rounding.")
-            if (off := misses > 0.03).any():
-                log.warn(
-                    "shares_do_not_sum",
-                    f"In {off.sum()} row(s) the parts do not sum to {whole:g}: on "
-                    f"{days[off][0]} they make {sums[off][0]:g}. Each row is rescaled.",
-                )
+    if (off := (sums > 0) & (np.abs(sums / whole - 1) > 0.03)).any():
+        detail = f"In {off.sum()} row(s) the parts do not sum to {whole:g}: on {days[off][0]} they"
+        log.warn("shares_do_not_sum", f"{detail} make {sums[off][0]:g}. Each row is rescaled.")

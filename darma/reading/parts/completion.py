@@ -1,6 +1,8 @@
 """Make the history: drop the incomplete rows at either end, and report the gaps that stay."""
 
+import datetime as dt
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +20,8 @@ from darma.reading.table import Table
 
 _NEGLIGIBLE_SHARE = 0.01
 _LONG_ABSENCE = 12
+_LONGEST_HOLIDAY = 7  # Business days in a row, as at the Chinese New Year.
+_DAYS_OF_HOLIDAYS = 1100  # pandas lists them to the year 2200, far past any horizon.
 
 
 def complete_history(table: Table, composition: Composition, remainder: str, log: Log) -> History:
@@ -32,7 +36,7 @@ def complete_history(table: Table, composition: Composition, remainder: str, log
         raise _never_complete(days, names, missing)
     first, stop = int(complete.argmax()), len(days) - int(complete[::-1].argmax())
     foreseen = _future_rows(composition, stop)
-    ahead = _unbroken(days[first:], stop - first, foreseen, log) if foreseen else 0
+    ahead, days_off = _steps_ahead(days[first : stop + foreseen], stop - first, table, log)
     # A row that gives only covariates is complete in its way. One with some of the parts is not.
     dropped = np.arange(stop, len(days))
     dropped = dropped[(dropped >= stop + foreseen) | (amounts[stop:] > 0).any(axis=1)]
@@ -54,6 +58,7 @@ def complete_history(table: Table, composition: Composition, remainder: str, log
         remainder=remainder,
         covariates={name: values[rows] for name, values in covariates.items()},
         future_covariates={n: v[stop : stop + ahead] for n, v in covariates.items() if ahead},
+        days_off=days_off,
     )
     log.decide(
         "rows", f"{len(history):,} date(s) are read, from {days[first]} to {days[stop - 1]}."
@@ -91,22 +96,30 @@ def _future_rows(composition: Composition, stop: int) -> int:
     return int(np.append(known, False).argmin())
 
 
-def _unbroken(days: Days, known: int, foreseen: int, log: Log) -> int:
-    """How many of the rows after the `known` ones are, one by one, the steps to be forecast."""
-    dates = days[: known + foreseen].tolist()
-    calendar = infer_calendar(dates[:known] if known > 2 else dates)
-    if calendar.unit == "row":
-        return foreseen
-    for step, date in enumerate(dates[known:]):
-        if calendar.slot(date) != calendar.slot(dates[known - 1]) + step + 1:
-            expected = calendar.after(dates[known - 1], step + 1)[-1]
+def _steps_ahead(days: Days, known: int, table: Table, log: Log) -> tuple[int, list[dt.date]]:
+    """How many rows after the `known` ones are the forecast's steps, and the days that it skips."""
+    if len(days) == known and not table.holidays:
+        return 0, []
+    dates = days.tolist()
+    calendar, last = infer_calendar(dates[:known] if known > 2 else dates), dates[known - 1]
+    business = calendar.unit == "business_day"
+    named = np.array(table.holidays if business else (), dtype="datetime64[D]").tolist()
+    days_off = [day for day in named if 0 < (day - last).days < _DAYS_OF_HOLIDAYS]
+    for step, (before, date) in enumerate(pairwise(dates[known - 1 :] * (calendar.unit != "row"))):
+        skipped = [day for day in calendar.between(before, date) if day not in days_off]
+        follows = calendar.slot(date) > calendar.slot(before)
+        if not follows or len(skipped) > business * _LONGEST_HOLIDAY:
+            expected = (skipped or calendar.after(before, 1))[0]
             log.warn(
                 "future_covariates_cut",
                 f"The forecast's step {step + 1} is {expected}, but the next row is of {date}. The "
                 "covariates from that row on are left out. Give one row for each step.",
             )
-            return step
-    return foreseen
+            return step, days_off
+        days_off += skipped
+    if days_off:
+        log.decide("dates", f"These days ahead are holidays: {listing(map(str, days_off), 8)}.")
+    return len(dates) - known, days_off
 
 
 def _never_complete(days: Days, names: list[str], missing: Mask) -> Refusal:

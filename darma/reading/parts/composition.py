@@ -17,7 +17,7 @@ from darma.reading.parts.choices import among, label_choices
 from darma.reading.parts.judging import Judge, judge_units, judge_whole, only_amounts
 from darma.reading.parts.kinds import oddities
 from darma.reading.parts.naming import Directory, by_name
-from darma.reading.parts.sums import adds_up, sample_rows
+from darma.reading.parts.sums import adds_up, sample_rows, whole_of
 from darma.reading.parts.totals import infer_parts
 from darma.reading.table import Table, TableSeries
 
@@ -126,20 +126,18 @@ def _choose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) ->
     if not parts:
         raise InputError("too_few_parts", "The table has no parts. Give at least two series.")
     check_parts(len(parts), limits)
-    total_name, column = (total_name, len(used) - 1) if found is None else (names[found], found)
-    total, sampled = (
-        each[:, column]
-        if given or found is not None
-        else np.full(len(each), whole)
-        if whole
-        else None
-        for each in (values, rows)
-    )
+    column = len(used) - 1 if given else found
+    total_name = total_name if found is None else names[found]
+    total, sampled = (_total(each, column, whole) for each in (values, rows))
     judge_whole([own.series[part] for part in parts], rows[:, parts], sampled, judge)
     slack = sum(own.series[part].censored for part in parts)
-    if total is None:
-        report_shares(table, values[:, parts], log)
-    elif slack and not (np.abs(total - values[:, parts].sum(axis=1)) > slack).any():
+    if total is None and (whole := whole_of(rows[:, parts], mostly=True)):
+        report_shares(table.days, values[:, parts], whole, log)
+    elif (
+        total is not None
+        and slack
+        and not (np.abs(total - values[:, parts].sum(axis=1)) > slack).any()
+    ):
         total = None  # What censored values leave of it is no remainder.
     log.decide("parts", f"The parts are {listing(names[part] for part in parts)}.")
     if total_name is not None:
@@ -153,6 +151,12 @@ def _choose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) ->
         {name: table.values[:, index] for name, index in covariates.items()},
         tuple(table.series[i].name for i in unused if not np.isnan(table.values[:, i]).all()),
     )
+
+
+def _total(values: Floats, column: int | None, whole: float | None) -> Floats | None:
+    if column is not None:
+        return values[:, column]
+    return np.full(len(values), whole) if whole else None
 
 
 def _candidates(table: Table, taken: set[int], log: Log) -> dict[str, int]:

@@ -92,7 +92,7 @@ def judge_units(table: Table, judge: Judge) -> None:
 
 def _is_index(series: TableSeries) -> bool:
     # Amounts at constant prices name their base year too, beside their currency.
-    text = words.plain(" | ".join([*series.names, *series.section]))
+    text = " | ".join([series.text, *map(words.plain, series.section)])
     based = "=" in text and words.INDEX_BASE.search(text) and not words.CURRENCY.search(text)
     return bool(based or words.INDEX_UNIT.search(series.unit))
 
@@ -100,7 +100,7 @@ def _is_index(series: TableSeries) -> bool:
 def _base_period(table: Table) -> str:
     """The date, or the year on average, at which every series is 100."""
     values, said = table.values, "All the series are 100 {}, so they"
-    if values.shape[1] < 2 or len(values) < 4 or not (values[:, 0] <= 100).any():
+    if values.shape[1] < 2 or len(values) < 4 or not all((each <= 100).any() for each in values.T):
         return ""
     if (based := (values == 100).all(axis=1)).sum() == 1:
         return said.format(f"on {table.days[based.argmax()]}")
@@ -115,26 +115,67 @@ def judge_whole(
     series: Sequence[TableSeries], rows: Floats, total: Floats | None, judge: Judge
 ) -> None:
     """Whether the parts overlap or lie far apart. If they add up to their total, they do not."""
-    names, sums = [each.name for each in series], rows.sum(axis=1)
+    names = [each.name for each in series]
     if whole_of(rows) if total is None else adds_up(total, rows):
-        return None
-    found = find_sums(rows) if judge.named and len(rows) >= _ROWS_TO_BE_SURE else {}
-    for column, terms in found.items():
+        return
+    sums = find_sums(rows) if judge.named and len(rows) >= _ROWS_TO_BE_SURE else {}
+    for column, terms in sums.items():
         if evidence(rows, terms) >= _ROWS_TO_BE_SURE:
             raise Refusal(
                 "total_among_parts",
                 f"{quote(names[column])} is the sum of {listing(names[term] for term in terms)}, "
                 "so they would count twice. Take it out of `parts`.",
-                [{"parts": [name for index, name in enumerate(names) if index not in found]}],
+                [{"parts": [name for index, name in enumerate(names) if index not in sums]}],
             )
+    _judge_repeats(series, rows, judge)
+    _judge_sum(series, rows, total, judge)
+    if not any(each.censored for each in series):
+        _judge_sizes(names, rows if total is None else np.column_stack([rows, total]), judge)
+    if total is None and len(names) > 2:
+        _judge_largest(series, rows, judge)
+
+
+def _judge_repeats(series: Sequence[TableSeries], rows: Floats, judge: Judge) -> None:
+    """Assets and liabilities, or sales by region and by product, are one whole twice over."""
+    names, ends = [each.name for each in series], rows.sum(axis=0).cumsum()
+    for split, stop in np.argwhere(np.abs(2 * ends[:, None] - ends) < 0.005 * ends) + 1:
+        first, second = names[:split], names[split:stop]
+        equal = split > 1 < len(second) and adds_up(
+            rows[:, :split].sum(axis=1), rows[:, split:stop]
+        )
+        if equal and (series[0].section != series[split].section or evidence(rows, [0, split]) > 3):
+            detail = f"{listing(first, 8)} have the same sum as {listing(second, 8)}. Keep one set."
+            ways = *label_choices(series), among(first), among(second)
+            judge.fault("ambiguous_columns", detail, *ways)
+    sides = {tuple(bool(side.search(s.text)) for side in words.SIDES): s.name for s in series}
+    if (True, False) in sides and (False, True) in sides:
+        both = listing((sides[True, False], sides[False, True]))
+        detail = f"{both} are on different sides of a balance sheet. Choose the `parts` from one."
+        judge.fault("ambiguous_columns", detail, *label_choices(series))
+    # A subtotal with one term is a copy of it.
+    copied = {column.tobytes(): name for name, column in zip(names, rows.T, strict=True)}
+    for name, column in zip(names, rows.T, strict=True):
+        if (twin := copied[column.tobytes()]) != name and len(set(column)) > 3:
+            detail = f"{quote(name)} and {quote(twin)} have the same values."
+            judge.suspect("possible_total", detail, among(set(names) - {twin}))
+            break
+
+
+def _judge_sum(
+    series: Sequence[TableSeries], rows: Floats, total: Floats | None, judge: Judge
+) -> None:
+    """Parts stay within their total, and percentages or other rates make 100."""
+    names, sums = [each.name for each in series], rows.sum(axis=1)
     percent = total is None and all(each.unit == "%" for each in series)
-    whole = np.full(len(rows), 100.0) if percent else total
+    whole = np.full(len(rows), 100.0 * percent) if total is None else total
     least = sums - sum(each.censored for each in series)
-    over = whole is not None and np.mean((least > 1.01 * whole) & (whole > 0)) > 0.05
-    extra = one_too_many(whole, rows) if whole is not None and over else None
+    over = np.mean((least > 1.01 * whole) & (whole > 0)) > 0.05
+    extra = one_too_many(whole, rows) if over else None
     less: list[Proposal] = [] if extra is None else [{"parts": names[:extra] + names[extra + 1 :]}]
     fix = "Choose the `parts`." if extra is None else f"Leave out {quote(names[extra])}."
-    if percent and np.mean(np.abs(sums - 100) <= 1.1) <= 0.75:
+    rates = all(words.MEASURES["rate"].search(s.text) or "%" in s.text for s in series)
+    loose = total is None and (percent or rates) and not whole_of(rows, mostly=True)
+    if percent and loose:
         rest = " Set `total` to 100 to keep the rest as a part." * bool(sums.max() <= 100)
         detail = f"The percentages sum to between {sums.min():g} and {sums.max():g}, not to 100."
         detail += f" {'They are rescaled.' if judge.named else fix}{rest}"
@@ -143,42 +184,11 @@ def judge_whole(
         code = "negative_remainder" if judge.named else "ambiguous_columns"
         detail = f"{listing(names)} exceed their total, so some overlap or it is a part. {fix}"
         raise Refusal(code, detail, [*label_choices(series) * (not judge.named), *less])
-    texts = [words.plain(" | ".join(each.names)) for each in series]
-    rates = all(words.MEASURES["rate"].search(t) or words.PERCENT.search(t) for t in texts)
-    rates = rates and not percent and total is None and rows.max() < LARGEST_RATE
-    if rates or {each.measure for each in series} == {"rate", "ratio"}:
+    elif (loose and rows.max() < LARGEST_RATE) or {s.measure for s in series} == {
+        "rate",
+        "derived",
+    }:
         judge.suspect("not_an_amount", "By their labels, the series are rates, and no amounts.")
-    # Assets and liabilities, or sales by region and by product, are one whole twice over.
-    ends = rows.sum(axis=0).cumsum()
-    for split, stop in np.argwhere(np.isclose(2 * ends[:, None], ends, 0.005)) + 1:
-        first, second = names[:split], names[split:stop]
-        shown = series[0].section != series[stop - 1].section or evidence(rows, [0, stop - 1]) > 3
-        if (
-            shown
-            and split > 1 < len(second)
-            and adds_up(rows[:, :split].sum(axis=1), rows[:, split:stop])
-        ):
-            detail = f"{listing(first, 8)} have the same sum as {listing(second, 8)}. Keep one set."
-            return judge.fault(
-                "ambiguous_columns", detail, *label_choices(series), among(first), among(second)
-            )
-    sides = {tuple(bool(side.search(t)) for side in words.SIDES): i for i, t in enumerate(texts)}
-    if (True, False) in sides and (False, True) in sides:
-        both = listing((names[sides[True, False]], names[sides[False, True]]))
-        detail = f"{both} are on different sides of a balance sheet. Choose the `parts` from one."
-        judge.fault("ambiguous_columns", detail, *label_choices(series))
-    seen: dict[bytes, str] = {}
-    for name, column in zip(names, rows.T, strict=True):
-        # A subtotal with one term is a copy of it.
-        if (twin := seen.setdefault(column.tobytes(), name)) != name and len(set(column)) > 3:
-            detail = f"{quote(twin)} and {quote(name)} have the same values."
-            judge.suspect("possible_total", detail, among(set(names) - {name}))
-            break
-    if not any(each.censored for each in series):
-        _judge_sizes(names, rows if total is None else np.column_stack([rows, total]), judge)
-    if total is None and len(names) > 2:
-        _judge_overlaps(series, texts, rows, judge)
-    return None
 
 
 def _judge_sizes(names: list[str], rows: Floats, judge: Judge) -> None:
@@ -187,21 +197,15 @@ def _judge_sizes(names: list[str], rows: Floats, judge: Judge) -> None:
     steady = np.logical_and.accumulate(rows.min(axis=0)[order] > 0)
     for at in np.flatnonzero(steady[:-1] & (sizes[order[1:]] > 10 * sizes[order[:-1]]))[::-1]:
         small, large = order[: at + 1], order[at + 1 :]
-        ratio = sizes[large[0]] / sizes[small[-1]]
         finer = last_digit(rows[:, small[-1]]) < min(last_digit(rows[:, large]), 1)
-        if ratio > 1000 or (finer and len(rows) > 4):
+        if sizes[large[0]] > 1000 * sizes[small[-1]] or (finer and len(rows) > 4):
             more, less = ([names[i] for i in each if i < len(names)] for each in (large, small))
-            detail = (
-                f"{listing(less, 8)} may be in other units than {listing(more, 8) or 'the total'}"
-            )
-            detail += f", being {ratio:,.0f} times less."
-            return judge.suspect("mixed_units", detail, among(more), among(less))
-    return None
+            detail = f"{listing(less, 8)} are far less than the rest, and may be in other units."
+            judge.suspect("mixed_units", detail, among(more), among(less))
+            break
 
 
-def _judge_overlaps(
-    series: Sequence[TableSeries], texts: list[str], rows: Floats, judge: Judge
-) -> None:
+def _judge_largest(series: Sequence[TableSeries], rows: Floats, judge: Judge) -> None:
     """Signs of a total among the parts, where no sum is exact."""
     names, sizes = [each.name for each in series], rows.sum(axis=0)
     top, *_ = order = np.argsort(-sizes, kind="stable").tolist()
@@ -219,7 +223,7 @@ def _judge_overlaps(
             among([*without(*totals), names[top]] if filled else ()),
             *label_choices(series),
         )
-    if len(rows := rows[rows[:, top] > 0]) >= _ROWS_TO_BE_SURE:
+    if len(rows := rows[rows[:, top] > 0]) >= _ROWS_TO_BE_SURE and 4 * sizes[top] > sizes.sum():
         filled = rows.sum(axis=1) / rows[:, top] - 1
         usual, name = np.median(filled), quote(names[top])
         within = filled.max() <= 1 and not any(words.OTHER.search(words.plain(n)) for n in names)
@@ -231,16 +235,15 @@ def _judge_overlaps(
             detail = f"{name} is always larger than the other parts together. If it is their"
             judge.log.warn("possible_total", f"{detail} total, name it with `total`. {_IF_PARTS}")
     # Gaps and too few dates hide the terms of a sum. It still stands out by its name or its size.
-    ranked, many = sizes[order], len(names) >= _MANY_PARTS
-    rest = ranked.sum() - ranked.cumsum()
-    outsize = (ranked[:-1] > np.maximum(2.5 * ranked[1:], 0.3 * rest[:-1])) & (
-        ranked[0] < 1.1 * rest[:-1]
-    )
-    sums = order[: max(np.flatnonzero(outsize[:6]) + 1, default=0)] * (len(rows) < len(names) + 3)
-    if words.COUNTRY_GROUP.search(texts[top]):
-        sums += [index for index in order if words.COUNTRY_GROUP.search(texts[index])]
-    if many and sums:
-        detail = (
-            f"{listing(names[i] for i in sorted(set(sums)))} may be the sum of some of the others."
-        )
+    sums = [i for i in order[:8] if words.COUNTRY_GROUP.search(series[i].text)]
+    sums *= top in sums and len(names) >= _MANY_PARTS
+    for at in range(1, 7) if _MANY_PARTS <= len(names) > len(rows) - 3 else ():
+        rest = sizes[order[at:]]
+        if (
+            sizes[order[at - 1]] > max(2.5 * rest[0], 0.3 * rest.sum())
+            and sizes[top] < 1.1 * rest.sum()
+        ):
+            sums = sorted({*sums, *order[:at]})
+    if sums:
+        detail = f"{listing(names[i] for i in sums)} may be the sum of some of the others."
         judge.suspect("possible_total", detail, among(without(*sums)))

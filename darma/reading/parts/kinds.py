@@ -13,29 +13,33 @@ Oddity = tuple[str, bool]
 LARGEST_RATE = 1000
 # A series that is less than this share of the amounts, or they of it, is on another scale.
 _APART = 0.05
+_ROWS = 400
 _IDENTIFIER = "an identifier"
 
 
 def oddities(table: Table) -> dict[int, Oddity]:
     """The series that seem to be no amounts like the rest, unless a sum shows that they are."""
     found, kinds = {}, [each.measure for each in table.series]
-    for index in np.flatnonzero(~(table.values[-30:] % 1 > 0).any(axis=0)).tolist():
-        known = np.flatnonzero(~np.isnan(table.values[:, index]))[-400:]
-        name = words.plain(table.series[index].name)
-        if odd := _numbering(name, table.values[known, index], table.days[known]):
+    days, values = table.days[-_ROWS:], table.values[-_ROWS:]
+    # Such numbers are whole, and mostly step by a few days at most.
+    ruled_out = ((last := values[-30:]) % 1 > 0).any(axis=0) | (last < 1).any(axis=0)
+    ruled_out |= (np.abs(last[1:] - last[:-1]) > 7).sum(axis=0) > len(last) / 2
+    for index in np.flatnonzero(~ruled_out).tolist():
+        known, name = ~np.isnan(values[:, index]), words.plain(table.series[index].name)
+        if odd := _numbering(name, values[known, index], days[known]):
             found[index] = odd
-    if not found and not {"rate", "ratio", "count"} & set(kinds):
+    if not found and not {"rate", "derived", "count"} & set(kinds):
         return {}
     sizes = np.abs(rows := sample_rows(table.values)).mean(axis=0)
     others = [i for i, each in enumerate(table.series) if i not in found and each.unit != "%"]
     for index, kind in enumerate(kinds):
-        plain = [i for i in others if kinds[i] not in ("rate", "ratio", kind or None)]
+        plain = [i for i in others if kinds[i] not in ("rate", "derived", kind or None)]
         share = sizes[index] / (sizes[index] + sizes[plain].sum() or 1)
         apart = bool(min(share, 1 - share) < _APART or (kind and whole_of(rows[:, plain])))
         if index in found or not plain:
             if plain and found[index][0] == _IDENTIFIER and share > 1 - _APART:
                 found[index] = _IDENTIFIER, True
-        elif kind == "ratio" or (kind == "rate" and sizes[index] < LARGEST_RATE):
+        elif kind == "derived" or (kind == "rate" and sizes[index] < LARGEST_RATE):
             found[index] = "a rate, a change or an average", apart or rows[:, index].min() < 0
         elif kind == "count" and kinds.count(kind) <= (1 if "value" in kinds else len(plain)):
             found[index] = "a count", apart or any(table.series[i].unit for i in plain)
@@ -59,7 +63,7 @@ def _numbering(name: str, values: Floats, days: Days) -> Oddity | None:
         return _IDENTIFIER, True
     filled = values * (7 if "weeks" in name else 1) / np.median(gaps)
     exact = steps.any() and len(gaps) > 4 and ((before == gaps).all() or (after == gaps).all())
-    if exact or (called and called["length"] and 0.5 < filled.min() <= filled.max() < 1.3):
+    if exact or (called and called["span"] and 0.5 < filled.min() <= filled.max() < 1.3):
         return "the length of each period", True
     restarts = (steps < 0) & (after <= 2)
     counting = restarts | (steps == 1) | (bool(called) & (steps == 0))

@@ -36,9 +36,14 @@ def adds_up(total: Floats, parts: Floats) -> bool:
     return bool(np.mean(misses <= slack) >= _AGREEING_ROWS)
 
 
-def whole_of(rows: Floats) -> float | None:
-    """1 or 100, if the rows are shares or percentages of it."""
-    return next((whole for whole in (1.0, 100.0) if adds_up(np.full(len(rows), whole), rows)), None)
+def whole_of(rows: Floats, *, mostly: bool = False) -> float | None:
+    """1 or 100, if the rows are shares or percentages of it, or if it will do that most are."""
+    sums = rows.sum(axis=1)
+    for whole in (1.0, 100.0) if sums.min(initial=np.inf) < 103 else ():
+        near = np.count_nonzero(np.abs(sums / whole - 1) <= 0.011) > 0.75 * np.count_nonzero(sums)
+        if (mostly and near) or adds_up(np.full(len(rows), whole), rows):
+            return whole
+    return None
 
 
 def find_sums(rows: Floats) -> Sums:

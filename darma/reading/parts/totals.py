@@ -84,9 +84,7 @@ def _is_total(series: TableSeries) -> bool:
 
 
 def _mentions_total(series: TableSeries) -> bool:
-    return _is_total(series) or any(
-        words.MENTIONS_TOTAL.search(words.plain(label)) for label in set(series.names)
-    )
+    return _is_total(series) or bool(words.MENTIONS_TOTAL.search(series.text))
 
 
 def _is_subtotal(series: TableSeries) -> bool:

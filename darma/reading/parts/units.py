@@ -7,12 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from darma.arrays import Floats
-from darma.errors import InputError, Notice, listing, quote
+from darma.errors import InputError, listing, quote
 from darma.history import to_shares
 from darma.history.panel import Panel, build_panel
 from darma.reading import words
 from darma.reading.log import Log
-from darma.reading.options import Proposal, ReadLimits, ReadOptions, Refusal
+from darma.reading.options import ReadLimits, ReadOptions, Refusal
 from darma.reading.parts.composition import choose_composition
 from darma.reading.table import SECTION, Table, TableSeries
 from darma.reading.words import fold
@@ -52,49 +52,45 @@ def panel_of(table: Table, unit: str, options: ReadOptions, limits: ReadLimits, 
     panel = build_panel(
         units, total=options.total, remainder=options.remainder, covariates=options.covariates or ()
     )
-    days = np.array([day for dates, _ in units.values() for day in dates], dtype="datetime64[D]")
-    names = [name for name in order if not options.parts or name in options.named_series]
-    stacked = [
-        np.concatenate(
-            [own.get(name, np.full(len(dates), np.nan)) for dates, own in units.values()]
-        )
-        for name in names
-    ]
-    kinds = [replace(seen[name], name=name, labels=(), scale=None) for name in names]
-    said = _judged(
-        Table(days, kinds, np.column_stack(stacked)), options, limits, Log(strict=log.strict)
-    )
+    if panel:
+        _judge(panel, seen, options, limits, log)
+    said = [each for each in log.warnings if each.code not in ("possible_total", "rescaled")]
     return {name: replace(each, warnings=(*said, *each.warnings)) for name, each in panel.items()}
 
 
-def _judged(stacked: Table, options: ReadOptions, limits: ReadLimits, log: Log) -> list[Notice]:
+def _judge(
+    panel: Panel, seen: dict[str, TableSeries], options: ReadOptions, limits: ReadLimits, log: Log
+) -> None:
     """Judge all the units' rows as one series' would be. A panel's columns are never inferred."""
-    found = choose_composition(stacked, options, limits, log)
-    parts, total = list(found.parts), found.total_name
-    shares = to_shares(np.column_stack(list(found.parts.values())))
-    halves = np.flatnonzero(np.mean(np.abs(shares - 0.5) < _SUM_TOLERANCE, axis=0) > 0.9)
-    if not options.parts and not total and len(parts) > 2 and len(halves):
-        total = parts.pop(halves[0])
-    proposals: list[Proposal] = [{"parts": parts} | ({"total": total} if total else {})]
-    if total and not options.total:
+    names = next(iter(panel.values())).parts
+    days = np.array([day.toordinal() for each in panel.values() for day in each.dates])
+    amounts = np.vstack([each.amounts for each in panel.values()])
+    series = [replace(seen.get(name, TableSeries("")), name=name, labels=()) for name in names]
+    table = Table(np.datetime64("0000-12-31") + days, series, amounts)
+    found = choose_composition(table, ReadOptions(parts=options.parts and list(names)), limits, log)
+    parts, total = [name for name in found.parts if name in seen], found.total_name
+    halves = np.mean(np.abs(to_shares(amounts) - 0.5) < _SUM_TOLERANCE, axis=0) > 0.9
+    if (
+        not (options.parts or options.total or found.left_out or total)
+        and len(parts) > 2
+        and halves.any()
+    ):
+        total = parts.pop(halves.argmax())
+    if total:
         detail = f"The column {quote(total)} is the sum of the others, or named as their total."
-        raise Refusal("total_among_parts", detail, proposals)
+        raise Refusal(
+            "total_among_parts", detail, [{"parts": parts, "total": options.total or total}]
+        )
     if found.left_out:
         detail = f"{listing(found.left_out)} seem to be no parts of one whole with the rest."
-        raise Refusal("not_an_amount", detail, proposals)
-    return [each for each in log.warnings if each.code not in ("possible_total", "empty_columns")]
+        raise Refusal("not_an_amount", detail, [{"parts": parts}])
 
 
-def panel_advice(table: Table, error: InputError) -> str:
+def panel_advice(table: Table) -> str:
     """Words for a refusal, if the series are the same parts for several units."""
     named = {name: set(texts) for name, texts in table.dimensions if name not in ("", SECTION)}
     units = [name for name in named if words.PANEL_UNIT.search(words.plain(name))]
-    if (
-        error.code != "ambiguous_columns"
-        or len(table.dimensions) < 2
-        or not named
-        or table.is_measured
-    ):
+    if len(table.dimensions) < 2 or not named or table.is_measured:
         return ""
     unit = quote(max(units or named, key=lambda name: len(named[name])))
     return (

@@ -199,6 +199,11 @@ def test_a_column_of_labels_may_be_named_above_the_dates():
     assert parts(content, where=["Town=S"]) == {"a": [3, 6], "b": [4, 9]}
 
 
+def test_a_label_is_the_same_with_a_full_stop_after_it():
+    content = "year,item,value\n2021,Misc,4\n2021,1.,1\n2022,Misc.,5\n2022,1.,2"
+    assert parts(content) == {"Misc": [4, 5], "1.": [1, 2]}
+
+
 def test_a_merged_date_may_start_with_a_gap():
     content = ",2021,,2022,\n,Total,a,Total,a\nN,..,5,12,7"
     assert parts(content) == {"a": [7], "other": [5]}

@@ -8,7 +8,7 @@ import pytest
 
 import darma
 from darma.client.encoding import upload
-from darma.reading import Upload, read, read_frame
+from darma.reading import ReadOptions, Upload, read, read_frame
 
 WIDE = pd.DataFrame(
     {"date": pd.date_range("2024-01-01", periods=9, freq="W-MON")}
@@ -54,3 +54,27 @@ def test_anything_else_is_refused_in_words(data, said):
 def test_nested_columns_are_refused_by_name():
     with pytest.raises(darma.InputError, match="'a'"):
         read_frame(pa.table({"date": ["2024-01"], "a": [[1, 2]]}))
+
+
+HOLIDAYS = pd.offsets.CustomBusinessDay(holidays=["2024-06-19", "2024-07-04", "2024-09-02"])
+
+
+def business_frame(end):
+    days = pd.date_range("2024-05-01", end, freq=HOLIDAYS)
+    return pd.DataFrame(np.random.default_rng(0).uniform(1, 2, (len(days), 3)), days, list("abc"))
+
+
+def test_a_frame_s_calendar_names_the_holidays_ahead():
+    history = read_frame(business_frame("2024-07-02")).history
+    assert list(map(str, history.days_off)) == ["2024-07-04", "2024-09-02"]
+
+
+@pytest.mark.parametrize(("skipped", "steps"), [(0, 19), (5, 14), (10, 1)])
+def test_future_rows_of_business_days_may_skip_a_holiday_but_not_weeks(skipped, steps):
+    frame = business_frame("2024-07-30")
+    frame.loc["2024-07-03":, ["a", "b"]] = np.nan
+    frame = frame.drop(frame.loc["2024-07-05":].index[:skipped])
+    history = read([Upload("f", frame.to_csv().encode())], ReadOptions(covariates=["c"])).history
+    assert len(history.future_covariates["c"]) == steps
+    ahead = history.calendar.after(history.dates[-1], steps)
+    assert ahead == list(frame.loc["2024-07-03":].index.date[:steps])

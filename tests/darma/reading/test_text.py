@@ -70,7 +70,7 @@ def test_a_header_may_hold_separators_and_line_ends():
     ("content", "options", "code", "named"),
     [
         ("", {}, "empty_file", "empty"),
-        ("date,cash,loans\n", {}, "no_dates", "'cash'"),
+        ("date,cash,loans\n", {}, "no_dates", "date  cash  loans"),
         ("<!DOCTYPE html><p>Log in", {}, "unsupported_format", "web page"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x01\x02", {}, "unsupported_format", "CSV"),
         (gzip.compress(CSV.encode())[:-9], {}, "damaged_file", "cut short"),
