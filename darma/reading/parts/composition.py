@@ -43,7 +43,7 @@ def choose_composition(
         return _choose(table, options, limits, log)
     except Refusal as refusal:
         if refusal.code == "ambiguous_columns" and table.measures and not options.value:
-            one = table.only(range(len(table.measures)))
+            one = table.only(range(len(table.series))[: len(table.measures)])
             odd = oddities(
                 replace(one, series=[*map(TableSeries.called, one.series, one.measures)])
             )
