@@ -826,6 +826,41 @@ paths:
           description: Of the name.
           title: Prefix
         description: Of the name.
+      - name: warning
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            pattern: ^[a-z_]{1,100}$
+          maxItems: 20
+          description: A warning's code. Repeated, any may match.
+          default: []
+          title: Warning
+        description: A warning's code. Repeated, any may match.
+      - name: panel
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: Only its units.
+          title: Panel
+        description: Only its units.
+      - name: search
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00]{1,200}$
+          - type: 'null'
+          description: In the name, or in a unit's own.
+          title: Search
+        description: In the name, or in a unit's own.
       - name: bom
         in: query
         required: false
@@ -1817,6 +1852,31 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/attention:
+    get:
+      tags:
+      - series
+      summary: Read Attention
+      description: 'What needs looking at: limits at risk, fits that await approval, and unhealthy series.'
+      operationId: read_attention
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Attention'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      security:
+      - key:
+        - read
   /v1/series/{name}/scores:
     get:
       tags:
@@ -1992,6 +2052,41 @@ paths:
           description: Of the name.
           title: Prefix
         description: Of the name.
+      - name: warning
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+            pattern: ^[a-z_]{1,100}$
+          maxItems: 20
+          description: A warning's code. Repeated, any may match.
+          default: []
+          title: Warning
+        description: A warning's code. Repeated, any may match.
+      - name: panel
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          - type: 'null'
+          description: Only its units.
+          title: Panel
+        description: Only its units.
+      - name: search
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00]{1,200}$
+          - type: 'null'
+          description: In the name, or in a unit's own.
+          title: Search
+        description: In the name, or in a unit's own.
       - name: limit
         in: query
         required: false
@@ -2132,6 +2227,26 @@ paths:
           - always
           title: Approval
           type: string
+      - name: stress_tests
+        in: query
+        description: Standing stress tests, by label.
+        content:
+          application/json:
+            schema:
+              default: {}
+              description: Standing stress tests, by label.
+              maxProperties: 20
+              patternProperties:
+                ^[^\x00-\x1f]{1,100}$:
+                  $ref: '#/components/schemas/StandingTest'
+              title: Stress Tests
+              type: object
+      - name: ready
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Readiness'
       - name: max_data_age_days
         in: query
         description: How old its newest row may be before the series is stale. By default three of its
@@ -2555,6 +2670,17 @@ paths:
           - bank-assets
           title: Name
         description: Letters, digits, dots, dashes and underscores.
+      - name: reason
+        in: query
+        description: For the record of changes.
+        schema:
+          description: For the record of changes.
+          title: Reason
+          examples:
+          - Reviewed.
+          maxLength: 2000
+          pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+          type: string
       - name: date
         in: query
         description: The column of dates.
@@ -2787,12 +2913,163 @@ paths:
                   items:
                     type: string
                     format: binary
+    delete:
+      tags:
+      - series
+      summary: Remove Observations
+      description: Remove the rows from `start` to `end`, in a new version.
+      operationId: remove_observations
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      - name: reason
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            examples:
+            - Reviewed.
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
+        description: For the record of changes.
+      - name: start
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: By default the first row's date.
+          title: Start
+        description: By default the first row's date.
+      - name: end
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: Included. By default the last row's.
+          title: End
+        description: Included. By default the last row's.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesWritten'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series has no rows yet.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/series/{name}/parts:
+    post:
+      tags:
+      - series
+      summary: Change Parts
+      description: 'Add, rename, merge and drop parts, in a new version. All but a rename start a refit.
+
+
+        The model, the standing tests and the reading of later files follow the change.'
+      operationId: change_parts
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 100
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          description: Letters, digits, dots, dashes and underscores.
+          examples:
+          - bank-assets
+          title: Name
+        description: Letters, digits, dots, dashes and underscores.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PartsRequest'
+              examples:
+              - rename:
+                  cash: reserves
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SeriesWritten'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: It has no rows yet, or its panel or source sets its parts.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/series/{name}/confirmation:
     post:
       tags:
       - series
       summary: Confirm Rows
-      description: Vouch for the rows that look like other units. If the source's are held, a refit starts.
+      description: 'Vouch for rows that are doubted for their units, dates or size, and leave new columns
+        out.
+
+
+        If the source''s rows are held, a refit starts.'
       operationId: confirm_rows
       security:
       - key:
@@ -3174,6 +3451,26 @@ paths:
           - always
           title: Approval
           type: string
+      - name: stress_tests
+        in: query
+        description: Standing stress tests, by label.
+        content:
+          application/json:
+            schema:
+              default: {}
+              description: Standing stress tests, by label.
+              maxProperties: 20
+              patternProperties:
+                ^[^\x00-\x1f]{1,100}$:
+                  $ref: '#/components/schemas/StandingTest'
+              title: Stress Tests
+              type: object
+      - name: ready
+        in: query
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Readiness'
       - name: max_data_age_days
         in: query
         schema:
@@ -3614,6 +3911,15 @@ paths:
           examples:
           - banks
           title: Name
+      - name: units
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: '`GET /v1/series?panel=` has them by the page.'
+          default: true
+          title: Units
+        description: '`GET /v1/series?panel=` has them by the page.'
       responses:
         '200':
           description: Successful Response
@@ -3725,6 +4031,17 @@ paths:
           examples:
           - banks
           title: Name
+      - name: reason
+        in: query
+        description: For the record of changes.
+        schema:
+          description: For the record of changes.
+          title: Reason
+          examples:
+          - Reviewed.
+          maxLength: 2000
+          pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+          type: string
       - name: unit
         in: query
         description: A file's column of units.
@@ -4025,6 +4342,81 @@ paths:
                   items:
                     type: string
                     format: binary
+    delete:
+      tags:
+      - panels
+      summary: Remove Panel Observations
+      description: Remove every unit's rows from `start` to `end`.
+      operationId: remove_panel_observations
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: reason
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            examples:
+            - Reviewed.
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
+        description: For the record of changes.
+      - name: start
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: By default the first row's date.
+          title: Start
+        description: By default the first row's date.
+      - name: end
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            format: date
+          - type: 'null'
+          description: Included. By default the last row's.
+          title: End
+        description: Included. By default the last row's.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/panels/{name}/fits:
     post:
       tags:
@@ -4126,62 +4518,6 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
-        '422':
-          $ref: '#/components/responses/Problem422'
-        '429':
-          $ref: '#/components/responses/Problem429'
-        '503':
-          $ref: '#/components/responses/Problem503'
-  /v1/panels/{name}/approval:
-    post:
-      tags:
-      - panels
-      summary: Approve Panel
-      description: Approve the fit that waits in each unit. If any cannot be approved, none is.
-      operationId: approve_panel
-      security:
-      - key:
-        - write
-      parameters:
-      - name: name
-        in: path
-        required: true
-        schema:
-          type: string
-          maxLength: 60
-          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
-          examples:
-          - banks
-          title: Name
-      requestBody:
-        required: true
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/ApprovalRequest'
-      responses:
-        '200':
-          description: Successful Response
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/PanelDetail'
-        '401':
-          $ref: '#/components/responses/Problem401'
-        '403':
-          $ref: '#/components/responses/Problem403'
-        '404':
-          $ref: '#/components/responses/Problem404'
-        '408':
-          $ref: '#/components/responses/Problem408'
-        '409':
-          description: No fit waits, or one cannot be served.
-          content:
-            application/problem+json:
-              schema:
-                $ref: '#/components/schemas/ProblemDetails'
-        '413':
-          $ref: '#/components/responses/Problem413'
         '422':
           $ref: '#/components/responses/Problem422'
         '429':
@@ -4329,6 +4665,353 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/parts:
+    post:
+      tags:
+      - panels
+      summary: Change Panel Parts
+      description: Add, rename, merge and drop parts in every unit. All but a rename start a refit.
+      operationId: change_panel_parts
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PartsRequest'
+              examples:
+              - rename:
+                  cash: reserves
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: A unit has a source.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/confirmation:
+    post:
+      tags:
+      - panels
+      summary: Confirm Panel Rows
+      description: Vouch for every unit's doubted rows, and leave new columns out.
+      operationId: confirm_panel_rows
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/approval:
+    post:
+      tags:
+      - panels
+      summary: Approve Panel
+      description: Approve the fit that waits in each unit. If any cannot be approved, none is.
+      operationId: approve_panel
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApprovalRequest'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelDetail'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '409':
+          description: No fit waits, or one cannot be served.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panels/{name}/backtests:
+    post:
+      tags:
+      - backtests
+      summary: Start Panel Backtest
+      description: Backtest the panel, with a job for each unit and origin.
+      operationId: start_panel_backtest
+      security:
+      - key:
+        - write
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PanelBacktestRequest'
+              examples:
+              - origins: 4
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+    get:
+      tags:
+      - backtests
+      summary: List Panel Backtests
+      description: A panel's running and finished backtests, newest first.
+      operationId: list_panel_backtests
+      security:
+      - key:
+        - read
+      parameters:
+      - name: name
+        in: path
+        required: true
+        schema:
+          type: string
+          maxLength: 60
+          pattern: ^[A-Za-z0-9][A-Za-z0-9._-]*$
+          examples:
+          - banks
+          title: Name
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          description: Items to a page.
+          default: 100
+          title: Limit
+        description: Items to a page.
+      - name: cursor
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: integer
+            minimum: 0
+            exclusiveMaximum: 100000000000000000
+          - type: 'null'
+          description: The `next_cursor` of the page before.
+          title: Cursor
+        description: The `next_cursor` of the page before.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_PanelBacktestState_'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/panel-backtests/{id}:
+    get:
+      tags:
+      - backtests
+      summary: Read Panel Backtest
+      description: The loss and the coverage of each unit, origin and step, and their means.
+      operationId: read_panel_backtest
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PanelBacktest'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is still running.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '422':
           $ref: '#/components/responses/Problem422'
         '429':
@@ -4570,7 +5253,8 @@ paths:
       tags:
       - simulations
       summary: List Stress Tests
-      description: A series' running and finished stress tests, newest first.
+      description: A series' running and finished stress tests, newest first, with their chances of a
+        breach.
       operationId: list_stress_tests
       security:
       - key:
@@ -4588,6 +5272,17 @@ paths:
           - bank-assets
           title: Name
         description: Letters, digits, dots, dashes and underscores.
+      - name: standing
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[^\x00-\x1f]{1,100}$
+          - type: 'null'
+          description: Only this standing test's runs.
+          title: Standing
+        description: Only this standing test's runs.
       - name: limit
         in: query
         required: false
@@ -4623,6 +5318,119 @@ paths:
           $ref: '#/components/responses/Problem403'
         '404':
           $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}/repetitions:
+    post:
+      tags:
+      - simulations
+      summary: Repeat Stress Test
+      description: Run the same request on the series as it is now, with any parts under their new names.
+      operationId: repeat_stress_test
+      security:
+      - key:
+        - write
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            maxLength: 255
+          - type: 'null'
+          description: Repeat a request with the same key, and it joins the first one's job.
+          title: Idempotency-Key
+        description: Repeat a request with the same key, and it joins the first one's job.
+      responses:
+        '202':
+          description: The job is stored and will run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobState'
+          headers:
+            Location:
+              description: The job's path.
+              schema:
+                type: string
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: The series has no forecast now.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}/changes:
+    get:
+      tags:
+      - simulations
+      summary: Read Stress Test Changes
+      description: Each limit's chance of a breach in this run and in another, by scenario.
+      operationId: read_stress_test_changes
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      - name: since
+        in: query
+        required: false
+        schema:
+          anyOf:
+          - type: string
+            pattern: ^[\w-]{1,64}$
+          - type: 'null'
+          description: By default, the same test's previous run.
+          title: Since
+        description: By default, the same test's previous run.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RunChanges'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: One is still running, or there is no earlier run.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
         '422':
           $ref: '#/components/responses/Problem422'
         '429':
@@ -4671,7 +5479,7 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/StressTest'
+                $ref: '#/components/schemas/StoredRun'
             text/csv: {}
             application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
         '401':
@@ -5234,6 +6042,31 @@ components:
       required:
       - reason
       title: ApprovalRequest
+    Attention:
+      properties:
+        health:
+          additionalProperties:
+            type: integer
+          propertyNames:
+            enum:
+            - ok
+            - warning
+            - failed
+            - stale
+            - unfitted
+          type: object
+          title: Health
+        warnings:
+          additionalProperties:
+            type: integer
+          type: object
+          title: Warnings
+      type: object
+      required:
+      - health
+      - warnings
+      title: Attention
+      description: How many series have each health and each warning. `GET /v1/series` lists them by either.
     Backtest:
       properties:
         parts:
@@ -5547,6 +6380,86 @@ components:
       - preset
       - elpd
       title: Candidate
+    Chance:
+      properties:
+        limit:
+          type: string
+          title: Limit
+          description: Its name, or else its quantity in words.
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+        scenario:
+          type: string
+          title: Scenario
+          examples:
+          - baseline
+        chance:
+          type: number
+          title: Chance
+      type: object
+      required:
+      - limit
+      - below
+      - above
+      - scenario
+      - chance
+      title: Chance
+      description: The chance of crossing a limit at any step.
+    ChanceChange:
+      properties:
+        limit:
+          type: string
+          title: Limit
+          description: Its name, or else its quantity in words.
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+        scenario:
+          type: string
+          title: Scenario
+          examples:
+          - baseline
+        before:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Before
+        after:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: After
+        change:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Change
+      type: object
+      required:
+      - limit
+      - below
+      - above
+      - scenario
+      - before
+      - after
+      - change
+      title: ChanceChange
+      description: A chance in two runs. It is null in one that lacks the limit or the scenario.
     ChangePage:
       properties:
         items:
@@ -6601,6 +7514,64 @@ components:
       type: object
       title: Limit
       description: A floor or a ceiling, whose chance of being crossed is wanted.
+    LimitAtRisk:
+      properties:
+        limit:
+          type: string
+          title: Limit
+          description: Its name, or else its quantity in words.
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+        scenario:
+          type: string
+          title: Scenario
+          examples:
+          - baseline
+        chance:
+          type: number
+          title: Chance
+        standing:
+          type: string
+          title: Standing
+        alert_above:
+          type: number
+          title: Alert Above
+        run_id:
+          type: string
+          title: Run Id
+          description: The newest run, which the chance is from.
+        origin:
+          type: string
+          format: date
+          title: Origin
+        since:
+          type: string
+          format: date
+          title: Since
+          description: The origin of the run with which the alert began.
+      type: object
+      required:
+      - limit
+      - below
+      - above
+      - scenario
+      - chance
+      - standing
+      - alert_above
+      - run_id
+      - origin
+      - since
+      title: LimitAtRisk
+      description: A chance that has passed its standing test's `alert_above`, and not clearly fallen
+        since.
     LimitScore:
       properties:
         actual:
@@ -7445,8 +8416,17 @@ components:
       description: 'A warning: a stable code for programs and a sentence for people.'
     Observations:
       additionalProperties: false
-      description: For a route that takes a history and nothing else.
       properties:
+        reason:
+          anyOf:
+          - examples:
+            - Reviewed.
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            type: string
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
         history:
           $ref: '#/components/schemas/HistoryJson'
       required:
@@ -7682,6 +8662,31 @@ components:
       - items
       - next_cursor
       title: Page[JobState]
+    Page_PanelBacktestState_:
+      properties:
+        items:
+          items:
+            $ref: '#/components/schemas/PanelBacktestState'
+          type: array
+          title: Items
+        next_cursor:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Next Cursor
+          description: Send it as `cursor`; null on the last page.
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+          description: Names any option that was ignored.
+          default: []
+      type: object
+      required:
+      - items
+      - next_cursor
+      title: Page[PanelBacktestState]
     Page_PanelState_:
       properties:
         items:
@@ -7915,6 +8920,109 @@ components:
       - p_value
       title: PairedTest
       description: The paper's paired t-test, which takes the differences to be independent.
+    PanelBacktest:
+      properties:
+        id:
+          type: string
+          title: Id
+        panel:
+          type: string
+          title: Panel
+        request:
+          $ref: '#/components/schemas/PanelBacktestRequest'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        job:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: Null once it has finished.
+        steps:
+          items:
+            $ref: '#/components/schemas/StepMeans'
+          type: array
+          title: Steps
+        scores:
+          items:
+            $ref: '#/components/schemas/UnitScore'
+          type: array
+          title: Scores
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+      type: object
+      required:
+      - id
+      - panel
+      - request
+      - created_at
+      - job
+      - steps
+      - scores
+      - warnings
+      title: PanelBacktest
+      description: A panel's forecasts against what came, pooled and fitted anew at each origin.
+    PanelBacktestRequest:
+      properties:
+        model:
+          $ref: '#/components/schemas/ModelSpec'
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        sampler:
+          $ref: '#/components/schemas/Sampler'
+        origins:
+          type: integer
+          maximum: 10000.0
+          minimum: 1.0
+          title: Origins
+          description: The last dates that allow it.
+          default: 4
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 1
+      additionalProperties: false
+      type: object
+      title: PanelBacktestRequest
+      description: The model, the seed and the sampler are by default the panel's own.
+    PanelBacktestState:
+      properties:
+        id:
+          type: string
+          title: Id
+        panel:
+          type: string
+          title: Panel
+        request:
+          $ref: '#/components/schemas/PanelBacktestRequest'
+        created_at:
+          type: string
+          format: date-time
+          title: Created At
+        job:
+          anyOf:
+          - $ref: '#/components/schemas/JobState'
+          - type: 'null'
+          description: Null once it has finished.
+      type: object
+      required:
+      - id
+      - panel
+      - request
+      - created_at
+      - job
+      title: PanelBacktestState
+      description: A panel's backtest, running or finished.
     PanelDetail:
       properties:
         model:
@@ -7961,6 +9069,17 @@ components:
           description: 'Which fits wait to be approved: none, those of another model, or all. Only an
             admin can loosen it, and a PUT that leaves it out keeps it.'
           default: never
+        stress_tests:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          type: object
+          maxProperties: 20
+          title: Stress Tests
+          description: Standing stress tests, by label.
+          default: {}
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - type: integer
@@ -8074,6 +9193,17 @@ components:
           - always
           title: Approval
           type: string
+        stress_tests:
+          default: {}
+          description: Standing stress tests, by label.
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          title: Stress Tests
+          type: object
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - maximum: 100000
@@ -8112,6 +9242,16 @@ components:
       additionalProperties: false
       description: Rows as JSON, or how to find the units in a file.
       properties:
+        reason:
+          anyOf:
+          - examples:
+            - Reviewed.
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            type: string
+          - type: 'null'
+          description: For the record of changes.
+          title: Reason
         unit:
           anyOf:
           - maxLength: 200
@@ -8175,6 +9315,17 @@ components:
           description: 'Which fits wait to be approved: none, those of another model, or all. Only an
             admin can loosen it, and a PUT that leaves it out keeps it.'
           default: never
+        stress_tests:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          type: object
+          maxProperties: 20
+          title: Stress Tests
+          description: Standing stress tests, by label.
+          default: {}
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - type: integer
@@ -8268,6 +9419,128 @@ components:
       - ess_bulk
       - ess_tail
       title: ParameterSummary
+    PartsChange:
+      properties:
+        add:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - additionalProperties:
+              anyOf:
+              - additionalProperties:
+                  anyOf:
+                  - type: number
+                    minimum: 0.0
+                  - type: 'null'
+                propertyNames:
+                  format: date
+                type: object
+              - items:
+                  anyOf:
+                  - type: number
+                    minimum: 0.0
+                  - type: 'null'
+                type: array
+            type: object
+          title: Add
+          description: Names, or their values by date or by row. A part is zero where it has none, but
+            takes those of a column that `new_columns` warns of.
+          default: []
+        rename:
+          additionalProperties:
+            type: string
+          type: object
+          title: Rename
+          description: From the old name to the new.
+          default: {}
+        merge:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+            minItems: 2
+          type: object
+          title: Merge
+          description: A name, and the parts to add up.
+          default: {}
+        drop:
+          items:
+            type: string
+          type: array
+          title: Drop
+          description: They leave the total too.
+          default: []
+      additionalProperties: false
+      type: object
+      title: PartsChange
+      description: Changes to a series' parts, all made at once. A part may be named only once.
+    PartsRequest:
+      properties:
+        reason:
+          anyOf:
+          - type: string
+            maxLength: 2000
+            pattern: ^[^\x00]*[^\x00\s][^\x00]*$
+            examples:
+            - Reviewed.
+          - type: 'null'
+          title: Reason
+          description: For the record of changes.
+        add:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - additionalProperties:
+              anyOf:
+              - additionalProperties:
+                  anyOf:
+                  - type: number
+                    minimum: 0.0
+                  - type: 'null'
+                propertyNames:
+                  format: date
+                type: object
+              - items:
+                  anyOf:
+                  - type: number
+                    minimum: 0.0
+                  - type: 'null'
+                type: array
+            type: object
+          title: Add
+          description: Names, or their values by date or by row. A part is zero where it has none, but
+            takes those of a column that `new_columns` warns of.
+          default: []
+        rename:
+          additionalProperties:
+            type: string
+          type: object
+          title: Rename
+          description: From the old name to the new.
+          default: {}
+        merge:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+            minItems: 2
+          type: object
+          title: Merge
+          description: A name, and the parts to add up.
+          default: {}
+        drop:
+          items:
+            type: string
+          type: array
+          title: Drop
+          description: They leave the total too.
+          default: []
+      additionalProperties: false
+      type: object
+      title: PartsRequest
+      description: Changes to the parts, all made at once. A part may be named only once.
     Plausibility:
       properties:
         probability:
@@ -8805,6 +10078,32 @@ components:
       type: object
       title: ReadOptions
       description: How to read a file. Whatever is left out is inferred, or refused if it is ambiguous.
+    Readiness:
+      properties:
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 13
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          minItems: 1
+          title: Levels
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+      additionalProperties: false
+      type: object
+      title: Readiness
+      description: The forecast that a worker makes ahead. Any shorter one with these levels is ready
+        too.
     RecordedChange:
       properties:
         id:
@@ -8962,6 +10261,77 @@ components:
       - part
       title: ReportedLimit
       description: A limit as it was asked for.
+    RevisedRow:
+      properties:
+        version:
+          type: integer
+          title: Version
+          description: The version that last changed it.
+        removed:
+          type: boolean
+          title: Removed
+        actual:
+          additionalProperties:
+            type: number
+          type: object
+          title: Actual
+        total:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Total
+      type: object
+      required:
+      - version
+      - removed
+      - actual
+      - total
+      title: RevisedRow
+      description: A scored row as it stands now.
+    RunChanges:
+      properties:
+        id:
+          type: string
+          title: Id
+        origin:
+          type: string
+          format: date
+          title: Origin
+        fit_id:
+          type: string
+          title: Fit Id
+        since:
+          type: string
+          title: Since
+          description: The id of the other run.
+        since_origin:
+          type: string
+          format: date
+          title: Since Origin
+        since_fit_id:
+          type: string
+          title: Since Fit Id
+        same_request:
+          type: boolean
+          title: Same Request
+          description: If not, the changes are not all the data's doing.
+        changes:
+          items:
+            $ref: '#/components/schemas/ChanceChange'
+          type: array
+          title: Changes
+      type: object
+      required:
+      - id
+      - origin
+      - fit_id
+      - since
+      - since_origin
+      - since_fit_id
+      - same_request
+      - changes
+      title: RunChanges
+      description: A run beside another.
     Sampler:
       properties:
         chains:
@@ -9173,6 +10543,20 @@ components:
           title: Longer
           description: How those of earlier origins fared against this row.
           default: []
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/TotalScore'
+          - type: 'null'
+          description: Null if the rows hold no amounts.
+        revised:
+          type: boolean
+          title: Revised
+          description: Whether the row has changed or gone since.
+          default: false
+        revision:
+          anyOf:
+          - $ref: '#/components/schemas/RevisedRow'
+          - type: 'null'
       type: object
       required:
       - date
@@ -9185,7 +10569,7 @@ components:
       - lpd
       - pit
       title: Score
-      description: A one-step forecast, and the row as it first arrived. Revisions never change it.
+      description: A one-step forecast, and the row as it first arrived. A revision changes none of that.
     Selection:
       properties:
         chosen:
@@ -9265,6 +10649,17 @@ components:
           description: 'Which fits wait to be approved: none, those of another model, or all. Only an
             admin can loosen it, and a PUT that leaves it out keeps it.'
           default: never
+        stress_tests:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          type: object
+          maxProperties: 20
+          title: Stress Tests
+          description: Standing stress tests, by label.
+          default: {}
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - type: integer
@@ -9324,6 +10719,20 @@ components:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
           description: One that awaits approval.
+        limits_at_risk:
+          items:
+            $ref: '#/components/schemas/LimitAtRisk'
+          type: array
+          title: Limits At Risk
+          description: By its standing tests.
+          default: []
+        new_columns:
+          items:
+            type: string
+          type: array
+          title: New Columns
+          description: Those that `new_columns` warns of.
+          default: []
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -9534,6 +10943,17 @@ components:
           - always
           title: Approval
           type: string
+        stress_tests:
+          default: {}
+          description: Standing stress tests, by label.
+          maxProperties: 20
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          title: Stress Tests
+          type: object
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - maximum: 100000
@@ -9609,6 +11029,17 @@ components:
           description: 'Which fits wait to be approved: none, those of another model, or all. Only an
             admin can loosen it, and a PUT that leaves it out keeps it.'
           default: never
+        stress_tests:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          type: object
+          maxProperties: 20
+          title: Stress Tests
+          description: Standing stress tests, by label.
+          default: {}
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - type: integer
@@ -9668,6 +11099,20 @@ components:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
           description: One that awaits approval.
+        limits_at_risk:
+          items:
+            $ref: '#/components/schemas/LimitAtRisk'
+          type: array
+          title: Limits At Risk
+          description: By its standing tests.
+          default: []
+        new_columns:
+          items:
+            type: string
+          type: array
+          title: New Columns
+          description: Those that `new_columns` warns of.
+          default: []
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -9770,6 +11215,17 @@ components:
           description: 'Which fits wait to be approved: none, those of another model, or all. Only an
             admin can loosen it, and a PUT that leaves it out keeps it.'
           default: never
+        stress_tests:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/StandingTest'
+          type: object
+          maxProperties: 20
+          title: Stress Tests
+          description: Standing stress tests, by label.
+          default: {}
+        ready:
+          $ref: '#/components/schemas/Readiness'
         max_data_age_days:
           anyOf:
           - type: integer
@@ -9829,6 +11285,20 @@ components:
           - $ref: '#/components/schemas/SeriesFitState'
           - type: 'null'
           description: One that awaits approval.
+        limits_at_risk:
+          items:
+            $ref: '#/components/schemas/LimitAtRisk'
+          type: array
+          title: Limits At Risk
+          description: By its standing tests.
+          default: []
+        new_columns:
+          items:
+            type: string
+          type: array
+          title: New Columns
+          description: Those that `new_columns` warns of.
+          default: []
         refit:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -10298,6 +11768,132 @@ components:
       - model_changed
       title: Staleness
       description: How far the series has moved on since the fit.
+    StandingTest:
+      properties:
+        horizon:
+          type: integer
+          maximum: 260.0
+          minimum: 1.0
+          title: Horizon
+          default: 13
+        paths:
+          type: integer
+          maximum: 1000000.0
+          minimum: 1.0
+          title: Paths
+          default: 1000
+        seed:
+          type: integer
+          maximum: 4294967295.0
+          minimum: 0.0
+          title: Seed
+          default: 1
+        future_covariates:
+          additionalProperties:
+            anyOf:
+            - items:
+                type: number
+              type: array
+            - additionalProperties:
+                type: number
+              propertyNames:
+                format: date
+              type: object
+          type: object
+          title: Future Covariates
+          description: 'The baseline''s values in place of the history''s: from step 1, or by the last
+            day of each period.'
+          default: {}
+        amounts:
+          type: boolean
+          title: Amounts
+          description: Forecast the total too.
+          default: false
+        report_every:
+          anyOf:
+          - type: string
+            enum:
+            - month
+            - quarter
+            - year
+          - type: 'null'
+          title: Report Every
+          description: A summary then has only each period's last step.
+        totals:
+          anyOf:
+          - items:
+              type: number
+              exclusiveMinimum: 0.0
+            type: array
+          - type: 'null'
+          title: Totals
+          description: The total at each step, which turns shares into amounts.
+        limits:
+          items:
+            $ref: '#/components/schemas/Limit'
+          type: array
+          maxItems: 200
+          title: Limits
+          description: For the summary.
+          default: []
+        levels:
+          items:
+            type: number
+            exclusiveMaximum: 1.0
+            exclusiveMinimum: 0.0
+          type: array
+          maxItems: 20
+          title: Levels
+          description: The summary's central intervals.
+          default:
+          - 0.5
+          - 0.8
+          - 0.95
+        shortfall_level:
+          type: number
+          exclusiveMaximum: 1.0
+          exclusiveMinimum: 0.0
+          title: Shortfall Level
+          description: At 0.95, expected shortfall is the mean of the worst 5%.
+          default: 0.95
+        detail_every:
+          anyOf:
+          - type: integer
+            maximum: 260.0
+            minimum: 1.0
+          - type: 'null'
+          title: Detail Every
+          description: A limit's `steps` and `breaching` then have only one reported step in this many,
+            and the last. The service raises it if the answer would be too large.
+        batch_paths:
+          anyOf:
+          - type: integer
+            maximum: 1000000.0
+            minimum: 100.0
+          - type: 'null'
+          title: Batch Paths
+          description: A summary holds about this many paths at once, by default 12,000, and averages
+            the batches' quantiles. The service lowers it if memory is short.
+        scenarios:
+          patternProperties:
+            ^[^\x00-\x1f]{1,100}$:
+              $ref: '#/components/schemas/Scenario'
+          type: object
+          maxProperties: 20
+          title: Scenarios
+          default: {}
+        alert_above:
+          anyOf:
+          - type: number
+            exclusiveMaximum: 1.0
+            minimum: 0.0
+          - type: 'null'
+          title: Alert Above
+          description: Warn if the chance of ever crossing a limit passes this, in any scenario.
+      additionalProperties: false
+      type: object
+      title: StandingTest
+      description: A stress test that runs by itself whenever the rows or the served fit change.
     Step:
       properties:
         date:
@@ -10389,6 +11985,32 @@ components:
       - after
       title: StepChange
       description: A date's mean shares then and now. `before` and the three pieces add up to `after`.
+    StepMeans:
+      properties:
+        step:
+          type: integer
+          title: Step
+        loss:
+          type: number
+          title: Loss
+        coverage:
+          type: number
+          title: Coverage
+        scored:
+          type: integer
+          title: Scored
+        failed:
+          type: integer
+          title: Failed
+      type: object
+      required:
+      - step
+      - loss
+      - coverage
+      - scored
+      - failed
+      title: StepMeans
+      description: Over all units and origins, those that failed included.
     StepScore:
       properties:
         date:
@@ -10528,8 +12150,20 @@ components:
       - amounts
       title: StepSummary
       description: The shares at one step.
-    StressTest:
+    StoredRun:
       properties:
+        standing:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Standing
+          description: The label of its standing test.
+        repeats:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Repeats
+          description: The id of the run that it repeats.
         id:
           type: string
           title: Id
@@ -10638,7 +12272,7 @@ components:
       - differences
       - data_digest
       - versions
-      title: StressTest
+      title: StoredRun
       description: A stored run. It never changes.
     StressTestRequest:
       properties:
@@ -10760,6 +12394,18 @@ components:
       description: A baseline and several scenarios, with the same random numbers.
     StressTestState:
       properties:
+        standing:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Standing
+          description: The label of its standing test.
+        repeats:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Repeats
+          description: The id of the run that it repeats.
         id:
           type: string
           title: Id
@@ -10779,6 +12425,17 @@ components:
           type: string
           format: date-time
           title: Created At
+        origin:
+          type: string
+          format: date
+          title: Origin
+          description: The date of the newest row that it knew.
+        chances:
+          items:
+            $ref: '#/components/schemas/Chance'
+          type: array
+          title: Chances
+          description: Of a breach, once it has finished.
         job:
           anyOf:
           - $ref: '#/components/schemas/JobState'
@@ -10792,6 +12449,8 @@ components:
       - fit_id
       - request
       - created_at
+      - origin
+      - chances
       - job
       title: StressTestState
       description: A run, as listed.
@@ -10885,6 +12544,31 @@ components:
       - quantiles
       title: Total
       description: The sum of the parts, in the history's units.
+    TotalScore:
+      properties:
+        mean:
+          type: number
+          title: Mean
+        quantiles:
+          additionalProperties:
+            type: number
+          type: object
+          title: Quantiles
+        actual:
+          type: number
+          title: Actual
+        pit:
+          type: number
+          title: Pit
+          description: The chance of a lower total, estimated from the quantiles.
+      type: object
+      required:
+      - mean
+      - quantiles
+      - actual
+      - pit
+      title: TotalScore
+      description: The forecast of a row's total, from the last row before its file.
     Totals:
       properties:
         step:
@@ -10971,6 +12655,42 @@ components:
       - scored
       title: Totals
       description: 'Scores over all origins at one step: `elpd` is a sum, and the others are means.'
+    UnitScore:
+      properties:
+        unit:
+          type: string
+          title: Unit
+        origin:
+          type: string
+          format: date
+          title: Origin
+        step:
+          type: integer
+          title: Step
+        loss:
+          type: number
+          title: Loss
+          description: The pinball loss, as a mean over quantiles and parts.
+        coverage:
+          type: number
+          title: Coverage
+          description: The share of the parts inside their 95% intervals.
+        failure:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Failure
+          description: Why the unit had no forecast. Its last row is then scored as one.
+      type: object
+      required:
+      - unit
+      - origin
+      - step
+      - loss
+      - coverage
+      - failure
+      title: UnitScore
+      description: A unit's forecast from one origin, against the row that came.
     UnitState:
       properties:
         unit:
@@ -11045,7 +12765,14 @@ components:
           - put
           - observations
           - source
+          - removal
+          - parts
           title: Origin
+        parts_change:
+          anyOf:
+          - $ref: '#/components/schemas/PartsChange'
+          - type: 'null'
+          description: If `origin` is `parts`.
         warnings:
           items:
             $ref: '#/components/schemas/Notice'
@@ -11117,7 +12844,14 @@ components:
           - put
           - observations
           - source
+          - removal
+          - parts
           title: Origin
+        parts_change:
+          anyOf:
+          - $ref: '#/components/schemas/PartsChange'
+          - type: 'null'
+          description: If `origin` is `parts`.
         warnings:
           items:
             $ref: '#/components/schemas/Notice'

@@ -35,6 +35,7 @@ HANDLER_MODULES = (
     "workers.forecasts",
     "workers.series",
     "workers.panels",
+    "workers.panel_backtests",
     "workers.stress_tests",
     "workers.backtests",
     "workers.recovery",

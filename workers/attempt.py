@@ -43,6 +43,7 @@ class Attempt:
         self.job = job
         self.fraction_done = 0.0
         self.lost = Event()
+        self.result: str | None = None
         self._run, self._seconds_given = run, 0.0
         self._written: list[StoredFit] = []
         self._claims: list[tuple[Fit, str, History]] = []
@@ -106,7 +107,11 @@ class Attempt:
 
     @contextmanager
     def finishing(self, result: str | None = None) -> Iterator[Session]:
-        """The transaction that ends the lease. What is written in it takes effect exactly once."""
+        """The transaction that ends the lease. What is written in it takes effect exactly once.
+
+        A result that is known only within it can be set as `self.result`.
+        """
+        self.result = result
         with self.backend.write() as session:
             job = leases.hold(session, self.job)
             for written in self._written:
@@ -115,4 +120,4 @@ class Attempt:
                 if not claim(session, *each):
                     raise RetryLaterError(not_found("fit", each[0].id), delay=0)
             yield session
-            queue.succeed(session, job, result, self._fit_status)
+            queue.succeed(session, job, self.result, self._fit_status)

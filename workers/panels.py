@@ -49,15 +49,17 @@ def pool(attempt: Attempt) -> None:
 
 @handles("panel_refit")
 def finish(attempt: Attempt) -> None:
-    """A unit that failed says so in its own health. A shared step that failed fails the whole."""
-    job = attempt.job
-    shared = sa.select(Job.error).where(Job.parent_id == job.id, Job.kind != "refit")
+    check_shared_steps(attempt, but="refit")
+    with attempt.finishing() as session:
+        attempt.result = f"/v1/panels/{refits.panel_of(session, attempt.job).name}"
+
+
+def check_shared_steps(attempt: Attempt, but: str) -> None:
+    """A unit's own job, of that kind, may fail. A step that all share fails the whole."""
+    shared = sa.select(Job.error).where(Job.parent_id == attempt.job.id, Job.kind != but)
     with attempt.backend.read() as session:
-        name = refits.panel_of(session, job).name
         unfinished = session.scalars(shared.where(Job.status != "succeeded")).all()
     for error in unfinished:
         if error is None:
             raise Problem(409, "job_cancelled", "A step that all units share was cancelled.")
         raise Problem(error["status"], error["code"], error["detail"])
-    with attempt.finishing(f"/v1/panels/{name}"):
-        pass

@@ -1,15 +1,17 @@
 """What workers and the scheduler do for series: refits, scores, webhooks and schedules."""
 
 import time
+from contextlib import suppress
 from functools import partial
 
 from service.http.problems import Problem
 from service.jobs import leases
 from service.monitoring import webhooks
 from service.monitoring.health import set_alerts
-from service.monitoring.reviewing import review, review_due_series
+from service.monitoring.reviewing import UPKEEP_JOB, review, review_due_series
 from service.monitoring.scoring import score_new_rows
-from service.refits.jobs import Basis, record_refit, start_due_refits
+from service.refits.jobs import Snapshot, record_refit, start_due_refits
+from service.series.served import Basis, keep_ready, loaded, prepare, recipe_of, unprepared
 from service.series.versions import definition_of, required_history, series_by_id
 from service.sources.refreshing import refresh
 from workers.attempt import Attempt, RetryLaterError
@@ -30,7 +32,7 @@ def refit(attempt: Attempt) -> None:
     with backend.read() as session:
         series = series_by_id(session, series_id)
         history = required_history(session, series)
-    basis, definition = Basis.of(series), definition_of(series)
+    seen, definition = Snapshot.of(series), definition_of(series)
     fit = attempt.fit(
         history,
         definition.model,
@@ -38,18 +40,36 @@ def refit(attempt: Attempt) -> None:
         sampler=definition.sampler,
         series=series.name,
     )
+    # Whoever has waited for the refit asks for the forecast next.
+    is_new = (fit.id, seen.version) != (series.fit_id, series.fit_version)
+    may_serve = fit.diagnostics.status != "failed" and definition.approval != "always"
+    recipe = recipe_of(series, seen.version, fit.id)
+    ready = prepare(fit, history, definition.ready) if is_new and may_serve else None
     with attempt.finishing(f"/v1/fits/{fit.id}") as session:
         series = series_by_id(session, series_id, lock=True)
-        record_refit(session, series, attempt.job, basis, fit)
-        newest = history if series.version == basis.version else required_history(session, series)
+        record_refit(session, series, attempt.job, seen, fit)
+        if ready:
+            keep_ready(session, series, recipe, ready)
+        newest = history if series.version == seen.version else required_history(session, series)
         review(session, backend.settings, series, newest)
 
 
 @handles("scores")
-def score(attempt: Attempt) -> None:
-    score_new_rows(attempt.backend, str(attempt.job.subject), attempt.lost)
-    with attempt.finishing():
-        pass
+@handles(UPKEEP_JOB)
+def keep_up(attempt: Attempt) -> None:
+    """Score what has come, which may use the last forecast, and then make the next."""
+    backend = attempt.backend
+    with backend.write() as session:
+        series = series_by_id(session, str(attempt.job.subject), lock=True)
+        is_behind = bool(unprepared(session, [series]))
+    score_new_rows(backend, series.id, attempt.lost)
+    recipe, ready = recipe_of(series, series.version, series.fit_id), None
+    if is_behind:
+        with suppress(Problem):  # Its health says why it has no forecast.
+            ready = prepare(*loaded(backend, Basis.of(series)), definition_of(series).ready)
+    with attempt.finishing() as session:
+        if is_behind:
+            keep_ready(session, series_by_id(session, series.id, lock=True), recipe, ready)
 
 
 @handles("webhook")

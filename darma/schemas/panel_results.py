@@ -59,6 +59,19 @@ class Surprise(BaseModel):
     tail_probability: float = Field(description="Of a share that far out, on either side.")
 
 
+class UnitScore(BaseModel):
+    """A unit's forecast from one origin, against the row that came."""
+
+    unit: str
+    origin: dt.date
+    step: int
+    loss: float = Field(description="The pinball loss, as a mean over quantiles and parts.")
+    coverage: float = Field(description="The share of the parts inside their 95% intervals.")
+    failure: str | None = Field(
+        description="Why the unit had no forecast. Its last row is then scored as one."
+    )
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class PanelForecast(Displayed, Mapping[str, Forecast]):
     """Forecasts by unit."""

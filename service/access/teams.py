@@ -18,6 +18,7 @@ _FOR_ANY_TEAM = {
     "/v1/series",
     "/v1/panels",
     "/v1/jobs",
+    "/v1/attention",
     "/v1/forecasts",
     "/v1/previews",
     "/openapi.json",

@@ -46,7 +46,8 @@ class Backend:
         """
         caller = current_caller.get() if recorded else None
         callbacks: list[Callable[[Broker], None]] = []
-        session = Session(self._writing_engine, expire_on_commit=False, info={"after": callbacks})
+        info = {"after": callbacks, "settings": self.settings}
+        session = Session(self._writing_engine, expire_on_commit=False, info=info)
         with session, session.begin():
             yield session
             if caller:
@@ -64,3 +65,9 @@ class Backend:
 def after_commit(session: Session, callback: Callable[[Broker], None]) -> None:
     """Send a message once the rows that it speaks of can be read."""
     session.info["after"].append(callback)
+
+
+def settings_of(session: Session) -> Settings:
+    """For a hook, which is handed only the transaction."""
+    settings: Settings = session.info["settings"]
+    return settings

@@ -2,6 +2,7 @@
 
 from typing import Any, TypeVar, get_args
 
+from darma.history import History
 from darma.models.registry import keeping_revision
 from darma.schemas.validation import validated
 from service.backend.caller import current_caller, current_key
@@ -14,8 +15,10 @@ from service.monitoring.scale_review import release_held
 from service.monitoring.webhooks import check_webhook
 from service.series.schemas import Approval, Definition, Reasoned
 from service.series.settings import fit_settings, note_author, note_model_change, same_model
+from service.series.source import parts_of
 from service.series.tables import Series
 from service.series.versions import definition_of
+from service.stress_tests.checks import check_standing
 
 Fields = TypeVar("Fields", bound=FitOptions)
 
@@ -46,6 +49,17 @@ def redefine(series: Series, new: Definition, settings: Settings) -> None:
     if new.webhook != old.webhook:
         set_alerts(series, "webhook")
         series.announced = None
+
+
+def check_new_tests(
+    series: Series, old: Definition, history: History | None, settings: Settings
+) -> None:
+    """Only those that differ from the old: a test that has expired must not block other changes."""
+    new = definition_of(series)
+    tests = {k: test for k, test in new.stress_tests.items() if test != old.stress_tests.get(k)}
+    parts = history.parts if history else parts_of(new.source) if new.source else None
+    if tests and parts:
+        check_standing(settings, tests, new.model, history, parts)
 
 
 def _check_loosening(series: Series) -> None:

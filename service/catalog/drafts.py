@@ -19,6 +19,7 @@ from service.backend.settings import Settings
 from service.monitoring.filters import index_labels
 from service.monitoring.reviewing import assess, follow_up
 from service.monitoring.scale_review import note_scale_jumps
+from service.series.parts import PartsChange
 from service.series.source import check_source
 from service.series.tables import Origin, Series, Version
 from service.series.versions import check_storable, definition_of, newest_history, next_version
@@ -34,6 +35,7 @@ class Rows(NamedTuple):
 
     history: History
     origin: Origin
+    change: PartsChange | None = None
 
 
 Edit = Callable[[Series, History | None], Rows | None]
@@ -114,8 +116,8 @@ class Drafts:
         if source:
             check_source(source, after.parts)
         check_storable(after, series, self.settings)
-        version = next_version(series, before, after, rows.origin) if rows else None
-        note_scale_jumps(series, before, after)
+        version = next_version(series, before, after, rows.origin, rows.change) if rows else None
+        note_scale_jumps(series, after if rows and rows.change else before, after)
         assess(self.session, series, after)
         return version
 

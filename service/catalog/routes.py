@@ -1,5 +1,6 @@
 """Routes for a series and its data."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import sqlalchemy as sa
@@ -15,11 +16,21 @@ from service.backend.connections import Backend
 from service.backend.database import OUTAGES
 from service.backend.store import StoreError
 from service.catalog import removal, writing
-from service.catalog.definitions import as_sent, patched, reason_in, redefine
+from service.catalog.definitions import (
+    as_sent,
+    check_new_tests,
+    patched,
+    reason_in,
+    redefine,
+    set_by_panel,
+)
 from service.catalog.drafts import Draft, Rows
-from service.forecasts.bodies import HistoryBody, NoOptions, RawBody
+from service.catalog.files import Lineage, read_next
+from service.catalog.mending import PartsRequest, Removal, changing_parts, removing
+from service.forecasts.bodies import HistoryBody, RawBody
 from service.forecasts.body_schemas import EXAMPLE_HISTORY, history_body
 from service.http.dependencies import AppBackend
+from service.http.json_route import JsonRoute
 from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, NumberCursor, Page, cut
 from service.http.prefix import public_path
 from service.monitoring.filters import SeriesFilter
@@ -27,6 +38,7 @@ from service.monitoring.health import describe_series, state_of
 from service.monitoring.scoring import score_now_or_soon
 from service.series.schemas import (
     NAME_PATTERN,
+    Reasoned,
     ReasonedDefinition,
     ReasonQuery,
     SeriesDetail,
@@ -48,6 +60,7 @@ from service.series.versions import (
 router = APIRouter(prefix="/v1/series", tags=["series"])
 log = structlog.get_logger()
 
+_NO_ROWS: dict[int | str, dict[str, Any]] = {409: {"description": "The series has no rows yet."}}
 _EXAMPLE = {
     "source": {"recipe": "h8"},
     "schedule": {"cron": "30 17 * * FRI", "timezone": "America/New_York"},
@@ -90,15 +103,20 @@ def put_series(
         raise InputError("missing_field", "The body is empty. Send the series as JSON, or a file.")
     with backend.read() as session:
         known = find_series(session, Series.name == name, lock=False)
+        lineage = Lineage.of(session, known)
     remembered = None if _says_how_to_read(body) else _read_options(known)
-    submission = body.parse(ReasonedDefinition, remembered)
+    arrival = read_next(body, ReasonedDefinition, remembered, known, lineage)
+    submission = arrival.submission
 
     def edit(series: Series, before: History | None) -> Rows | None:
-        reading, rows = submission.reading, submission.given_history
+        reading, old, rows = submission.reading, definition_of(series), None
         redefine(series, as_sent(series, submission.options, whole=not reading), backend.settings)
+        if submission.given_history:
+            rows = writing.replacing(series, before, arrival.noted(series))
         if reading:
             writing.remember_reading(series, reading.options)
-        return writing.replacing(series, before, rows) if rows else None
+        check_new_tests(series, old, rows.history if rows else before, backend.settings)
+        return rows
 
     draft = writing.edit_series(backend, name, edit, create=True, reason=submission.options.reason)
     if draft.original is None:
@@ -117,9 +135,10 @@ def patch_series(
     """Change only the fields that are sent. Objects are merged, and null resets a field."""
     reason = reason_in(changes, reason)
 
-    def edit(series: Series, _rows: History | None) -> None:
-        sent = patched(definition_of(series), changes)
-        redefine(series, as_sent(series, sent, whole=True), backend.settings)
+    def edit(series: Series, rows: History | None) -> None:
+        old = definition_of(series)
+        redefine(series, as_sent(series, patched(old, changes), whole=True), backend.settings)
+        check_new_tests(series, old, rows, backend.settings)
 
     draft = writing.edit_series(backend, name, edit, reason=reason)
     with backend.read() as session:
@@ -145,29 +164,68 @@ def delete_series(name: SeriesName, backend: AppBackend) -> None:
 @router.post(
     "/{name}/observations",
     dependencies=WRITE,
-    openapi_extra=history_body(NoOptions, "Observations", example={"history": EXAMPLE_HISTORY}),
+    openapi_extra=history_body(Reasoned, "Observations", example={"history": EXAMPLE_HISTORY}),
 )
 def add_observations(name: SeriesName, body: HistoryBody, backend: AppBackend) -> SeriesWritten:
     """Add rows, or revise those of the same dates. A file is read as the series' last one was."""
     with backend.read() as session:
-        remembered = _read_options(get_series(session, name))
-    submission = body.parse(NoOptions, remembered)
+        known = get_series(session, name)
+        remembered, lineage = _read_options(known), Lineage.of(session, known)
+    arrival = read_next(body, Reasoned, remembered, known, lineage)
+    reading, reason = arrival.submission.reading, arrival.submission.options.reason
 
     def edit(series: Series, before: History | None) -> Rows:
-        if submission.reading and (remembered is None or _says_how_to_read(body)):
-            writing.remember_reading(series, submission.reading.options)
-        return writing.adding(series, before, submission.history)
+        rows = arrival.noted(series)
+        if reading and (remembered is None or _says_how_to_read(body)):
+            writing.remember_reading(series, reading.options)
+        return writing.adding(series, before, rows)
 
-    return _scored(backend, writing.edit_series(backend, name, edit))
+    return _scored(backend, writing.edit_series(backend, name, edit, reason=reason))
 
 
-@router.post(
-    "/{name}/confirmation",
+@router.delete("/{name}/observations", dependencies=WRITE, responses=_NO_ROWS)
+def remove_observations(
+    name: SeriesName, span: Annotated[Removal, Query()], backend: AppBackend
+) -> SeriesWritten:
+    """Remove the rows from `start` to `end`, in a new version."""
+    edit = partial(removing, span)
+    return _scored(backend, writing.edit_series(backend, name, edit, reason=span.reason))
+
+
+def change_parts(
+    name: SeriesName,
+    request: Annotated[PartsRequest, Body(examples=[{"rename": {"cash": "reserves"}}])],
+    backend: AppBackend,
+) -> SeriesWritten:
+    """Add, rename, merge and drop parts, in a new version. All but a rename start a refit.
+
+    The model, the standing tests and the reading of later files follow the change.
+    """
+    with backend.read() as session:
+        known = get_series(session, name)
+        if known.unit:
+            raise set_by_panel(known, "parts", f"POST /v1/panels/{known.panel}/parts")
+        remainder = Lineage.of(session, known).remainder(known.read_options)
+    edit = partial(changing_parts, request.change(), remainder, backend.settings)
+    return _scored(backend, writing.edit_series(backend, name, edit, reason=request.reason))
+
+
+router.add_api_route(
+    "/{name}/parts",
+    change_parts,
+    methods=["POST"],
     dependencies=WRITE,
-    responses={409: {"description": "The series has no rows yet."}},
+    responses={409: {"description": "It has no rows yet, or its panel or source sets its parts."}},
+    route_class_override=JsonRoute,
 )
+
+
+@router.post("/{name}/confirmation", dependencies=WRITE, responses=_NO_ROWS)
 def confirm_rows(name: SeriesName, backend: AppBackend) -> SeriesState:
-    """Vouch for the rows that look like other units. If the source's are held, a refit starts."""
+    """Vouch for rows that are doubted for their units, dates or size, and leave new columns out.
+
+    If the source's rows are held, a refit starts.
+    """
     with backend.write() as session:
         series = get_series(session, name, lock=True)
         writing.confirm(backend, session, series)

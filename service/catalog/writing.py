@@ -11,6 +11,7 @@ from service.backend.changes import note_change
 from service.backend.connections import Backend
 from service.catalog.drafts import Draft, Drafts, Edit, Rows, rehearsed
 from service.http.problems import not_found
+from service.monitoring.arrivals import vouch
 from service.monitoring.reviewing import review
 from service.monitoring.scale_review import confirm_scale_jumps
 from service.refits.jobs import enqueue_refit
@@ -22,6 +23,8 @@ from service.series.versions import definition_of, find_series, required_history
 def edit_series(
     backend: Backend, name: str, edit: Edit, *, create: bool = False, reason: str | None = None
 ) -> Draft:
+    """A series that has been fitted is fitted again if its parts change by more than names."""
+
     def plan(drafts: Drafts) -> Callable[[], Draft]:
         stored = find_series(drafts.session, Series.name == name, lock=drafts.locked)
         if stored is None and not create:
@@ -30,13 +33,23 @@ def edit_series(
 
         def store() -> Draft:
             old, new = _recorded(stored) if stored else None, _recorded(draft.series)
+            if draft.version and draft.version.parts_change:
+                new["parts"] = draft.version.parts_change
             note_change(drafts.session, draft.series.id, old, new, reason)
-            drafts.store()
+            (series,) = drafts.store()
+            if needs_refit(draft):
+                enqueue_refit(drafts.session, series, "request")
             return draft
 
         return store
 
     return rehearsed(backend, plan)
+
+
+def needs_refit(draft: Draft) -> bool:
+    series = draft.series
+    is_fitted = series.fit_id or series.alerts.get("approval")
+    return bool(is_fitted and draft.version and draft.version.version == series.parts_since)
 
 
 def _recorded(series: Series) -> dict[str, Any]:
@@ -64,6 +77,7 @@ def _whole(series: Series, before: History, rows: History) -> History:
 def confirm(backend: Backend, session: Session, series: Series) -> None:
     """Take the owner's word for a locked series' doubtful rows. A refit fetches held ones."""
     history = required_history(session, series)
+    vouch(series)
     if confirm_scale_jumps(series):
         enqueue_refit(session, series, "request")
     review(session, backend.settings, series, history)

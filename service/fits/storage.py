@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -16,7 +17,7 @@ from darma.schemas.results import FitSummary
 from service.backend.connections import Backend
 from service.backend.store import Store
 from service.fits.claims import own_claim
-from service.fits.tables import LooseFile, StoredFit
+from service.fits.tables import DURATION_BOUNDS, DurationBucket, LooseFile, StoredFit
 from service.http.problems import Problem, not_found
 
 # A loaded fit holds its draws, its filter and what has been computed from them.
@@ -49,8 +50,18 @@ def write_fit(backend: Backend, fit: Fit, *, lease: str | None, seconds: float) 
     )
     with backend.write() as session:
         session.merge(LooseFile(path=row.path, lease=lease))
+        _count_duration(session, seconds)
     backend.store.put(row.path, content)
     return row
+
+
+def _count_duration(session: Session, seconds: float) -> None:
+    bound = next((each for each in DURATION_BOUNDS if seconds <= each), 0)
+    if session.get(DurationBucket, bound) is None:
+        with suppress(sa.exc.IntegrityError), session.begin_nested():  # Another may be first.
+            session.execute(sa.insert(DurationBucket).values(at_most=bound, fits=0, seconds=0))
+    more = {"fits": DurationBucket.fits + 1, "seconds": DurationBucket.seconds + seconds}
+    session.execute(sa.update(DurationBucket).filter_by(at_most=bound).values(more))
 
 
 def record_fit(session: Session, written: StoredFit) -> None:

@@ -62,3 +62,16 @@ class LooseFile(Base):
 
     path: Mapped[str] = mapped_column(primary_key=True)
     lease: Mapped[str | None]
+
+
+DURATION_BOUNDS = (0.25, 0.5, 1, 2, 4, 8, 15, 30, 60, 120, 300, 900, 3600)
+
+
+class DurationBucket(Base):
+    """How many fits have ever taken about so long. Unlike the fits, a count never goes away."""
+
+    __tablename__ = "fit_durations"
+
+    at_most: Mapped[float] = mapped_column(sa.Double, primary_key=True)  # 0 for beyond all bounds
+    fits: Mapped[int] = mapped_column(sa.BigInteger)
+    seconds: Mapped[float] = mapped_column(sa.Double)

@@ -9,7 +9,7 @@ from threading import BoundedSemaphore
 from typing import Annotated, Any, Generic, TypeVar
 
 from fastapi import Depends, Request
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel
 from python_multipart.exceptions import FormParserError
 from starlette.formparsers import MultiPartException, MultiPartParser
 
@@ -30,12 +30,6 @@ Options = TypeVar("Options", bound=BaseModel)
 # gzip and zip, workbooks included. However small they come, they may be large once unpacked.
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04")
 _TURN_SECONDS = 10
-
-
-class NoOptions(BaseModel):
-    """For a route that takes a history and nothing else."""
-
-    model_config = ConfigDict(extra="forbid")
 
 
 @dataclass(frozen=True)

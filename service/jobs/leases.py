@@ -35,7 +35,7 @@ def is_awaited(backend: Backend) -> bool:
         return session.scalar(awaited) is not None
 
 
-def claim(backend: Backend, least_urgent: Priority = Priority.BULK) -> Job | None:
+def claim(backend: Backend, least_urgent: Priority = Priority.IDLE) -> Job | None:
     """Take the lease on the most urgent job that can run."""
     with backend.write() as session:
         job = session.scalar(

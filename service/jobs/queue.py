@@ -1,7 +1,7 @@
 """Adding, finding and ending jobs, each inside the caller's transaction."""
 
 import uuid
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import sqlalchemy as sa
@@ -64,6 +64,26 @@ def enqueue_each(
         session.execute(sa.insert(Job).values(max_attempts=max_attempts), rows)
     for _ in rows:
         after_commit(session, Broker.wake_workers)
+
+
+def enqueue_missing(
+    session: Session,
+    kind: str,
+    payloads: Sequence[tuple[str, dict[str, Any]]],
+    *,
+    priority: Priority,
+) -> None:
+    """As `enqueue_each`, but for those that are queued already, and so will see all there is now.
+
+    Such a job must lock its subject to read it, or it could read before this is committed.
+    """
+    if not payloads:
+        return
+    query = sa.select(Job.subject, Job.payload).filter_by(kind=kind, status="queued")
+    rows = session.execute(query.where(Job.subject.in_({subject for subject, _ in payloads})))
+    queued = {(subject, *payload.values()) for subject, payload in rows}
+    missing = (each for each in payloads if (each[0], *each[1].values()) not in queued)
+    enqueue_each(session, kind, missing, priority=priority)
 
 
 def _new_job(

@@ -106,7 +106,7 @@ def _check_room(session: Session, limit: int) -> None:
             Job.status == "queued",
             Job.team == current_team(),
             Job.parent_id.is_(None),
-            Job.priority.not_in([Priority.NOTICE, Priority.SCHEDULED]),
+            Job.priority <= Priority.PROMPT,
         )
     )
     if queued and queued > limit:

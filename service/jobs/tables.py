@@ -21,6 +21,7 @@ class Priority(IntEnum):
     NOTICE = 15  # short, and of less use when late
     SCHEDULED = 20
     BULK = 30
+    IDLE = 40  # Any refit would do the same on its way.
 
 
 class Job(Base):

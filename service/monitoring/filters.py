@@ -1,4 +1,4 @@
-"""Choosing series by label, health and prefix."""
+"""Choosing series by label, health, warning and name."""
 
 from collections.abc import Sequence
 from typing import Annotated
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from service.access.teams import reachable, starts_with
 from service.backend.settings import Settings
-from service.monitoring.health import health_column
+from service.monitoring.health import health_column, warning_column
 from service.series.schemas import NAME_PATTERN, Health, Labels
 from service.series.tables import Label, Series
 
@@ -20,6 +20,13 @@ class SeriesFilter(BaseModel):
     )
     health: list[Health] = Field(default=[], description="Repeated, any may match.")
     prefix: str | None = Field(default=None, pattern=NAME_PATTERN, description="Of the name.")
+    warning: list[Annotated[str, Field(pattern=r"^[a-z_]{1,100}$")]] = Field(
+        default=[], max_length=20, description="A warning's code. Repeated, any may match."
+    )
+    panel: str | None = Field(default=None, pattern=NAME_PATTERN, description="Only its units.")
+    search: str | None = Field(
+        default=None, pattern=r"^[^\x00]{1,200}$", description="In the name, or in a unit's own."
+    )
 
     def condition(self, settings: Settings) -> sa.ColumnElement[bool]:
         conditions = [reachable(Series.name), starts_with(Series.name, self.prefix)]
@@ -28,6 +35,13 @@ class SeriesFilter(BaseModel):
             conditions.append(Series.id.in_(sa.select(Label.series_id).where(spellings)))
         if self.health:
             conditions.append(health_column(settings).in_(self.health))
+        if self.warning:
+            conditions.append(sa.or_(*(warning_column(settings, code) for code in self.warning)))
+        if self.panel:
+            conditions += [Series.panel == self.panel, Series.unit.is_not(None)]
+        if self.search:
+            names = (Series.name, Series.unit)
+            conditions.append(sa.or_(*(n.icontains(self.search, autoescape=True) for n in names)))
         return sa.and_(*conditions)
 
 

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from sqlalchemy.orm import Session, aliased
 
 from darma.errors import Notice
+from service.access.teams import reachable
 from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.claims import is_pinned
@@ -19,7 +20,18 @@ from service.jobs.tables import UNFINISHED, Job
 from service.series.schemas import Health, SeriesFitState, SeriesState
 from service.series.tables import NEWEST_VERSION, Series, SeriesFit, Version
 
-Topic = Literal["refit", "source", "scores", "webhook", "units", "forecast", "approval"]
+Topic = Literal[
+    "refit",
+    "source",
+    "scores",
+    "webhook",
+    "units",
+    "forecast",
+    "approval",
+    "dates",
+    "columns",
+    "standing",
+]
 
 # A scheduler takes a slot within seconds, so one this late means that none is running.
 _OVERDUE = dt.timedelta(minutes=15)
@@ -47,6 +59,13 @@ def health_column(settings: Settings) -> sa.ColumnElement[str]:
     )
 
 
+def warning_column(settings: Settings, code: str) -> sa.ColumnElement[bool]:
+    """Whether a series has this warning. In a message, the quotes would be escaped."""
+    flags = {notice.code: flag for notice, flag in _warn_when(settings).items()}
+    stored = sa.cast(Series.alerts, sa.Text).contains(f'"code": "{code}"', autoescape=True)
+    return stored | flags.get(code, sa.false())
+
+
 class Census(NamedTuple):
     """How many series have each health, and each warning."""
 
@@ -56,8 +75,9 @@ class Census(NamedTuple):
 
 
 def take_census(session: Session, settings: Settings) -> Census:
+    """Of the series that the caller reaches."""
     by_health, by_warning, stale = Counter[str](), Counter[str](), 0
-    for _, health, warnings in health_of(session, settings, sa.true()):
+    for _, health, warnings in health_of(session, settings, reachable(Series.name)):
         codes = {notice.code for notice in warnings}
         by_health[health] += 1
         by_warning.update(codes)
@@ -125,6 +145,8 @@ def describe_series(
                 warnings=warnings,
                 fit=fit and describe_fit(series, fit, pinned),
                 pending_fit=(found := pending.get(series.id)) and describe_fit(series, *found),
+                limits_at_risk=series.limits_at_risk or [],
+                new_columns=list((series.arrivals or {}).get("new_columns", ())),
                 refit=describe(session, refit) if refit else None,
                 next_refit_at=series.next_refit_at,
                 source_status=series.source_status,

@@ -1,6 +1,6 @@
 """Scoring a series' longer forecasts. Each is kept beside a score until its own row comes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from darma.paths.rollout import simulate
 from darma.schemas.results import ByPart
 from darma.schemas.spec import DEFAULT_LEVELS
 from darma.scoring.quantile_scores import loss_and_coverage
+from service.series.parts import PartsChange
 from service.series.schemas import LongerForecast, LongerScore, Score
 
 STEPS = (4, 13)
@@ -42,6 +43,22 @@ def longer_forecasts(fit: Fit, state: Filter, history: History) -> list[LongerFo
         for step, (ahead, row) in enumerate(zip(future, rows, strict=True), start=1)
         if step in STEPS
     ]
+
+
+def under_new_names(score: Score, changes: Sequence[PartsChange]) -> Score:
+    """With its longer forecasts renamed. Those of other parts can no longer be scored."""
+    ahead = score.ahead
+    for change in changes:
+        ahead = [] if change.needs_refit else [_renamed(each, change.rename) for each in ahead]
+    return score.model_copy(update={"ahead": ahead})
+
+
+def _renamed(forecast: LongerForecast, names: Mapping[str, str]) -> LongerForecast:
+    quantiles = {
+        level: {names.get(part, part): share for part, share in shares.items()}
+        for level, shares in forecast.quantiles.items()
+    }
+    return forecast.model_copy(update={"quantiles": quantiles})
 
 
 def with_longer_scores(score: Score, earlier: Sequence[Score], calendar: Calendar) -> Score:

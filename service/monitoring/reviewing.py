@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
+from typing import Any
 
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
@@ -15,10 +16,16 @@ from service.backend.connections import Backend
 from service.backend.database import now
 from service.backend.settings import Settings
 from service.fits.storage import when_damage_changes
+from service.jobs import queue
+from service.jobs.tables import Priority
+from service.monitoring.alarms import raise_alarms
+from service.monitoring.arrivals import future_ends_at, note_dates
 from service.monitoring.health import health_of, set_alerts
 from service.monitoring.scale_review import note_scale_jumps
+from service.monitoring.standing import queue_due_tests
 from service.monitoring.webhooks import announce_each
-from service.series.tables import Series, SeriesFit
+from service.series.served import other_parts, renamed_spec, unprepared
+from service.series.tables import Series, SeriesFit, Version
 from service.series.versions import definition_of, find_series, newest_history, period_days
 
 # The troubles that no refit's event tells of.
@@ -31,6 +38,12 @@ ANNOUNCED = frozenset(
         "units_suspect",
         "rows_held",
         "approval_pending",
+        "new_columns",
+        "row_after_gap",
+        "row_in_future",
+        "surprising_row",
+        "surprising_total",
+        "stress_test_failed",
     }
 )
 # A row is dated by its period's start, so the next is whole two periods later. It is then given
@@ -38,6 +51,7 @@ ANNOUNCED = frozenset(
 _PERIODS_ALLOWED = 3
 _DAYS_ALLOWED = 14
 _BATCH = 20
+UPKEEP_JOB = "upkeep"  # Scores the new rows, and makes the forecast ahead.
 
 
 def review(session: Session, settings: Settings, series: Series, newest: History) -> None:
@@ -49,13 +63,20 @@ def review(session: Session, settings: Settings, series: Series, newest: History
 def assess(session: Session, series: Series, newest: History) -> None:
     """The costly half of a review. It changes only `series`, which may be a draft."""
     series.late_at = _late_at(newest, definition_of(series).max_data_age_days)
-    series.review_at = series.late_at if series.late_at and series.late_at >= now() else None
+    note_dates(series, newest)
+    times = (series.late_at, future_ends_at(series))
+    series.review_at = min((time for time in times if time and time >= now()), default=None)
+    if series.alerts.get("scores"):  # A confirmation or an event may have ended them.
+        raise_alarms(session, series)
     set_alerts(series, "forecast", _obstacles(session, series, newest))
 
 
 def follow_up(session: Session, settings: Settings, assessed: Sequence[Series]) -> None:
     """The other half, for any number of locked series: queue what their changes call for."""
-    _announce_changes(session, settings, assessed)
+    queue_due_tests(session, assessed)
+    behind = [(series.id, dict[str, Any]()) for series in unprepared(session, assessed)]
+    queue.enqueue_missing(session, UPKEEP_JOB, behind, priority=Priority.IDLE)
+    announce_changes(session, settings, assessed)
 
 
 def review_due_series(backend: Backend) -> None:
@@ -88,8 +109,8 @@ def note_refusal(
     with backend.write(recorded=False) as session:
         series = find_series(session, Series.id == series_id, lock=True)
         if series and (series.version, series.fit_id) == (version, fit_id):
-            set_alerts(series, "forecast", [_unavailable(error)])
-            _announce_changes(session, backend.settings, [series])
+            set_alerts(series, "forecast", [_unavailable(error.detail)])
+            announce_changes(session, backend.settings, [series])
 
 
 def _late_at(history: History, max_age_days: int | None) -> dt.datetime | None:
@@ -101,24 +122,28 @@ def _late_at(history: History, max_age_days: int | None) -> dt.datetime | None:
 
 
 def _obstacles(session: Session, series: Series, history: History) -> list[Notice]:
-    served = sa.select(SeriesFit.model).filter_by(series_id=series.id, fit_id=series.fit_id)
-    fitted = session.scalar(served.limit(1)) if series.fit_id else None
-    if fitted is None:
+    if series.fit_id is None:
         return []
-    spec = ModelSpec.model_validate(fitted)
+    if not series.can_forecast:
+        return [_unavailable(other_parts(series.name).details.detail)]
+    of_its_rows = (Version.series_id == series.id) & (Version.version == SeriesFit.version)
+    served = sa.select(SeriesFit.model, Version.parts).join(Version, of_its_rows)
+    its_own = (SeriesFit.series_id == series.id) & (SeriesFit.fit_id == series.fit_id)
+    fitted = session.execute(served.where(its_own).limit(1)).one()
+    spec = renamed_spec(ModelSpec.model_validate(fitted.model), fitted.parts, history.parts)
     try:
         check(history, spec)
         check_forecast(history, spec, horizon=1)
     except InputError as error:
-        return [_unavailable(error)]
+        return [_unavailable(error.detail)]
     return []
 
 
-def _unavailable(error: InputError) -> Notice:
-    return Notice(code="forecast_unavailable", message=f"It has no forecast. {error.detail}")
+def _unavailable(reason: str) -> Notice:
+    return Notice(code="forecast_unavailable", message=f"It has no forecast. {reason}")
 
 
-def _announce_changes(session: Session, settings: Settings, changed: Sequence[Series]) -> None:
+def announce_changes(session: Session, settings: Settings, changed: Sequence[Series]) -> None:
     listening = {series.id: series for series in changed if series.definition.get("webhook")}
     if not listening:
         return

@@ -3,19 +3,26 @@
 import datetime as dt
 import math
 
+import numpy as np
 from pydantic import BaseModel
 
+from darma.errors import Notice, quote
 from darma.forecasting.scale_jumps import (
     LEAST_FACTOR,
+    UNITS_CODE,
     Jump,
     restatements,
     scale_jumps,
     scale_warnings,
 )
 from darma.history import History
+from darma.schemas.spec import ModelSpec
 from service.monitoring.health import set_alerts
+from service.series.parts import PartsChange
 from service.series.tables import Series
 from service.series.versions import definition_of
+
+_WHOLE_ROW = ""  # In place of a part's name, which is never empty.
 
 
 class _Review(BaseModel):
@@ -33,7 +40,7 @@ def note_scale_jumps(series: Series, before: History | None, after: History) -> 
         factor = jump.factor * (earlier.factor if earlier else 1)
         if not 1 / LEAST_FACTOR < factor < LEAST_FACTOR:  # Or else it has been put back.
             restated[jump.part] = jump._replace(factor=factor)
-    found = [*scale_jumps(after, definition_of(series).model), *restated.values()]
+    found = [*_jumps(after, definition_of(series).model), *restated.values()]
     review.doubted = _other_than(review.confirmed, found)
     # Rows that were held and have now been sent by hand are no longer missing.
     review.held = _other_than(found, review.held)
@@ -47,8 +54,8 @@ def hold_back(series: Series, before: History | None, offered: History) -> dt.da
     review, model = _load(series), definition_of(series).model
     review.held = []
     if before is not None:  # With nothing to go on serving, a warning is of more use.
-        found = scale_jumps(offered, model) + _restated(series, before, offered)
-        review.held = _other_than(review.confirmed + scale_jumps(before, model), found)
+        found = _jumps(offered, model) + _restated(series, before, offered)
+        review.held = _other_than(review.confirmed + _jumps(before, model), found)
     _save(series, review)
     return min((jump.date for jump in review.held), default=None)
 
@@ -61,6 +68,19 @@ def confirm_scale_jumps(series: Series) -> bool:
     return bool(review.held)
 
 
+def follow_jumps(series: Series, change: PartsChange) -> None:
+    """What was doubted or confirmed of a part stays so under its new name."""
+    followed = {
+        state: [
+            jump._replace(part=name)
+            for jump in jumps
+            if (name := change.fate(jump.part)) is not None
+        ]
+        for state, jumps in _load(series)
+    }
+    _save(series, _Review(**followed))
+
+
 def release_held(series: Series) -> None:
     _save(series, _load(series).model_copy(update={"held": []}))
 
@@ -70,9 +90,36 @@ def _restated(series: Series, before: History | None, after: History) -> list[Ju
         return []
     # Bringing a part's old rows into line with its new ones mends a jump.
     model = definition_of(series).model
-    mended = _other_than(scale_jumps(after, model), scale_jumps(before, model))
+    mended = _other_than(_jumps(after, model), _jumps(before, model))
     parts = {jump.part for jump in mended}
-    return [jump for jump in restatements(before, after) if jump.part not in parts]
+    found = restatements(before, after) or restatements(_totals(before), _totals(after))
+    return [jump for jump in found if jump.part not in parts]
+
+
+def _jumps(history: History, model: ModelSpec) -> list[Jump]:
+    """Of a part, or of a whole row, which leaves its shares as they were but not its amounts."""
+    jumps = scale_jumps(history, model)
+    of_parts = {jump.date for jump in jumps}
+    for jump in scale_jumps(_totals(history), model):
+        row = history.dates.index(jump.date)
+        # A missing cell moves the total too.
+        same_cells = np.array_equal(*np.isnan(history.amounts[row - 1 : row + 1]))
+        if same_cells and jump.date not in of_parts:
+            jumps.append(jump)
+    return jumps
+
+
+def _totals(history: History) -> History:
+    return History(history.dates, (_WHOLE_ROW,), np.nansum(history.amounts, axis=1, keepdims=True))
+
+
+def _warnings(jumps: list[Jump], code: str = UNITS_CODE, advice: str = "") -> list[Notice]:
+    return [
+        Notice(
+            code=code, message=each.message.replace(f", {quote(_WHOLE_ROW)} ", ", the total ", 1)
+        )
+        for each in scale_warnings(jumps, code, advice)
+    ]
 
 
 def _other_than(known: list[Jump], jumps: list[Jump]) -> list[Jump]:
@@ -93,6 +140,6 @@ def _load(series: Series) -> _Review:
 def _save(series: Series, review: _Review) -> None:
     series.scale_review = review.model_dump(mode="json")
     confirm = f"POST /v1/series/{series.name}/confirmation"
-    doubted = scale_warnings(review.doubted, advice=f"Send it again, or vouch for it: {confirm}.")
+    doubted = _warnings(review.doubted, advice=f"Send it again, or vouch for it: {confirm}.")
     advice = f"The source's rows from that date are held back. To take them: {confirm}."
-    set_alerts(series, "units", doubted + scale_warnings(review.held, "rows_held", advice))
+    set_alerts(series, "units", doubted + _warnings(review.held, "rows_held", advice))

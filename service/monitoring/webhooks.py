@@ -22,7 +22,9 @@ from service.series.schemas import Webhook
 from service.series.tables import Series
 from service.series.versions import find_series
 
-Event = Literal["refit.succeeded", "refit.unchanged", "refit.failed", "health.changed"]
+Event = Literal[
+    "refit.succeeded", "refit.unchanged", "refit.failed", "health.changed", "stress_test.alert"
+]
 
 # Each pause is four times the last, so from one second the attempts span a day.
 ATTEMPTS = 10

@@ -1,5 +1,6 @@
 """Prometheus metrics. All but latency come from the database, so any API process has them all."""
 
+import json
 from collections.abc import Iterator
 from datetime import timedelta
 from typing import get_args
@@ -7,7 +8,7 @@ from typing import get_args
 import numpy as np
 import sqlalchemy as sa
 from prometheus_client import Histogram, generate_latest
-from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.core import GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 from sqlalchemy.orm import Session
 
@@ -15,14 +16,16 @@ from darma.schemas.results import Status
 from service.backend.broker import Role
 from service.backend.connections import Backend
 from service.backend.database import now
-from service.fits.tables import StoredFit
+from service.fits.tables import DURATION_BOUNDS, DurationBucket, StoredFit
 from service.jobs.leases import runnable
 from service.jobs.tables import Job
 from service.monitoring.health import Census, take_census
 from service.monitoring.reviewing import ANNOUNCED
 from service.series.schemas import Health
+from service.series.tables import Series
 
 _RECENT = timedelta(days=1)
+_MOST_CHANCES = 1000
 
 
 def latency_histogram() -> Histogram:
@@ -44,6 +47,8 @@ def exposition(backend: Backend, latency: Histogram) -> bytes:
             with backend.read() as session:
                 yield from _queue(session)
                 yield from _fits(session)
+                yield _durations(session)
+                yield from _limits(session)
                 yield from _series(take_census(session, backend.settings))
 
     return generate_latest(Snapshot())
@@ -79,11 +84,47 @@ def _fits(session: Session) -> Iterator[Metric]:
     yield GaugeMetricFamily("darma_damaged_fits", "Fits whose file was found damaged.", damaged)
 
 
+def _durations(session: Session) -> Metric:
+    rows = session.scalars(sa.select(DurationBucket)).all()
+    buckets = [
+        (str(float(bound)), sum(row.fits for row in rows if 0 < row.at_most <= bound))
+        for bound in DURATION_BOUNDS
+    ]
+    return HistogramMetricFamily(
+        "darma_fit_duration_seconds",
+        "Time per fit.",
+        buckets=[*buckets, ("+Inf", sum(row.fits for row in rows))],
+        sum_value=sum(row.seconds for row in rows),
+    )
+
+
+def _limits(session: Session) -> Iterator[Metric]:
+    query = sa.select(Series.name, Series.limits_at_risk).where(Series.limits_at_risk.is_not(None))
+    risks = [(name, risk) for name, own in session.execute(query) for risk in own or ()]
+    limits = {(name, risk["standing"], json.dumps(risk["asked"])) for name, risk in risks}
+    yield GaugeMetricFamily("darma_limits_at_risk", "Limits at risk in any scenario.", len(limits))
+    # Limits with no names may share their labels, and the greatest chance then stands for them.
+    chances: dict[tuple[str, ...], float] = {}
+    for name, risk in sorted(risks, key=lambda each: -each[1]["chance"])[:_MOST_CHANCES]:
+        chances.setdefault(
+            (name, risk["standing"], risk["limit"], risk["scenario"]), risk["chance"]
+        )
+    gauge = GaugeMetricFamily(
+        "darma_breach_chance",
+        "The chance of crossing a limit that is at risk.",
+        labels=["series", "standing", "limit", "scenario"],
+    )
+    for labels, chance in chances.items():
+        gauge.add_metric(labels, chance)
+    yield gauge
+
+
 def _series(census: Census) -> Iterator[Metric]:
     by_health = {health: float(census.by_health[health]) for health in get_args(Health)}
     # Zeros too, so that an alert on one of them has something to return to.
     by_code = {
-        code: float(census.by_warning[code]) for code in sorted({*ANNOUNCED, *census.by_warning})
+        code: float(census.by_warning[code])
+        for code in sorted({*ANNOUNCED, "limit_at_risk", *census.by_warning})
     }
     yield GaugeMetricFamily("darma_stale_series", "Series that are stale.", census.stale)
     unhealthy = census.by_health.total() - census.by_health["ok"]

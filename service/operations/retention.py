@@ -9,6 +9,7 @@ from service.backend.database import now
 from service.backtests.tables import StoredBacktest
 from service.fits.storage import delete_fit
 from service.fits.tables import Pin, StoredFit
+from service.panels.tables import StoredPanelBacktest
 from service.series.tables import Series, SeriesFit, Version
 from service.stress_tests.tables import StoredStressTest
 
@@ -43,4 +44,7 @@ def apply_retention(backend: Backend) -> None:
         finished = StoredBacktest.verdict.is_not(None)
         session.execute(
             sa.delete(StoredBacktest).where(finished, StoredBacktest.created_at < cutoff)
+        )
+        session.execute(
+            sa.delete(StoredPanelBacktest).where(StoredPanelBacktest.finished_at < cutoff)
         )

@@ -1,7 +1,9 @@
 """A panel as callers send it and see it."""
 
 import datetime as dt
+from typing import Annotated
 
+from fastapi import Path
 from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import Notice
@@ -9,10 +11,23 @@ from darma.history import HistoryJson
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
 from service.series.cron import Schedule
-from service.series.schemas import APPROVAL_HELP, Approval, Health, Labels, Reasoned, Webhook
+from service.series.schemas import (
+    APPROVAL_HELP,
+    NAME_PATTERN,
+    Approval,
+    Health,
+    Labels,
+    Readiness,
+    Reasoned,
+    StandingTests,
+    Webhook,
+)
+
+# Short enough to leave room for a unit's name in its series'.
+PanelName = Annotated[str, Path(pattern=NAME_PATTERN, max_length=60, examples=["banks"])]
 
 
-class PanelRows(BaseModel):
+class PanelRows(Reasoned):
     """Rows as JSON, or how to find the units in a file."""
 
     model_config = ConfigDict(extra="forbid")
@@ -28,10 +43,12 @@ class PanelDefinition(FitOptions):
     schedule: Schedule | None = None
     webhook: Webhook | None = Field(default=None, description="For each unit that has none.")
     approval: Approval = Field(default="never", description=APPROVAL_HELP)
+    stress_tests: StandingTests = Field(default={})
+    ready: Readiness = Field(default_factory=Readiness)
     max_data_age_days: int | None = Field(default=None, ge=1, le=100_000)
 
 
-class PanelRequest(PanelRows, Reasoned, PanelDefinition):
+class PanelRequest(PanelRows, PanelDefinition):
     """A panel's definition and its rows."""
 
 

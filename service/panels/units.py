@@ -13,7 +13,8 @@ from service.series.schemas import Definition, Labels
 from service.series.tables import Series
 
 _LONGEST_NAME, _HASH = 100, 8
-_UNLESS_ITS_OWN = ("max_data_age_days", "webhook")
+_UNLESS_ITS_OWN = ("max_data_age_days", "webhook", "ready")
+_DEFAULTS = Definition()
 _SHAPE_OF_THE_PRIOR = {"preset", "revision", "hierarchy"}
 
 
@@ -44,9 +45,12 @@ def inherited(own: Definition, old: PanelDefinition, new: PanelDefinition) -> De
     if all(getattr(own.model, name) == getattr(new.model, name) for name in _SHAPE_OF_THE_PRIOR):
         fields["model"] = new.model.model_copy(update={"pooled": own.model.pooled})
     for name in _UNLESS_ITS_OWN:
-        if fields[name] in (None, getattr(old, name)):
+        if fields[name] in (getattr(_DEFAULTS, name), getattr(old, name)):
             fields[name] = getattr(new, name)
     fields["labels"] = _labels(own.labels, old.labels, new.labels)
+    tests = own.stress_tests.items()
+    own_tests = {label: test for label, test in tests if test != old.stress_tests.get(label)}
+    fields["stress_tests"] = new.stress_tests | own_tests
     return validated(Definition, fields)
 
 

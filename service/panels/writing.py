@@ -1,33 +1,39 @@
-"""Storing a panel: its definition, its units and their rows, all or nothing."""
+"""Storing, deleting and erasing a panel with its units, all or nothing."""
 
 import uuid
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import sqlalchemy as sa
 from sqlalchemy.orm import Session
 
 from darma.errors import InputError, LimitError, Notice, listing, quote
 from darma.history import History
-from darma.history.panel import MAX_UNITS, Panel, naming_unit
+from darma.history.panel import MAX_UNITS, naming_unit
 from darma.models.registry import keeping_revision
 from darma.panels.fitting import check_poolable
 from service.backend.changes import note_change
 from service.backend.connections import Backend
 from service.backend.database import now
 from service.catalog import removal, writing
-from service.catalog.definitions import redefine
-from service.catalog.drafts import Drafts, Rows, rehearsed
+from service.catalog.definitions import check_new_tests, redefine
+from service.catalog.drafts import Drafts, Edit, Rows, rehearsed
+from service.catalog.files import Lineage
 from service.http.problems import Problem, not_found
 from service.jobs import queue
-from service.jobs.tables import Job, Priority
+from service.jobs.tables import Job
+from service.monitoring.arrivals import note_columns
+from service.panels.bodies import PanelBody
+from service.panels.refits import enqueue_refit
 from service.panels.schemas import PanelDefinition
 from service.panels.tables import PanelUnit, StoredPanel
 from service.panels.units import in_panel, inherited, series_name, units_of, without_inheritance
-from service.series.merging import with_same_parts, with_zeros
-from service.series.tables import NEWEST_VERSION, Series, Version
+from service.series.merging import absent_parts, with_same_parts, with_zeros
+from service.series.parts import PartsChange
+from service.series.tables import NEWEST_VERSION, Series, Tombstone, Version
 from service.series.versions import definition_of
 from service.stress_tests.tables import StoredStressTest
 
@@ -39,10 +45,12 @@ class PanelEdit:
     """What a request does to a panel."""
 
     define: Callable[[PanelDefinition], PanelDefinition] = lambda old: old
-    rows: Panel = field(default_factory=dict)
+    body: PanelBody[Any] | None = None
     replace: bool = False
     """Whether the rows take the place of all the old, so that the units which they lack go."""
-    read_options: dict[str, Any] | None = None
+    mend: Edit | None = None
+    """For every unit, in place of any change that `define` would hand down."""
+    parts_change: PartsChange | None = None
     create: bool = False
     reason: str | None = None
 
@@ -76,33 +84,43 @@ def _plan(name: str, edit: PanelEdit, drafts: Drafts) -> Callable[[], Written]:
     new = edit.define(old)
     check_poolable(new.model)
     new = new.model_copy(update={"model": keeping_revision(new.model, old.model)})
-    gone = [units.pop(unit) for unit in list(units) if edit.replace and unit not in edit.rows]
-    if not (edit.rows or units):
+    sent = edit.body.rows if edit.body else {}
+    gone = [units.pop(unit) for unit in list(units) if edit.replace and unit not in sent]
+    if not (sent or units):
         raise InputError("missing_field", "A new panel needs `units`, or a file with `unit`.")
-    if len(units.keys() | edit.rows.keys()) > MAX_UNITS:
+    if len(units.keys() | sent.keys()) > MAX_UNITS:
         raise LimitError("too_many_units", f"A panel may have {MAX_UNITS:,} units. Split it.")
-    parts = _parts(session, name) or next(iter(edit.rows.values())).parts
-    drafts.depend_on(old, new, parts)
+    parts = _parts(session, name) or next(iter(sent.values())).parts
+    # All units have the same parts, so the panel's tests are tried on one: the most complete.
+    example = max(sent, key=lambda unit: len(sent[unit])) if edit.replace else None
+    example = example or _longest(session, name) or next(iter(sent))
+    remainder = lineage_of(session, stored).remainder(stored.read_options if stored else None)
+    drafts.depend_on(old, new, parts, example)
 
     def change(unit: str, series: Series, before: History | None) -> Rows | None:
+        own, rows = definition_of(series), None
         series.panel, series.unit = name, unit
-        redefine(series, inherited(definition_of(series), old, new), drafts.settings)
-        if (rows := edit.rows.get(unit)) is None:
-            return None
-        if unit not in units:
-            rows = with_same_parts(parts, with_zeros(rows, parts))
-        return (writing.replacing if edit.replace else writing.adding)(series, before, rows)
+        redefine(series, inherited(own, old, new), drafts.settings)
+        if edit.body and unit in sent:
+            history = _noted(edit.body, series, None if edit.replace else before, remainder)
+            if unit not in units:
+                history = with_same_parts(parts, with_zeros(history, parts))
+            rows = (writing.replacing if edit.replace else writing.adding)(series, before, history)
+        if unit == example and new.stress_tests != old.stress_tests:
+            check_new_tests(series, own, rows.history if rows else before, drafts.settings)
+        return rows
 
     def leave(series: Series, _rows: History | None) -> None:
         series.unit = None
         redefine(series, without_inheritance(definition_of(series), old), drafts.settings)
 
-    joining = _joining(drafts, name, (unit for unit in edit.rows if unit not in units))
+    made = []
+    joining = _joining(drafts, name, (unit for unit in sent if unit not in units))
     for unit, series in (units | joining).items():
-        if unit in edit.rows or new != old:
+        if unit in sent or edit.mend or new != old:
             own_name = series.name if series else series_name(name, unit)
             with naming_unit(unit):
-                drafts.make(own_name, series, partial(change, unit))
+                made.append(drafts.make(own_name, series, edit.mend or partial(change, unit)))
     tested = sa.select(StoredStressTest.series_id).where(
         StoredStressTest.series_id.in_([series.id for series in gone])
     )
@@ -117,8 +135,11 @@ def _plan(name: str, edit: PanelEdit, drafts: Drafts) -> Callable[[], Written]:
         panel = stored or StoredPanel(id=uuid.uuid4().hex, name=name)
         panel.definition = new.model_dump(mode="json")
         was = old.model_dump(mode="json") if stored else None
-        note_change(session, panel.id, was, panel.definition, edit.reason)
-        panel.read_options = edit.read_options or panel.read_options
+        mended = {"parts": edit.parts_change.record()} if edit.parts_change else {}
+        note_change(session, panel.id, was, panel.definition | mended, edit.reason)
+        panel.read_options = (edit.body and edit.body.read_options) or panel.read_options
+        if edit.parts_change:
+            panel.parts_changes = [*(panel.parts_changes or ()), edit.parts_change.record()]
         if new.schedule != old.schedule:
             panel.next_refit_at = new.schedule.next_slot(now()) if new.schedule else None
         session.add(panel)
@@ -128,18 +149,43 @@ def _plan(name: str, edit: PanelEdit, drafts: Drafts) -> Callable[[], Written]:
         written = drafts.store()
         joined = (series for series in written if series.unit in joining)
         session.add_all(PanelUnit(series_id=series.id, panel_id=panel.id) for series in joined)
-        _score_soon(session, name)
+        if any(map(writing.needs_refit, made)):
+            # A refit that is running has pooled the old parts.
+            queue.cancel_all(session, (Job.subject == panel.id) & (Job.kind == "panel_refit"))
+            enqueue_refit(session, panel, "request")
         return Written(stored is None, warnings)
 
     return store
 
 
-def _score_soon(session: Session, panel: str) -> None:
-    unscored = sa.exists().where(
-        Version.series_id == Series.id, Version.unscored_fit_id.is_not(None)
-    )
-    ids = session.scalars(sa.select(Series.id).where(in_panel(panel), unscored)).all()
-    queue.enqueue_each(session, "scores", ((each, {}) for each in ids), priority=Priority.NOTICE)
+def lineage_of(session: Session, panel: StoredPanel | None) -> Lineage:
+    if panel is None or not panel.parts_changes:
+        return Lineage()
+    changes = [PartsChange.model_validate(each) for each in panel.parts_changes]
+    return Lineage(_parts(session, panel.name), changes)
+
+
+def _noted(
+    body: PanelBody[Any], series: Series, before: History | None, remainder: str | None
+) -> History:
+    """A unit's rows, once it has taken note of the file's columns.
+
+    An empty cell is missing if the unit has had that part, and so is what it leaves of a total.
+    """
+    unit = str(series.unit)
+    rows = body.rows[unit]
+    if unit in body.columns:
+        rows = replace(rows, warnings=(*rows.warnings, *note_columns(series, body.columns[unit])))
+    if before and (missing := set(body.blank.get(unit, ())) - set(absent_parts(before))):
+        unknown = [part in missing or part == remainder for part in rows.parts]
+        rows = replace(rows, amounts=np.where(unknown, np.nan, rows.amounts))
+    return rows
+
+
+def _longest(session: Session, panel: str) -> str | None:
+    query = sa.select(Series.unit).join(Version, NEWEST_VERSION).where(in_panel(panel))
+    newest_first = query.order_by(Version.last_date.desc(), Version.rows.desc(), Series.unit)
+    return session.scalar(newest_first.limit(1))
 
 
 def _parts(session: Session, panel: str) -> tuple[str, ...]:
@@ -195,3 +241,32 @@ def _say_who_went(doomed: list[Series], leaving: list[Series]) -> list[Notice]:
         )
         notices.append(Notice(code="units_kept_apart", message=message))
     return notices
+
+
+def delete_panel(backend: Backend, name: str) -> None:
+    """With its units' series. Their fits stay."""
+    with backend.write() as session:
+        panel = get_panel(session, name, lock=True)
+        removal.remove(session, list(units_of(session, name, lock=True).values()))
+        _remove_panel(session, panel)
+
+
+def erase_panel(backend: Backend, name: str) -> None:
+    """With every unit that it has or has had, though it may be deleted already."""
+    with backend.write() as session:
+        panel = find_panel(session, name, lock=True)
+        ever = sa.select(Series).where(Series.panel == name).order_by(Series.id)
+        removal.remove(session, session.scalars(ever.with_for_update(key_share=True)).all())
+        if panel:
+            _remove_panel(session, panel)
+        traces = session.scalars(sa.select(Tombstone).where(Tombstone.panel == name)).all()
+        if not traces:
+            raise not_found("panel", name)
+        removal.forget(session, [trace.id for trace in traces if trace.series is None])
+    removal.erase_remains(backend, sorted({trace.series for trace in traces if trace.series}))
+
+
+def _remove_panel(session: Session, panel: StoredPanel) -> None:
+    queue.cancel_all(session, Job.subject == panel.id)
+    session.add(Tombstone(id=panel.id, panel=panel.name))
+    session.delete(panel)

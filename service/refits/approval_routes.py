@@ -5,7 +5,7 @@ import json
 from typing import Annotated, Any
 
 import sqlalchemy as sa
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, ConfigDict, Field
 
 from darma.errors import InputError
@@ -68,7 +68,11 @@ class ServingState(BaseModel):
 
 @router.get("/{name}/fits/{id}/approval", dependencies=READ)
 async def read_approval(
-    name: SeriesName, id: StoredId, asked: Annotated[ForecastSteps, Query()], backend: AppBackend
+    name: SeriesName,
+    id: StoredId,
+    asked: Annotated[ForecastSteps, Query()],
+    http: Request,
+    backend: AppBackend,
 ) -> ApprovalCase:
     """A fit's diagnostics and forecast, beside those of the fit that is served."""
 
@@ -84,7 +88,7 @@ async def read_approval(
             obstacle=problem.details if problem else None,
         )
 
-    return await in_turn(respond)
+    return await in_turn(respond, http)
 
 
 @router.post(
@@ -141,6 +145,7 @@ def _on_offer(
         fitted_at=link.created_at,
         model_changed=not same_model(series, link.settings, fit_settings(series)),
         alerts=json.dumps(series.alerts),
+        parts_since=series.parts_since,
     )
     try:
         return FitOnOffer(fit=fit, forecast=series_forecast(backend, head, asked), error=None)

@@ -9,29 +9,22 @@ import sqlalchemy as sa
 from starlette.concurrency import run_in_threadpool
 
 from darma.errors import InputError, Notice
-from darma.forecasting import forecast_from
 from darma.forecasting.scale_jumps import UNITS_CODE
 from darma.schemas.spec import DEFAULT_LEVELS
 from darma.tables import as_file
 from service.backend.connections import Backend
 from service.fits.requests import ForecastRange, ForecastSteps
-from service.fits.storage import load_fit
 from service.http.problems import Problem, not_found
 from service.monitoring.reviewing import note_refusal
 from service.refits.heads import SeriesHead, SeriesHeads
 from service.refits.past import Moment, head_then
 from service.series.merging import count_changes
 from service.series.schemas import SeriesForecast, Staleness
+from service.series.served import Basis, find_ready, forecast_of, loaded, other_parts, unfitted
 from service.series.tables import Series
-from service.series.versions import get_series, load_history
+from service.series.versions import get_series
 
-
-def unfitted(name: str) -> Problem:
-    detail = (
-        f"The series has no good fit yet. Start one with POST /v1/series/{name}/fits, or approve "
-        "its `pending_fit`."
-    )
-    return Problem(409, "series_unfitted", detail)
+_OF_THE_ROWS = ("units", "source", "dates", "columns")
 
 
 class Forecaster:
@@ -84,15 +77,16 @@ class Forecaster:
 
 
 def series_forecast(backend: Backend, head: SeriesHead, asked: ForecastSteps) -> SeriesForecast:
-    fit = load_fit(backend, head.fit_id)
+    if head.fit_version < head.parts_since:
+        raise other_parts(head.name)
+    basis = Basis(head.series_id, head.version, head.fit_id)
+    fit, history = loaded(backend, basis)
     with backend.read() as session:
-        history = load_history(session, head.series_id, head.version)
+        ready = find_ready(session, [basis]).get(basis)
     fitted_until = fit.history.dates[-1]
     rows = len(history) - bisect_right(history.dates, fitted_until)
     try:
-        rolled = forecast_from(
-            fit, history=history, horizon=asked.horizon, levels=asked.levels, amounts=asked.amounts
-        )
+        rolled = forecast_of(backend, basis, ready, asked.horizon, asked.levels, asked.amounts)
     except InputError as error:
         # Covariates that run out some steps ahead say nothing against the series.
         plain = (asked.horizon, tuple(asked.levels), asked.amounts) == (1, DEFAULT_LEVELS, False)
@@ -103,7 +97,7 @@ def series_forecast(backend: Backend, head: SeriesHead, asked: ForecastSteps) ->
     alerts = json.loads(head.alerts)
     rolled.warnings = [
         *(notice for notice in rolled.warnings if notice.code != UNITS_CODE),
-        *(Notice(**alert) for topic in ("units", "source") for alert in alerts.get(topic, ())),
+        *(Notice(**alert) for topic in _OF_THE_ROWS for alert in alerts.get(topic, ())),
     ]
     return SeriesForecast(
         **dict(rolled),

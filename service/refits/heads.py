@@ -26,6 +26,7 @@ class SeriesHead(NamedTuple):
     fitted_at: dt.datetime
     model_changed: bool
     alerts: str  # as JSON
+    parts_since: int = 0
 
 
 _QUERY = sa.select(
@@ -37,6 +38,7 @@ _QUERY = sa.select(
     Series.fitted_at,
     Series.model_change > Series.fit_change,
     sa.cast(Series.alerts, sa.Text),
+    Series.parts_since,
 ).where(Series.name.in_(sa.bindparam("names", expanding=True)), Series.fit_id.is_not(None))
 
 

@@ -22,7 +22,7 @@ from service.series.versions import definition_of, find_series
 _BATCH = 50
 
 
-class Basis(NamedTuple):
+class Snapshot(NamedTuple):
     """Where the series stood when a refit read it."""
 
     version: int
@@ -31,7 +31,7 @@ class Basis(NamedTuple):
     authors: list[str] | None
 
     @classmethod
-    def of(cls, series: Series) -> "Basis":
+    def of(cls, series: Series) -> "Snapshot":
         return cls(series.version, series.change_count, fit_settings(series), series.model_authors)
 
 
@@ -67,9 +67,9 @@ def start_due_refits(backend: Backend) -> None:
             return
 
 
-def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: Fit) -> None:
+def record_refit(session: Session, series: Series, job: Job, seen: Snapshot, fit: Fit) -> None:
     """List the fit under the locked series, and offer it if it is good and the newest."""
-    key = {"series_id": series.id, "version": basis.version, "fit_id": fit.id}
+    key = {"series_id": series.id, "version": seen.version, "fit_id": fit.id}
     listed = session.scalar(sa.select(SeriesFit).filter_by(**key))
     link = listed or SeriesFit(
         **key,
@@ -78,16 +78,17 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
         diagnostics=fit.diagnostics.model_dump(mode="json"),
         created_at=now(),
     )
-    link.settings = basis.settings
+    link.settings = seen.settings
     session.add(link)
-    facts = {"job_id": job.id, "version": basis.version, "fit_id": fit.id}
+    facts = {"job_id": job.id, "version": seen.version, "fit_id": fit.id}
     waiting = waiting_fit(session, series)
-    newest = basis.change_count >= max(series.fit_change, (waiting and waiting.waiting_from) or 0)
+    newest = seen.change_count >= max(series.fit_change, (waiting and waiting.waiting_from) or 0)
+    newest &= seen.version >= series.parts_since
     if fit.diagnostics.status == "failed":
         problems = " ".join(problem.message for problem in fit.diagnostics.problems)
         notice = Notice(
             code="diagnostics_failed",
-            message=f"The fit of version {basis.version} failed its checks and is not served. "
+            message=f"The fit of version {seen.version} failed its checks and is not served. "
             f"{problems}",
         )
         if newest:
@@ -95,14 +96,14 @@ def record_refit(session: Session, series: Series, job: Job, basis: Basis, fit: 
         announce(session, series, "refit.failed", **facts, error=notice.model_dump())
         return
     # If nothing has changed since a rollback, the fit that it withdrew stays withdrawn.
-    settled = listed is not None and basis.change_count == series.fit_change
+    settled = listed is not None and seen.change_count == series.fit_change
     unchanged = settled or (listed is not None and (series.fit_id == fit.id or listed is waiting))
     if newest:
         set_alerts(series, "refit")
         if not settled or series.fit_id == fit.id:
-            offer(session, series, link, basis.change_count, basis.authors)
+            offer(session, series, link, seen.change_count, seen.authors)
     event: Event = "refit.unchanged" if unchanged else "refit.succeeded"
-    announce(session, series, event, **facts, waiting=link.waiting_from is not None)
+    announce(session, series, event, **facts, **({"waiting": True} if link.waiting_from else {}))
 
 
 @queue.when_stopped("refit")

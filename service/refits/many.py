@@ -1,16 +1,16 @@
-"""The forecasts of many series as one download. CSV and JSON hold one series at a time."""
+"""The forecasts of many series as one download. CSV and JSON hold a few series at a time."""
 
 import json
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import Annotated, Any, NamedTuple
 
 import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
+from sqlalchemy.orm import Session, load_only
 
 from darma.errors import InputError
-from darma.forecasting import forecast_from
-from darma.history import History
 from darma.paths.quantiles import probabilities_of
 from darma.schemas.results import Forecast
 from darma.spreadsheets import Cell, spreadsheet
@@ -18,19 +18,17 @@ from darma.tables import step_rows
 from service.access.scopes import READ
 from service.backend.connections import Backend
 from service.fits.requests import ForecastRange
-from service.fits.storage import load_fit
 from service.http.dependencies import AppBackend
 from service.http.downloads import ResultFormat, file_responses, in_format, media_type, saved_as
 from service.http.problems import Problem, ProblemDetails, as_problem
 from service.monitoring.filters import SeriesFilter
-from service.refits.forecasts import unfitted
+from service.series.served import Basis, find_ready, forecast_of
 from service.series.tables import Series
-from service.series.versions import load_history
 from service.simulations.answering import in_turn, stop_if_left, taking_turns
 
 router = APIRouter(tags=["series"])
 
-HEADS = (Series.id, Series.name, Series.version, Series.fit_id)
+_SERIES_AT_ONCE = 50
 
 
 class Outcome(NamedTuple):
@@ -38,7 +36,9 @@ class Outcome(NamedTuple):
 
     label: str
     version: int
-    result: tuple[Forecast, History, Callable[[int], Forecast]] | ProblemDetails
+    result: Forecast | ProblemDetails
+    further: Callable[[int], Forecast] | None = None
+    """The same forecast for another horizon."""
 
 
 class _Asked(SeriesFilter, ForecastRange):
@@ -57,35 +57,42 @@ async def read_forecasts(
     """The forecast of every series that matches. One that has none is listed with its error."""
 
     def respond() -> Response:
-        query = sa.select(Series.name, *HEADS).where(asked.condition(backend.settings))
-        return many_response(outcomes(backend, query.order_by(Series.name), asked), asked, "series")
+        with backend.read() as session:
+            found = heads(session, asked.condition(backend.settings), Series.name)
+        return many_response(outcomes(backend, found, asked), asked, "series")
 
     return await in_turn(respond, http)
 
 
-def outcomes(backend: Backend, query: sa.Executable, asked: ForecastRange) -> Iterator[Outcome]:
-    """`query` gives a label and then `HEADS`. It runs now, and the forecasts as they are read."""
-    with backend.read() as session:
-        heads = session.execute(query).all()
+def heads(session: Session, where: sa.ColumnElement[bool], label: Any) -> dict[str, Series]:
+    """By label, with only what it takes to find their forecasts."""
+    needed = (Series.name, Series.version, Series.fit_id, Series.fit_version, Series.parts_since)
+    query = sa.select(label, Series).options(load_only(*needed)).where(where)
+    return dict(session.execute(query.order_by(label)).all())
 
-    def one(label: str, series_id: str, name: str, version: int, fit_id: str | None) -> Outcome:
-        stop_if_left()
-        try:
-            if fit_id is None:
-                raise unfitted(name)
-            fit = load_fit(backend, fit_id)
-            with backend.read() as session:
-                history = load_history(session, series_id, version)
-            options = asked.model_dump(include={"levels", "amounts"})
 
-            def forecast(horizon: int) -> Forecast:
-                return forecast_from(fit, history=history, horizon=horizon, **options)
-
-            return Outcome(label, version, (forecast(asked.horizon), history, forecast))
-        except (InputError, Problem) as error:
-            return Outcome(label, version, as_problem(error).details)
-
-    return (one(*head) for head in heads)
+def outcomes(backend: Backend, found: dict[str, Series], asked: ForecastRange) -> Iterator[Outcome]:
+    """Each is made as it is read, unless it is ready."""
+    listed = list(found.items())
+    for start in range(0, len(listed), _SERIES_AT_ONCE):
+        batch = listed[start : start + _SERIES_AT_ONCE]
+        with backend.read() as session:
+            ready = find_ready(session, [Basis.of(each) for _, each in batch if each.can_forecast])
+        for label, series in batch:
+            stop_if_left()
+            try:
+                basis = Basis.of(series)
+                forecast = partial(
+                    forecast_of,
+                    backend,
+                    basis,
+                    ready.get(basis),
+                    levels=asked.levels,
+                    amounts=asked.amounts,
+                )
+                yield Outcome(label, series.version, forecast(asked.horizon), forecast)
+            except (InputError, Problem) as error:
+                yield Outcome(label, series.version, as_problem(error).details)
 
 
 def many_response(
@@ -113,9 +120,9 @@ def _json(
     found: Iterable[Outcome], key: str, closing: Callable[[], dict[str, Any]]
 ) -> Iterator[bytes]:
     yield b'{"items":['
-    for number, (label, version, result) in enumerate(found):
+    for number, (label, version, result, _) in enumerate(found):
         name, value = (
-            ("error", result) if isinstance(result, ProblemDetails) else ("forecast", result[0])
+            ("error", result) if isinstance(result, ProblemDetails) else ("forecast", result)
         )
         item = {key: label, "version": version, name: value.model_dump(mode="json")}
         yield b"," * bool(number) + json.dumps(item).encode()
@@ -129,11 +136,10 @@ def _json(
 def _rows(found: Iterable[Outcome], asked: ForecastRange, key: str) -> Iterator[list[list[Cell]]]:
     figures = ["date", "part", "measure", "mean", *map(str, probabilities_of(asked.levels))]
     yield [[key, *figures, "version", "fit_id", "status", "borrowed", "error"]]
-    for label, version, result in found:
-        if isinstance(result, ProblemDetails):
-            yield [[label, *(None for _ in figures), version, None, None, None, result.detail]]
+    for label, version, forecast, _ in found:
+        if isinstance(forecast, ProblemDetails):
+            yield [[label, *(None for _ in figures), version, None, None, None, forecast.detail]]
             continue
-        forecast = result[0]
         borrowed = forecast.pooling.borrowed if forecast.pooling else None
         facts: list[Cell] = [version, forecast.fit_id, forecast.diagnostics.status, borrowed, None]
         yield [[label, *row, *facts] for row in step_rows(forecast.steps)]

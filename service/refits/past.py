@@ -20,9 +20,11 @@ from service.fits.storage import load_fit
 from service.fits.tables import StoredFit
 from service.http.problems import Problem
 from service.refits.heads import SeriesHead
+from service.series.parts import PartsChange
 from service.series.schemas import ForecastChanges, StepChange
+from service.series.served import Basis, loaded, renamed, rows_of
 from service.series.tables import Series, Serving, Version
-from service.series.versions import get_series, get_version, load_history
+from service.series.versions import get_series, get_version
 
 
 class Moment(BaseModel):
@@ -54,19 +56,28 @@ def head_then(session: Session, series: Series, moment: Moment) -> SeriesHead:
         known = sa.select(sa.func.max(Version.version)).filter_by(series_id=series.id)
         version = session.scalar(known.where(Version.created_at <= moment.as_of)) or 0
         served = session.scalar(newest_first.where(Serving.since <= moment.as_of))
+        parts_since = _parts_since(session, series, version)
     else:
         version = get_version(session, series.id, moment.version or series.version).version
-        served = session.scalar(newest_first.where(Serving.version <= version))
-        served = served or session.scalar(
-            servings.where(Serving.fit_version <= version).order_by(Serving.number)
-        )
+        parts_since = _parts_since(session, series, version)
+        usable = Serving.fit_version.between(parts_since, version)
+        served = session.scalar(newest_first.where(usable, Serving.version <= version))
+        served = served or session.scalar(servings.where(usable).order_by(Serving.number))
     if served is None:
         raise Problem(409, "series_unfitted", "The series served no fit then.")
     if session.get(StoredFit, served.fit_id) is None:
         detail = f"The series then served the fit {served.fit_id}, which retention has removed."
         raise Problem(409, "series_unfitted", detail)
     fit = (served.fit_id, served.fit_version, served.fitted_at)
-    return SeriesHead(series.name, series.id, version, *fit, False, "{}")
+    return SeriesHead(series.name, series.id, version, *fit, False, "{}", parts_since)
+
+
+def _parts_since(session: Session, series: Series, version: int) -> int:
+    query = sa.select(Version.version, Version.parts_change).filter_by(
+        series_id=series.id, origin="parts"
+    )
+    changes = session.execute(query.where(Version.version <= version))
+    return max((n for n, change in changes if PartsChange(**change or {}).needs_refit), default=0)
 
 
 def changes_since(backend: Backend, name: str, moment: Moment, horizon: int) -> ForecastChanges:
@@ -76,11 +87,13 @@ def changes_since(backend: Backend, name: str, moment: Moment, horizon: int) -> 
         if not (moment.version or moment.as_of):
             moment = Moment(version=max(series.version - 1, 1))
         then = head_then(session, series, moment)
-        old, new = (
-            load_history(session, series.id, each) for each in (then.version, series.version)
-        )
-    fit_id = series.fit_id or then.fit_id
-    old_fit, new_fit = load_fit(backend, then.fit_id), load_fit(backend, fit_id)
+    today = Basis.of(series)
+    if then.fit_version < series.parts_since:
+        detail = f"The parts have changed since version {then.version}'s fit. Choose a later one."
+        raise InputError("incomparable_versions", detail)
+    new_fit, new = loaded(backend, today)
+    old_fit = renamed(load_fit(backend, then.fit_id), new.parts)
+    old = replace(rows_of(backend, series.id, then.version), parts=new.parts)
     kept = bisect_right(new.dates, old.dates[-1])
     if not kept or new.dates[-1] < old.dates[-1]:
         detail = f"The rows no longer go on from version {then.version}'s. Choose a later one."
@@ -102,7 +115,7 @@ def changes_since(backend: Backend, name: str, moment: Moment, horizon: int) -> 
     return ForecastChanges(
         series=name,
         version=series.version,
-        fit_id=fit_id,
+        fit_id=today.fit_id,
         since_version=then.version,
         since_fit_id=then.fit_id,
         steps=steps,

@@ -10,6 +10,7 @@ from service.fits.claims import own_claim
 from service.fits.tables import StoredFit
 from service.http.problems import Problem, not_found
 from service.monitoring.health import set_alerts
+from service.series.served import other_parts
 from service.series.settings import fit_settings, note_model_change, same_model
 from service.series.tables import Series, SeriesFit, Serving
 from service.series.versions import definition_of
@@ -63,6 +64,8 @@ def obstacle(session: Session, series: Series, link: SeriesFit) -> Problem | Non
     if session.get_one(StoredFit, link.fit_id).damaged:
         detail = f"The file of the fit {link.fit_id} is damaged. Restore it, or refit."
         return Problem(409, "fit_damaged", detail)
+    if link.version < series.parts_since:
+        return other_parts(series.name)
     is_author = current_key() in (link.authors or ())
     if is_author and not same_model(series, link.settings, series.fit_settings):
         detail = "This key changed the model, and so cannot approve it. Another key has to."

@@ -73,6 +73,33 @@ def merge_rows(stored: History, rows: History) -> History:
     return merged
 
 
+def without_rows(stored: History, start: dt.date | None, end: dt.date | None) -> History:
+    """`stored`, less its rows from `start` to `end`, both included."""
+    first, last = start or dt.date.min, end or dt.date.max
+    kept = [row for row, date in enumerate(stored.dates) if not first <= date <= last]
+    if not kept:
+        raise InputError(
+            "no_rows_left",
+            f"That would remove every row, from {stored.dates[0]} to {stored.dates[-1]}. Narrow "
+            "`start` and `end`, or delete the series.",
+        )
+    # Covariates of rows at the end become future ones, if their dates follow without a gap.
+    head, tail = stored.head(kept[-1] + 1), stored.dates[kept[-1] :]
+    follows = len(stored.calendar.complete(tail)) == len(tail)
+    return replace(
+        head,
+        dates=tuple(head.dates[row] for row in kept),
+        amounts=head.amounts[kept],
+        covariates={name: values[kept] for name, values in head.covariates.items()},
+        future_covariates={
+            name: values
+            for name, values in head.future_covariates.items()
+            if follows and len(values)
+        },
+        warnings=(),
+    )
+
+
 def with_same_parts(parts: tuple[str, ...], rows: History) -> History:
     """`rows` with its parts in the series' order. Other parts are refused."""
     columns = dict(zip(rows.parts, rows.amounts.T, strict=True))
@@ -92,7 +119,7 @@ def with_same_parts(parts: tuple[str, ...], rows: History) -> History:
             "parts_mismatch",
             f"The series has the parts {listing(parts, 10)}, but these rows "
             f"{' and '.join(faults)}. Send the same parts, with null for a missing cell, "
-            "or store these rows as another series.",
+            "or first change the parts with a POST to its `/parts`.",
         )
     amounts = np.column_stack([columns[part] for part in parts])
     return replace(rows, parts=parts, amounts=amounts)
@@ -123,6 +150,15 @@ def count_changes(before: History | None, after: History) -> Changes:
     return Changes(
         added=len(after) - len(new), revised=int((~same).sum()), removed=len(before) - len(old)
     )
+
+
+def changed_dates(before: History, after: History) -> set[dt.date]:
+    """Those whose amounts differ, or that only one of the two has."""
+    place = {date: row for row, date in enumerate(before.dates)}
+    new = [row for row, date in enumerate(after.dates) if date in place]
+    same = _same_rows(before.amounts[[place[after.dates[row]] for row in new]], after.amounts[new])
+    unchanged = {after.dates[row] for row, alike in zip(new, same, strict=True) if alike}
+    return {*before.dates, *after.dates} - unchanged
 
 
 def _check_calendar(stored: History, merged: History) -> None:

@@ -1,23 +1,27 @@
 """A series as callers send it and see it."""
 
 import datetime as dt
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from fastapi import Path, Query
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from darma.errors import Notice
 from darma.history import HistoryJson
 from darma.reading import ReadOptions
-from darma.schemas.results import ByPart, Diagnostics, Forecast, Status
-from darma.schemas.spec import ModelSpec
+from darma.schemas.results import ByPart, Diagnostics, Forecast, Status, Total
+from darma.schemas.simulation_request import StressTestRequest
+from darma.schemas.spec import DEFAULT_LEVELS, MAX_HORIZON, MAX_LEVELS, ModelSpec, Probability
+from darma.schemas.stored_runs import LimitAtRisk
 from service.fits.requests import FitOptions
 from service.jobs.schemas import JobState
 from service.series.cron import Schedule
+from service.series.parts import PartsChange
 from service.series.source import Source
 from service.series.tables import Origin, Trigger
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]*$"
+LABEL_PATTERN = r"^[^\x00-\x1f]{1,100}$"
 SeriesName = Annotated[
     str,
     Path(
@@ -53,6 +57,40 @@ class Webhook(BaseModel):
     url: str = Field(max_length=2000, examples=["https://risk.example.com/hooks/darma"])
 
 
+class StandingTest(StressTestRequest):
+    """A stress test that runs by itself whenever the rows or the served fit change."""
+
+    alert_above: float | None = Field(
+        default=None,
+        ge=0,
+        lt=1,
+        description="Warn if the chance of ever crossing a limit passes this, in any scenario.",
+    )
+
+    @model_validator(mode="after")
+    def _has_something_to_alert_on(self) -> Self:
+        if self.alert_above is not None and not self.limits:
+            raise ValueError("`alert_above` needs `limits`")
+        return self
+
+
+StandingTests = Annotated[
+    dict[Annotated[str, Field(pattern=LABEL_PATTERN)], StandingTest],
+    Field(max_length=20, description="Standing stress tests, by label."),
+]
+
+
+class Readiness(BaseModel):
+    """The forecast that a worker makes ahead. Any shorter one with these levels is ready too."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+    horizon: int = Field(default=13, ge=1, le=MAX_HORIZON)
+    levels: list[Probability] = Field(
+        default=list(DEFAULT_LEVELS), min_length=1, max_length=MAX_LEVELS
+    )
+
+
 class Definition(FitOptions):
     """What a series' owner chooses: its model, when it is refitted, and from what."""
 
@@ -61,6 +99,8 @@ class Definition(FitOptions):
     source: Source | None = None
     webhook: Webhook | None = None
     approval: Approval = Field(default="never", description=APPROVAL_HELP)
+    stress_tests: StandingTests = Field(default={})
+    ready: Readiness = Field(default_factory=Readiness)
     max_data_age_days: int | None = Field(
         default=None,
         ge=1,
@@ -96,6 +136,7 @@ class VersionState(BaseModel):
     revised: int
     removed: int
     origin: Origin
+    parts_change: PartsChange | None = Field(default=None, description="If `origin` is `parts`.")
     warnings: list[Notice]
     created_at: dt.datetime
 
@@ -149,6 +190,8 @@ class SeriesState(Definition):
     pending_fit: SeriesFitState | None = Field(
         default=None, description="One that awaits approval."
     )
+    limits_at_risk: list[LimitAtRisk] = Field(default=[], description="By its standing tests.")
+    new_columns: list[str] = Field(default=[], description="Those that `new_columns` warns of.")
     refit: JobState | None = Field(description="The refit that is queued or running.")
     next_refit_at: dt.datetime | None
     source_status: SourceStatus | None
@@ -221,8 +264,24 @@ class LongerScore(LongerForecast):
     coverage: float = Field(description="The share of the parts inside their 95% intervals.")
 
 
+class TotalScore(Total):
+    """The forecast of a row's total, from the last row before its file."""
+
+    actual: float
+    pit: float = Field(description="The chance of a lower total, estimated from the quantiles.")
+
+
+class RevisedRow(BaseModel):
+    """A scored row as it stands now."""
+
+    version: int = Field(description="The version that last changed it.")
+    removed: bool
+    actual: ByPart
+    total: float | None
+
+
 class Score(BaseModel):
-    """A one-step forecast, and the row as it first arrived. Revisions never change it."""
+    """A one-step forecast, and the row as it first arrived. A revision changes none of that."""
 
     date: dt.date
     fit_id: str
@@ -242,3 +301,6 @@ class Score(BaseModel):
     longer: list[LongerScore] = Field(
         default=[], description="How those of earlier origins fared against this row."
     )
+    total: TotalScore | None = Field(default=None, description="Null if the rows hold no amounts.")
+    revised: bool = Field(default=False, description="Whether the row has changed or gone since.")
+    revision: RevisedRow | None = None

@@ -1,6 +1,7 @@
 """A series' source, as its owner defines it: which FRED series make up its parts."""
 
 import datetime as dt
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_validator
@@ -8,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, StringConstraints, model_vali
 from darma.datasets import H8_PARTS, H8_TOTAL
 from darma.errors import InputError
 from darma.history import IsoDate
+from darma.schemas.validation import validated
 
 FredId = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_]{1,64}$")]
 Candidates = FredId | Annotated[list[FredId], Field(min_length=1, max_length=5)]
@@ -69,6 +71,25 @@ H8_SOURCE = Source(
     ),
     start=dt.date(2015, 10, 7),
 )
+
+
+def parts_of(source: Source) -> list[str]:
+    ids = H8_SOURCE if source.recipe else source
+    return [*ids.parts, *([source.remainder] if ids.total else [])]
+
+
+def with_renamed_parts(source: Source, names: Mapping[str, str]) -> Source:
+    """A recipe is spelled out, since its names are fixed."""
+    ids = H8_SOURCE if source.recipe else source
+
+    def renamed(each: FredIds) -> dict[str, object]:
+        return {"parts": {names.get(part, part): one for part, one in each.parts.items()}}
+
+    fields = dict(ids) | renamed(ids)
+    fields |= {"start": source.start, "remainder": names.get(source.remainder, source.remainder)}
+    if ids.unadjusted:
+        fields["unadjusted"] = dict(ids.unadjusted) | renamed(ids.unadjusted)
+    return validated(Source, fields, "source")
 
 
 def check_source(source: Source, parts: tuple[str, ...]) -> None:

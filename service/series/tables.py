@@ -10,7 +10,7 @@ from service.backend.database import Base, now
 from service.fits.tables import StoredFit
 from service.jobs.ownership import register_subject
 
-Origin = Literal["put", "observations", "source"]
+Origin = Literal["put", "observations", "source", "removal", "parts"]
 Trigger = Literal["request", "schedule"]
 
 
@@ -35,12 +35,17 @@ class Series(Base):
     alert_health: Mapped[str] = mapped_column(default="ok", server_default="ok")
 
     scale_review: Mapped[dict[str, Any] | None] = mapped_column("unit_review")
+    arrivals: Mapped[dict[str, Any] | None]  # See monitoring/arrivals.py.
+    standing: Mapped[dict[str, Any] | None]  # See monitoring/standing.py, as for the next.
+    limits_at_risk: Mapped[list[Any] | None]
     late_at: Mapped[dt.datetime | None]  # when its newest row becomes too old
     # When the scheduler is to look at its health, and the troubles last told to its webhook.
     review_at: Mapped[dt.datetime | None] = mapped_column(index=True)
     announced: Mapped[list[Any] | None]
 
     version: Mapped[int] = mapped_column(default=0)  # 0 until it has rows
+    # The last version that added, merged or dropped parts. Fits of earlier ones are of no use.
+    parts_since: Mapped[int] = mapped_column(default=0, server_default="0")
     # Counts changes to the data or the model, and so orders refits that end out of turn.
     change_count: Mapped[int] = mapped_column("revision", default=0)
     # The count when the model last changed.
@@ -58,6 +63,10 @@ class Series(Base):
     fitted_at: Mapped[dt.datetime | None]
 
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
+
+    @property
+    def can_forecast(self) -> bool:
+        return self.fit_id is not None and self.fit_version >= self.parts_since
 
 
 class Tombstone(Base):
@@ -102,6 +111,9 @@ class Version(Base):
     revised: Mapped[int]
     removed: Mapped[int]
     origin: Mapped[Origin] = mapped_column(sa.String)
+    parts_change: Mapped[dict[str, Any] | None]
+    # Whether the scores of the rows that it revised have yet to be marked.
+    unmarked: Mapped[bool] = mapped_column(default=False, server_default=sa.false())
     # The fit that was being served when this version's new rows came, until they are scored.
     unscored_fit_id: Mapped[str | None] = mapped_column(sa.ForeignKey(StoredFit.id), index=True)
     created_at: Mapped[dt.datetime] = mapped_column(default=now)
@@ -144,6 +156,18 @@ class Serving(Base):
     fitted_at: Mapped[dt.datetime]
     approved_by: Mapped[str | None]
     reason: Mapped[str | None]
+
+
+class ReadyForecast(Base):
+    """A series' forecast, made when its rows or its fit changed."""
+
+    __tablename__ = "ready_forecasts"
+
+    series_id: Mapped[str] = mapped_column(
+        sa.ForeignKey(Series.id, ondelete="CASCADE"), primary_key=True
+    )
+    recipe: Mapped[str]
+    content: Mapped[bytes | None]
 
 
 class StoredScore(Base):

@@ -15,6 +15,7 @@ from service.backend.settings import Settings
 from service.fits.requests import check_work
 from service.http.problems import Problem, not_found
 from service.series.merging import count_changes
+from service.series.parts import PartsChange
 from service.series.schemas import Definition
 from service.series.tables import Origin, Series, Version
 
@@ -69,9 +70,22 @@ def newest_history(session: Session, series: Series) -> History | None:
 def required_history(session: Session, series: Series) -> History:
     history = newest_history(session, series)
     if history is None:
-        detail = f"The series {series.name!r} has no rows yet. A refit will download them."
-        raise Problem(409, "series_empty", detail)
+        raise no_rows(series)
     return history
+
+
+def no_rows(series: Series) -> Problem:
+    detail = f"The series {series.name!r} has no rows yet. A refit will download them."
+    return Problem(409, "series_empty", detail)
+
+
+def changes_of_parts(
+    session: Session, series_id: str, after: int = 0, until: int | None = None
+) -> list[PartsChange]:
+    """Those that lead from one version to a later one, or to the newest."""
+    query = sa.select(Version.parts_change).filter_by(series_id=series_id, origin="parts")
+    query = query.where(Version.version > after, Version.version <= until if until else sa.true())
+    return list(map(PartsChange.model_validate, session.scalars(query.order_by(Version.version))))
 
 
 def check_storable(history: History, series: Series, settings: Settings) -> None:
@@ -98,7 +112,11 @@ def add_version(
 
 
 def next_version(
-    series: Series, before: History | None, after: History, origin: Origin
+    series: Series,
+    before: History | None,
+    after: History,
+    origin: Origin,
+    change: PartsChange | None = None,
 ) -> Version | None:
     """Move the series on to `after`, and return the row to store. None if nothing differs."""
     if before is not None:
@@ -107,6 +125,8 @@ def next_version(
             return None
     has_later_rows = before is not None and after.dates[-1] > before.dates[-1]
     series.version += 1
+    if change and change.needs_refit:
+        series.parts_since = series.version
     fall_behind(series)
     return Version(
         series_id=series.id,
@@ -120,8 +140,10 @@ def next_version(
         first_date=after.dates[0],
         last_date=after.dates[-1],
         origin=origin,
-        unscored_fit_id=series.fit_id if has_later_rows else None,
-        **count_changes(before, after)._asdict(),
+        unscored_fit_id=series.fit_id if has_later_rows and series.can_forecast else None,
+        unmarked=series.fit_id is not None and change is None,
+        parts_change=change.record() if change else None,
+        **count_changes(after if change else before, after)._asdict(),
     )
 
 

@@ -1,5 +1,7 @@
 """Routes for stored stress tests."""
 
+import datetime as dt
+from functools import partial
 from typing import Annotated
 
 import sqlalchemy as sa
@@ -8,11 +10,11 @@ from pydantic import Field
 
 from darma.errors import InputError, listing
 from darma.schemas.simulation_request import PathFormat, StressTestRequest
-from darma.schemas.simulation_results import BASELINE, StressTest, StressTestOrigin
-from darma.simulation.futures import baseline_of, scenario_of
+from darma.schemas.simulation_results import BASELINE
+from darma.schemas.stored_runs import Chance, RunChanges, StoredRun
 from darma.simulation.streaming import future_of
 from service.access.scopes import READ, WRITE
-from service.fits.storage import load_fit
+from service.backend.connections import Backend
 from service.http.dependencies import AppBackend
 from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted
 from service.http.ids import ID, StoredId
@@ -21,12 +23,15 @@ from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
 from service.http.problems import not_found
 from service.jobs.queue import get_job
 from service.jobs.schemas import JobState, describe
-from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
-from service.refits.forecasts import unfitted
-from service.series.schemas import SeriesName
-from service.series.versions import get_series, required_history
-from service.simulations.answering import in_turn, paths_response, stop_if_left, within_budget
+from service.jobs.starting import ACCEPTED, Idempotency, Repeatable, accepted, start_job
+from service.series.schemas import LABEL_PATTERN, SeriesName
+from service.series.served import Basis, loaded
+from service.series.tables import Series, Version
+from service.series.versions import get_series, series_by_id
+from service.simulations.answering import in_turn, paths_response, stop_if_left
 from service.stress_tests import runs
+from service.stress_tests.checks import checked_request
+from service.stress_tests.comparing import changes_between
 from service.stress_tests.tables import StoredStressTest
 
 router = APIRouter(prefix="/v1", tags=["simulations"], route_class=JsonRoute)
@@ -39,9 +44,11 @@ _EXAMPLE = {
 }
 
 
-class StressTestState(StressTestOrigin):
+class StressTestState(runs.RunOrigin):
     """A run, as listed."""
 
+    origin: dt.date = Field(description="The date of the newest row that it knew.")
+    chances: list[Chance] = Field(description="Of a breach, once it has finished.")
     job: JobState | None = Field(description="While it is unfinished.")
 
 
@@ -62,30 +69,47 @@ def start_stress_test(
     """Run a baseline and scenarios from the series' newest row, and keep them with their fit."""
     with backend.read() as session:
         series = get_series(session, name)
-        if series.fit_id is None:
-            raise unfitted(name)
-        history = required_history(session, series)
-    fit = load_fit(backend, series.fit_id)
-    request = within_budget(backend.settings, fit, request)
-    baseline = baseline_of(fit, request, history)
-    for label, scenario in request.scenarios.items():
-        try:
-            scenario_of(fit, baseline, scenario)
-        except InputError as error:
-            raise InputError(error.code, f"Scenario {label!r}: {error.detail}") from error
-    return accepted(
-        start_job(backend, idempotency, lambda session: runs.enqueue_run(session, series, request))
-    )
+    return _start(backend, idempotency, series, request)
+
+
+@router.post(
+    "/stress-tests/{id}/repetitions",
+    dependencies=WRITE,
+    status_code=202,
+    responses={**ACCEPTED, 409: {"description": "The series has no forecast now."}},
+)
+def repeat_stress_test(id: StoredId, backend: AppBackend, idempotency: Idempotency) -> Response:
+    """Run the same request on the series as it is now, with any parts under their new names."""
+    with backend.read() as session:
+        row = runs.get_run(session, id)
+        series, request = series_by_id(session, row.series_id), runs.request_today(session, row)
+    return _start(backend, idempotency, series, request, repeats=id)
+
+
+def _start(
+    backend: Backend,
+    idempotency: Repeatable | None,
+    series: Series,
+    request: StressTestRequest,
+    repeats: str | None = None,
+) -> Response:
+    basis = Basis.of(series)
+    request = checked_request(backend.settings, *loaded(backend, basis), request)
+    create = partial(runs.enqueue_run, basis=basis, request=request, repeats=repeats)
+    return accepted(start_job(backend, idempotency, create))
 
 
 @router.get("/series/{name}/stress-tests", dependencies=READ)
 def list_stress_tests(
     name: SeriesName,
     backend: AppBackend,
+    standing: Annotated[
+        str | None, Query(pattern=LABEL_PATTERN, description="Only this standing test's runs.")
+    ] = None,
     limit: Limit = DEFAULT_LIMIT,
     cursor: Annotated[str | None, Query(pattern=ID, description=CURSOR_HELP)] = None,
 ) -> Page[StressTestState]:
-    """A series' running and finished stress tests, newest first."""
+    """A series' running and finished stress tests, newest first, with their chances of a breach."""
     with backend.read() as session:
         series = get_series(session, name)
         query = sa.select(StoredStressTest).where(StoredStressTest.series_id == series.id)
@@ -94,11 +118,15 @@ def list_stress_tests(
             if last is None:
                 raise not_found("stress test", cursor)
             query = query.where(StoredStressTest.created_at < last.created_at)
+        if standing:
+            query = query.filter_by(standing=standing)
         query = query.order_by(StoredStressTest.created_at.desc()).limit(limit + 1)
         rows, next_cursor = cut(session.scalars(query).all(), limit, lambda row: row.id)
         items = [
             StressTestState(
                 **dict(runs.describe_origin(row, series)),
+                origin=session.get_one(Version, (series.id, row.version)).last_date,
+                chances=runs.chances_in(session, row) if row.finished_at else [],
                 job=None if row.finished_at else describe(session, get_job(session, row.id)),
             )
             for row in rows
@@ -107,9 +135,26 @@ def list_stress_tests(
 
 
 @router.get(
+    "/stress-tests/{id}/changes",
+    dependencies=READ,
+    responses={409: {"description": "One is still running, or there is no earlier run."}},
+)
+def read_stress_test_changes(
+    id: StoredId,
+    backend: AppBackend,
+    since: Annotated[
+        str | None, Query(pattern=ID, description="By default, the same test's previous run.")
+    ] = None,
+) -> RunChanges:
+    """Each limit's chance of a breach in this run and in another, by scenario."""
+    with backend.read() as session:
+        return changes_between(session, id, since)
+
+
+@router.get(
     "/stress-tests/{id}",
     dependencies=READ,
-    response_model=StressTest,
+    response_model=StoredRun,
     responses={**SHEETS, 409: _RUNNING},
 )
 async def read_stress_test(

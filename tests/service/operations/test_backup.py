@@ -76,15 +76,24 @@ def test_a_damaged_file_is_reported_and_the_rest_is_restored(saved, app, service
     assert app.client.get("/v1/series/backed-up/forecast").status_code == 200
 
 
+STANDING = {"horizon": 1, "paths": 10, "alert_above": 0, "limits": [{"part": "cash", "below": 1}]}
+
+
 def fill_every_table(app):
     """A refitted panel, whose jobs nest three deep, and one of every other kind of row."""
-    put(app, model={"preset": "random-walk"}, labels={"desk": "treasury"})
+    put(
+        app,
+        model={"preset": "random-walk"},
+        labels={"desk": "treasury"},
+        stress_tests={"t": STANDING},
+    )
     refit(app)
     observe(app, weeks(ROWS, ROWS + 1))
     ok(app.client.post("/v1/series/s/stress-tests", json={"horizon": 2, "paths": 100}))
     query = {"unit": "bank", "sampler": json.dumps(QUICK_SAMPLER)}
     ok(app.client.put("/v1/panels/p", params=query, content=panel_frame(2, 16).to_csv(index=False)))
     ok(app.client.post("/v1/panels/p/fits"))
+    ok(app.client.post("/v1/panels/p/backtests", json={"origins": 1}))
     work(app)
     put(app, "deleted")
     app.client.delete("/v1/series/deleted").raise_for_status()

@@ -85,6 +85,13 @@ def test_fits_are_measured(service):
     divergences = after["darma_fit_divergences",] - before["darma_fit_divergences",]
     assert divergences == checks["divergences"]
     assert 0 < after["darma_fit_seconds", "0.5"] <= after["darma_fit_seconds", "1.0"]
+    count, top = (
+        ("darma_fit_duration_seconds_count",),
+        ("darma_fit_duration_seconds_bucket", "+Inf"),
+    )
+    assert after[count] == after[top] == before[count] + 1
+    total = ("darma_fit_duration_seconds_sum",)
+    assert 0 < after[total] - before[total] <= after["darma_fit_seconds", "1.0"] + 1e-9
     until(lambda: metrics(service)["darma_up", "scheduler"], seconds=30)
 
 

@@ -2,10 +2,12 @@
 
 from functools import cache
 
+import pandas as pd
 import sqlalchemy as sa
 
 import workers.backtests
 import workers.forecasts
+import workers.panel_backtests
 import workers.panels
 import workers.recovery
 import workers.series
@@ -39,6 +41,18 @@ def weeks(start, stop, **factors):
     }
 
 
+def frame(start, stop):
+    """The same rows as a table."""
+    rows = weeks(start, stop)
+    return pd.DataFrame(rows["parts"], pd.Index(rows["dates"], name="date"))
+
+
+def send(app, table, method="POST", **query):
+    """As a file: new rows or, with PUT, all of them."""
+    path = "/v1/series/s/observations" if method == "POST" else "/v1/series/s"
+    return ok(app.client.request(method, path, params=query, content=table.to_csv()))
+
+
 def ok(response):
     assert response.is_success, response.text
     return response.json()
@@ -63,7 +77,8 @@ def observe(app, history, name="s"):
 
 
 def get(app, path="", name="s", **query):
-    return ok(app.client.get(f"/v1/series/{name}{path}", params=query))
+    """With no `name`, the list of series."""
+    return ok(app.client.get(f"/v1/series/{name}{path}".rstrip("/"), params=query))
 
 
 def work(app):

@@ -5,7 +5,7 @@ import pytest
 from darma.history import HistoryJson
 from service.fits.storage import load_fit
 from service.jobs import leases
-from service.refits import forecasts
+from service.series import served
 from tests.harness.services import App
 from tests.service.series.helpers import (
     HOPELESS,
@@ -81,10 +81,11 @@ def test_another_api_process_never_serves_an_outdated_forecast(app, fitted, tmp_
 
 
 def test_many_readers_share_one_computation(app, fitted, monkeypatch):
-    calls, compute = [], forecasts.forecast_from
+    calls, compute = [], served.forecast_from
     monkeypatch.setattr(
-        forecasts, "forecast_from", lambda *a, **k: calls.append(k["horizon"]) or compute(*a, **k)
+        served, "forecast_from", lambda *a, **k: calls.append(k["horizon"]) or compute(*a, **k)
     )
+    observe(app, weeks(ROWS, ROWS + 1))  # No worker has made the forecast from this row yet.
     with ThreadPoolExecutor(8) as pool:
         answers = pool.map(lambda n: get(app, "/forecast", horizon=1 + n % 2), range(32))
         assert [len(answer["steps"]) for answer in answers] == [1, 2] * 16

@@ -123,6 +123,7 @@ def test_a_forecast_that_is_refused_fails_the_series(app):
 
 def test_so_does_one_that_proves_unsound_only_when_it_is_computed(app, monkeypatch):
     fitted(app)
+    observe(app, weeks(ROWS, ROWS + 1))
     solve = BetaMixture.quantiles
     monkeypatch.setattr(BetaMixture, "quantiles", lambda *arguments: solve(*arguments)[::-1])
     assert refused(app.client.get("/v1/series/s/forecast"))["code"] == "unsound_forecast"
