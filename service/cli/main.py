@@ -22,6 +22,7 @@ COMMANDS = {
     "reproduce": "service.cli.reproduce",
     "replay": "service.cli.replay",
     "report": "service.cli.report",
+    "client": "service.cli.client",
     "serve": "service.cli.serve",
     "api": "service.cli.parts",
     "worker": "service.cli.parts",
