@@ -8,6 +8,7 @@ import os
 import re
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -16,8 +17,10 @@ from typer.testing import CliRunner
 
 from darma.datasets import PAPER_ROWS, h8
 from service.cli.main import application
-from tests.harness.processes import environment
+from tests.harness.processes import environment, until
+from tests.harness.services import Service
 from tests.panels import panel_frame
+from tests.service.series.mocks import Receiver
 
 pytestmark = pytest.mark.slow
 
@@ -85,15 +88,26 @@ def test_the_python_examples_run(page, service, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_walk_through_and_the_upgrade_run(service, shell, tmp_path, monkeypatch):
+def test_the_walk_through_and_the_upgrade_run(start, shell, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    names = {}
-    exec("".join(blocks("docs/walk-through.md", "python", service)), names)
-    assert names["run"].scenarios["run-off"].crossings[0].by_step[-1] > 0.5
+    with Receiver() as receiver:
+        service = start(Service, DARMA_OUTBOUND_HOSTS=receiver.host, DARMA_WEBHOOK_SECRET="secret")
+        once, weekly, looking = blocks("docs/walk-through.md", "python", service)
+        assert len(once.splitlines()) < 30
+        whole, names = Path("assets.csv").read_text(), {}
+        Path("assets.csv").write_text("".join(whole.splitlines(keepends=True)[:-1]))
+        exec(once.replace("https://risk.example.com", receiver.url), names)
+        Path("assets.csv").write_text(whole)
+        exec(weekly, names)
+        until(lambda: any(b"stress_test.alert" in body for *_, body in receiver.received))
+        newest = partial(names["client"].list_stress_tests, "bank", "liquidity")
+        until(lambda: newest()[0]["origin"] == str(WEEKS.dates[-1]))
+        exec(looking, names)
+        names["client"].patch_series("bank", webhook=None)
+        names["client"].close()
     service.client.patch("/v1/series/bank", json={"model": {"revision": 1}}).raise_for_status()
     exec("".join(blocks("docs/upgrading.md", "python", service)), {})
     assert service.client.get("/v1/series/bank/forecast").json()["model"]["revision"] == 2
-    service.client.delete("/v1/series/bank").raise_for_status()
 
 
 def test_the_panel_examples_run(service, tmp_path, monkeypatch, capsys):

@@ -42,7 +42,7 @@ def test_the_docs_examples_run(service, receiver, tmp_path, monkeypatch):
     write_scenarios(tmp_path)
     monkeypatch.chdir(tmp_path)
     names = {}
-    for page in ("api.md", "stress-tests.md"):
+    for page in ("api.md", "stress-tests.md", "routine.md"):
         text = (ROOT / "docs" / page).read_text().replace("http://127.0.0.1:8000", service.url)
         blocks = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
         assert blocks
