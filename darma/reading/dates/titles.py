@@ -12,6 +12,8 @@ from darma.reading.dates.stamps import season_of, split_year
 from darma.reading.grid import Grid
 
 _MOST_CELLS = 20_000
+# The day on which a table was made need not be in its year.
+_PRINTED = re.compile(rf"{words.PUBLICATION.pattern}|printed|created|download|\d[-/.]\d\d?[-/.]\d")
 _YEARS = re.compile(r"(?<![\d.,])(?:19|20)\d\d(?:[-/–]\d\d)?(?![\d=]|[.,]\d| =| prices)")
 
 
@@ -25,7 +27,7 @@ def with_title_years(grid: Grid, sheet: str) -> Grid | None:
         # Amid the names of series, M1 and IV are no periods.
         if season_of(text := grid.cell(row, column), coded=any(map(str.isdigit, titles[-1]))):
             below[len(titles) - 1].append((row, column, text))
-        elif _YEARS.search(text) and not words.PUBLICATION.search(words.plain(text)):
+        elif _YEARS.search(text) and not _PRINTED.search(words.plain(text)):
             titles += [[]] * (len(titles) - 1 in below)
             titles[-1].append(text)
     positions, dated = grid.positions.copy(), list[str]()

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from darma.errors import InputError, listing, quote
@@ -38,7 +39,7 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     grid = axis.grid
     columns = np.delete(np.arange(grid.width), axis.columns)
     first = _first_data_row(axis, columns)
-    dates = parse_dates(axis.cells[first:], options, log)
+    dates = _parse_from(axis, first, options, log)
     rows, days, spans = np.arange(first, grid.height), dates.days, dates.spans
     if np.ptp(spans) and len(set(spans[~np.isnat(days)].tolist())) > 1:
         # A block of months may have its year in the corner, beside the names of the series.
@@ -66,6 +67,17 @@ def find_body(axis: Axis, options: ReadOptions, limits: ReadLimits, log: Log) ->
     check_rows(int(keep.sum()), limits)
     _check_widths(grid, header_rows, rows[keep])
     return Body(grid, axis.columns, header_rows, rows[keep], days[keep], columns)
+
+
+def _parse_from(axis: Axis, first: int, options: ReadOptions, log: Log) -> Dates:
+    """The dates from a row on. Bare months or quarters may have their year above the header."""
+    cells = axis.cells[first:]
+    if (stamp := parse_stamp(cells[0].as_py())) and stamp.year is None:
+        for text in axis.cells[:first].to_pylist()[:-4:-1]:
+            if (above := parse_stamp(text)) and above.span == "year":
+                dates = parse_dates(pa.concat_arrays([pa.array([text]), cells]), options, log)
+                return Dates(dates.days[1:], dates.spans[1:])
+    return parse_dates(cells, options, log)
 
 
 def _has_numbers(grid: Grid, rows: Indices, columns: Indices) -> Mask:

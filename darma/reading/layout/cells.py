@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from darma.errors import InputError, quote
+from darma.reading.dates.stamps import parse_stamp
 from darma.reading.grid import Grid, column_letters
 from darma.reading.layout.numerals import classify
 from darma.reading.log import Log
@@ -31,13 +32,15 @@ def select_cells(grid: Grid, cells: str, log: Log) -> Grid:
             f"`cells` is {quote(cells)}, which leaves fewer than two rows or columns of the "
             f"sheet's A1:{column_letters(max(grid.width - 1, 0))}{grid.height}.",
         )
-    below = classify(grid, grid.positions[top + len(block) :, left:right][:1000]).number
-    beside = classify(grid, grid.positions[top + 1 : bottom, left + block.shape[1] :][:1000]).number
-    for line, past in (("row", below[:1]), ("column", beside[:, :1])):
-        if past.size > 1 and past.sum() >= past.size - 1:
-            log.warn("cells_cut", f"The figures go on in the {line} after `cells`, {found[0]}.")
+    below = grid.positions[top + len(block) :, left:right][:1000]
+    beside = grid.positions[top:bottom, left + block.shape[1] :][:1000]
+    for line, edge in (("row", below[:1, :4]), ("column", beside[:1, :1])):
+        stamps = filter(None, map(parse_stamp, grid.take(edge).to_pylist()))
+        if any(not stamp.numeric or stamp.span != "day" for stamp in stamps):
+            log.warn("cells_cut", f"The dates go on in the {line} after `cells`, {found[0]}.")
     # A table grows, so an edge with no figures past it is left open for the file's next edition.
-    end = (found[3] or "") * bool(beside.any()) + (found[4] or "") * bool(below.any())
+    edges = (found[3], beside), (found[4], below)
+    end = "".join(edge for edge, past in edges if edge and classify(grid, past).number.any())
     log.decide("cells", f"Only {found[0]} is read.", cells=f"{found[1]}{found[2]}:{end}".strip(":"))
     return replace(grid, positions=block, widths=None, rows_above=top, columns_before=left)
 

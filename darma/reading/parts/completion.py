@@ -78,6 +78,7 @@ def _excused(amounts: Floats, table: Table) -> Mask:
     totals = np.column_stack([table.values, np.ones_like(sums), np.full_like(sums, 100)])
     slack = np.clip((len(known.T) + 1) / 2 * last_digit(amounts), 1e-9 * sums, 0.005 * sums)
     agree = np.abs(totals - sums[:, None]) <= slack[:, None]
+    agree[:, (totals[full] == amounts[full].max(axis=1)[:, None]).all(axis=0)] = False  # A part.
     whole = agree[:, agree[full].sum(axis=0) > 0.9 * full.sum()].any(axis=1)
     # A short absence at the end is a figure that is not yet in, whatever a formula sums.
     for order, least in ((slice(None), 0), (slice(None, None, -1), _LONG_ABSENCE)):

@@ -16,6 +16,7 @@ BY_YEAR = {
     "Item,202301,202302,Total\na,3,4,7\nb,8,9,17",
     "names last": "2022-12,2022-11,Item\n2,1,a\n7,5,b\n\n2023-02,2023-01,Item\n4,3,a\n9,8,b",
     "down, year in the corner": "2022,a,b\nNov,1,5\nDec,2,7\n\n2023,a,b\nJan,3,8\nFeb,4,9",
+    "down, under a heading": "2022,a,b\nGoods\nNov,1,5\nDec,2,7\n\n2023,a,b\nJan,3,8\nFeb,4,9",
     "down, year as a title": "2022\nMonth,a,b\nNov,1,5\nDec,2,7\n2023\nMonth,a,b\nJan,3,8\nFeb,4,9",
 }
 SECTIONS = {

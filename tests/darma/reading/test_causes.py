@@ -107,6 +107,10 @@ def test_a_late_part_costs_no_rows_that_a_total_shows_to_be_whole(options):
     assert parts(f"{LATE}2024-05,14,28,,42", **options)["c"] == [None, None, 9, 8]
 
 
+def test_a_part_that_dwarfs_a_late_one_is_not_their_total():
+    assert len(dates("date,a,b\n2024-01,,5000\n2024-02,1,5001\n2024-03,1,5003")) == 2
+
+
 def test_percentages_show_that_rows_are_whole():
     assert len(dates("date,a,b,c\n2024-01,40,60,\n2024-02,30,50,20\n2024-03,35,50,15")) == 3
 
@@ -140,6 +144,11 @@ def test_titles_date_months_across_the_turn_of_a_year(content):
 @pytest.mark.parametrize("title", ["Sales FY2024", "Sales in 2020 prices", "Sales 2019 and 2024"])
 def test_a_title_that_leaves_the_year_in_doubt_dates_nothing(title):
     assert refusal(f"{title}\nMonth,a,b\nNov,1,5\nDec,2,7\nJan,3,8").code == "no_dates"
+
+
+@pytest.mark.parametrize("title", ["Sales at 15/02/2025", "Printed 3 May 2025", "2025-02-15"])
+def test_the_day_on_which_a_table_was_made_is_not_its_year(title):
+    assert refusal(f"{title}\nMonth,a,b\nNov,1,5\nDec,2,7").grid
 
 
 def weeks(*numbered):

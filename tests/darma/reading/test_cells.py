@@ -100,6 +100,12 @@ def test_the_next_edition_s_new_rows_are_not_cut_off():
     assert (warning.code, "row after" in warning.message) == ("cells_cut", True)
 
 
+def test_a_panel_is_told_too_that_its_block_cuts_rows_off():
+    content = b"bank,date,a,b\nx,2024-01,1,2\ny,2024-01,3,5\nx,2024-02,2,3"
+    panel = read_panel(Upload("f", content), "bank", ReadOptions(cells="A1:D3"))
+    assert [each.code for each in panel["x"].warnings] == ["cells_cut"]
+
+
 def test_a_title_above_the_block_still_gives_the_year():
     content = "Visitors in 2024\n\n,a,b,,x\nJan,1,2,,5\nFeb,3,5,,8\nMar,4,9,,9"
     assert table(reading(content, cells="A3:C6")) == (DATES, {"a": [1, 3, 4], "b": [2, 5, 9]})
