@@ -2,6 +2,9 @@
 
 python -m benchmarks.chaos [--quick] [--seed N] [--postgres] [--jobs N]
 
+--jobs counts requests. Most are forecasts; the rest give series and panels a row or a refit, and so
+set off more jobs. At the end, a backup is restored and asked for every answer.
+
 --postgres uses PostgreSQL and a mock S3, in place of SQLite and a folder.
 """
 
@@ -9,9 +12,12 @@ import argparse
 import random
 import tempfile
 import time
+import uuid
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
+from functools import partial
+from hashlib import sha256
 from pathlib import Path
 from subprocess import TimeoutExpired
 from typing import Any
@@ -21,50 +27,182 @@ import psutil
 import sqlalchemy as sa
 from obstore.store import S3Store
 
+from service.backend.database import OUTAGES
+from service.backend.logs import configure_logging
 from service.fits.tables import LooseFile, StoredFit
 from service.jobs.tables import Job
+from service.monitoring.reviewing import UPKEEP_JOB
+from service.panels.tables import StoredPanel
+from service.series.tables import Series, SeriesFit, Serving, Version
+from service.stress_tests.tables import StoredStressTest
 from tests.harness.processes import DARMA, is_running, until
 from tests.harness.requests import ASYNC, forecast_request
-from tests.harness.services import Deployment
+from tests.harness.services import App, Deployment
 from tests.harness.storage import S3, Postgres
+from tests.service.panels.helpers import LIGHT
+from tests.service.series.helpers import ANY_AGE, WALK, weeks
 
 SECONDS_PER_JOB = 0.2
 KILLS_OF_EACH = 5
+PATIENCE = 1800
+# One request in so many is a row or a refit, of a series or a panel that has a standing test.
+SERIES_EVERY, PANEL_EVERY = 10, 100
+SERIES, PANELS = [f"s{n}" for n in range(8)], ["p0", "p1"]
+UNITS, FIRST_ROWS = 3, 30
+STANDING = {
+    "horizon": 4,
+    "paths": 200,
+    "alert_above": 0.1,
+    "limits": [{"part": "cash", "below": 0.14}],
+}
 # The rest are random walks, which take the same way through the queue, the lease and the store.
 SAMPLED_EVERY = 20
 VICTIMS = ("api", "redis", "worker", "worker's child", "scheduler")
 
 
-def submit_all(deployment: Deployment, jobs: int) -> list[str]:
+class Caller:
     """As a careful client does: the same request and key again, until it is answered."""
 
-    def accepted(number: int) -> str | None:
-        headers = ASYNC | {"Idempotency-Key": f"chaos-{number}"}
-        with suppress(httpx.TransportError):
+    def __init__(self, deployment: Deployment) -> None:
+        self.deployment, self.sent = deployment, 0
+        self.forecasts: list[str] = []
+        self._steps = Counter[str]()
+
+    def call(self, method: str, path: str, body: object = None) -> Any:
+        headers = ASYNC | {"Idempotency-Key": uuid.uuid4().hex}
+
+        def answered() -> Any:
+            with suppress(httpx.TransportError):
+                response = self.deployment.client.request(method, path, json=body, headers=headers)
+                if "Retry-After" not in response.headers:
+                    return response.raise_for_status().json()
+            return None
+
+        return until(answered, PATIENCE)
+
+    def set_up(self) -> None:
+        settings = {"stress_tests": {"t": STANDING}, **ANY_AGE}
+        for number, name in enumerate(SERIES):
+            fields = {"history": weeks(0, FIRST_ROWS), "model": WALK, "seed": number}
+            self.call("PUT", f"/v1/series/{name}", fields | settings)
+            self.call("POST", f"/v1/series/{name}/fits")
+        for name in PANELS:
+            units = panel_rows(name, 0, FIRST_ROWS)
+            self.call("PUT", f"/v1/panels/{name}", {"units": units, "sampler": LIGHT} | settings)
+            self.call("POST", f"/v1/panels/{name}/fits")
+
+    def submit_all(self, requests: int) -> None:
+        start = time.monotonic()
+        try:
+            for self.sent in range(requests):
+                time.sleep(max(0, start + self.sent * SECONDS_PER_JOB - time.monotonic()))
+                self._submit(self.sent)
+        finally:
+            self.sent = requests
+
+    def _submit(self, number: int) -> None:
+        if number % PANEL_EVERY == 7:
+            self._step("panels", PANELS[number // PANEL_EVERY % len(PANELS)], refit_every=2)
+        elif number % SERIES_EVERY == 3:
+            self._step("series", SERIES[number // SERIES_EVERY % len(SERIES)], refit_every=4)
+        else:
             preset = "random-walk" if number % SAMPLED_EVERY else "paper"
             request = forecast_request(seed=number, model={"preset": preset})
-            response = deployment.client.post("/v1/forecasts", json=request, headers=headers)
-            if "Retry-After" not in response.headers:
-                return str(response.raise_for_status().json()["id"])
-        return None
+            self.forecasts.append(self.call("POST", "/v1/forecasts", request)["id"])
 
-    start, ids = time.monotonic(), []
-    for number in range(jobs):
-        time.sleep(max(0, start + number * SECONDS_PER_JOB - time.monotonic()))
-        ids.append(until(lambda number=number: accepted(number)))
-    return ids
+    def _step(self, kind: str, name: str, refit_every: int) -> None:
+        """A row or a refit, once the last has had its run, so that every change must have one."""
+        until(lambda: not self._is_busy(name), PATIENCE, f"the jobs of {name}")
+        self._steps[name] += 1
+        refits, due = divmod(self._steps[name], refit_every)
+        row = FIRST_ROWS + self._steps[name] - refits - 1
+        if not due:
+            self.call("POST", f"/v1/{kind}/{name}/fits")
+        elif kind == "series":
+            self.call("POST", f"/v1/series/{name}/observations", {"history": weeks(row, row + 1)})
+        else:
+            units = panel_rows(name, row, row + 1)
+            self.call("POST", f"/v1/panels/{name}/observations", {"units": units})
+
+    def _is_busy(self, name: str) -> bool:
+        own = sa.select(Series.id).where((Series.name == name) | (Series.panel == name))
+        own = own.union(sa.select(StoredPanel.id).filter_by(name=name))
+        busy = (Job.subject.in_(own), Job.finished_at.is_(None), Job.kind != UPKEEP_JOB)
+        with suppress(*OUTAGES):
+            return bool(count(self.deployment, Job, *busy))
+        return True
+
+
+def panel_rows(name: str, start: int, stop: int) -> dict[str, Any]:
+    """H.8's weeks, at another size of each part for each unit."""
+    offset = PANELS.index(name)
+    return {f"u{n}": weeks(start, stop, cash=1 + n, loans=1 + offset) for n in range(UNITS)}
+
+
+def count(deployment: Deployment, table: Any, *conditions: Any) -> Any:
+    with deployment.backend.read() as session:
+        return session.scalar(sa.select(sa.func.count()).select_from(table).where(*conditions))
+
+
+def standing_runs(deployment: Deployment) -> tuple[int, int, int]:
+    """How many there are, how many changes of rows or fit lack theirs, and how many have two."""
+    with deployment.backend.read() as session:
+        found = sa.select(
+            StoredStressTest.series_id, StoredStressTest.version, StoredStressTest.fit_id
+        )
+        runs = Counter(map(tuple, session.execute(found)))
+        servings = session.scalars(sa.select(Serving).order_by(Serving.number)).all()
+        versions = session.execute(sa.select(Version.series_id, Version.version)).all()
+    due = Counter((each.series_id, each.version, each.fit_id) for each in servings)
+    for series_id, version in versions:
+        before = [s for s in servings if s.series_id == series_id and s.version < version]
+        due.update((series_id, version, each.fit_id) for each in before[-1:])
+    return runs.total(), (due - runs).total(), (runs - due).total()
+
+
+def answers_of(client: httpx.Client, paths: list[str]) -> dict[str, bytes]:
+    """A digest of each that is served."""
+    responses = ((path, client.get(path)) for path in paths)
+    return {path: sha256(each.content).digest() for path, each in responses if each.is_success}
+
+
+def paths_of_what_is_kept(deployment: Deployment) -> list[str]:
+    with deployment.backend.read() as session:
+        names = session.scalars(sa.select(Series.name)).all()
+        runs = session.scalars(sa.select(StoredStressTest.id)).all()
+    views = ("", "/forecast?horizon=14", "/scores", "/servings", "/stress-tests", "/fits")
+    return [
+        *(f"/v1/series/{name}{view}" for name in names for view in views),
+        *(f"/v1/panels/{name}{view}" for name in PANELS for view in ("", "/forecast?amounts=true")),
+        *(f"/v1/stress-tests/{run}" for run in runs),
+        "/v1/changes?limit=1000",
+    ]
+
+
+def restored_answers(
+    deployment: Deployment, database: Postgres | None, paths: list[str]
+) -> dict[str, bytes]:
+    backup, folder = deployment.folder / "backup", deployment.folder / "restored"
+    deployment.darma("backup", backup).check_returncode()
+    with App(folder, database.new_database() if database else {}) as copy:
+        configure_logging(copy.backend.settings.model_copy(update={"log_level": "warning"}))
+        copy.darma("restore", backup).check_returncode()
+        return answers_of(copy.client, paths)
 
 
 def kill_at_random(
-    deployment: Deployment, workers: list[Any], database: Postgres | None, jobs: int, seed: int
+    caller: Caller, workers: list[Any], database: Postgres | None, jobs: int, seed: int
 ) -> Counter[str]:
-    generator = random.Random(seed)
+    """The moments are counted in requests, so that a slow machine has them all the way through."""
+    deployment, generator = caller.deployment, random.Random(seed)
     victims = [*VICTIMS, *(["database"] if database else [])] * min(KILLS_OF_EACH, 1 + jobs // 50)
-    moments = sorted(generator.uniform(0, jobs * SECONDS_PER_JOB) for _ in victims)
+    moments = sorted(generator.uniform(0, jobs) for _ in victims)
     generator.shuffle(victims)
-    start, done = time.monotonic(), Counter[str]()
+    done = Counter[str]()
     for moment, victim in zip(moments, victims, strict=True):
-        time.sleep(max(0, start + moment - time.monotonic()))
+        while caller.sent < moment:
+            time.sleep(0.05)
+        time.sleep(generator.uniform(0, SECONDS_PER_JOB))
         worker, down_for = generator.choice(workers), generator.uniform(0, 1)
         if victim == "worker's child":
             worker.pool()[0].kill()
@@ -113,19 +251,21 @@ def count_files(deployment: Deployment) -> int:
 def run(
     deployment: Deployment, database: Postgres | None, jobs: int, seed: int
 ) -> list[tuple[str, object, object]]:
-    def count(table: Any, *conditions: Any) -> Any:
-        with deployment.backend.read() as session:
-            return session.scalar(sa.select(sa.func.count()).select_from(table).where(*conditions))
-
     workers = [deployment.worker, deployment.spawn("worker-2", [*DARMA, "worker"])]
+    caller = Caller(deployment)
+    caller.set_up()
     with ThreadPoolExecutor() as pool:
-        submitting = pool.submit(submit_all, deployment, jobs)
-        kills = kill_at_random(deployment, workers, database, jobs, seed)
+        submitting = pool.submit(caller.submit_all, jobs)
+        kills = kill_at_random(caller, workers, database, jobs, seed)
+    submitting.result()
     deployment.wait_until_ready()
-    ended = [deployment.finished(job_id) for job_id in submitting.result()]
-    results = {job["result"] for job in ended if job["status"] == "succeeded"}
-    served = sum(deployment.client.get(path).is_success for path in results)
-    until(lambda: not count(LooseFile) and all(worker.pool() for worker in workers))
+    counted = partial(count, deployment)
+    until(lambda: not counted(Job, Job.finished_at.is_(None)), PATIENCE, "an empty queue")
+    results = list(filter(None, (deployment.job(job)["result"] for job in caller.forecasts)))
+    paths = results + paths_of_what_is_kept(deployment)
+    answers = answers_of(deployment.client, paths)
+    same = answers.items() & restored_answers(deployment, database, paths).items()
+    until(lambda: not counted(LooseFile) and all(worker.pool() for worker in workers))
     for process in (*workers, deployment.api, deployment.scheduler, deployment.redis):
         process.stop()
     finishes = Counter(
@@ -140,16 +280,25 @@ def run(
         for event in worker.events()
         if event.get("code") == "database_unavailable"
     }
-    files = count_files(deployment)
+    stray = count_files(deployment) - counted(StoredFit) + len(list(deployment.temporary.iterdir()))
+    runs, lost, doubled = standing_runs(deployment)
+    asked, of_series = len(caller.forecasts), StoredFit.id.in_(sa.select(SeriesFit.fit_id))
     return [
         *((f"Kills of the {victim}", times, "") for victim, times in sorted(kills.items())),
-        ("Jobs that had to start again", count(Job, Job.attempts > 1), ""),
+        ("Jobs of every kind", counted(Job), ""),
+        ("Refits of panels", counted(Job, Job.kind == "panel_refit"), ""),
+        ("Jobs that had to start again", counted(Job, Job.attempts > 1), ""),
         ("Jobs handed back in an outage", len(handed_back), ""),
-        ("Jobs stored", count(Job), jobs),
-        ("Results served", served, jobs),
-        ("Fits stored", count(StoredFit), jobs),
+        ("Jobs that did not succeed", counted(Job, Job.status != "succeeded"), 0),
         ("Jobs finished twice", sum(times > 1 for times in finishes.values()), 0),
-        ("Stray files", files - count(StoredFit) + len(list(deployment.temporary.iterdir())), 0),
+        ("Forecast jobs stored", counted(Job, Job.kind == "forecast"), asked),
+        ("Their results served", len(answers.keys() & results), asked),
+        ("Their fits stored", counted(StoredFit, ~of_series), asked),
+        ("Runs of standing tests", runs, ""),
+        ("Runs lost", lost, 0),
+        ("Runs doubled", doubled, 0),
+        ("Answers that the restored backup repeats", len(same), len(paths)),
+        ("Stray files", stray, 0),
         ("Stray processes", len(processes_of(deployment)), 0),
     ]
 
