@@ -39,8 +39,9 @@ def reclaim_expired_leases(backend: Backend) -> None:
     with backend.read() as session:
         jobs = session.scalars(expired).all()
     for seen in jobs:
-        with suppress(leases.LeaseLostError), backend.write() as session:
-            job = leases.hold(session, seen)
+        # A worker may have frozen with its locks held, and the other jobs must not wait for it.
+        with suppress(leases.LeaseLostError, sa.exc.OperationalError), backend.write() as session:
+            job = leases.hold(session, seen, wait=False)
             if job.lease_until and job.lease_until >= now():
                 continue
             log.warning("lease_expired", job_id=job.id, request_id=job.request_id)

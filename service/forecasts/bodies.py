@@ -30,6 +30,8 @@ Options = TypeVar("Options", bound=BaseModel)
 # gzip and zip, workbooks included. However small they come, they may be large once unpacked.
 _PACKED = (b"\x1f\x8b", b"PK\x03\x04")
 _TURN_SECONDS = 10
+# A file may well have columns of these names, so they alone do not make it a request.
+_ALSO_COLUMNS = {"approval", "ready", "reason"}
 
 
 @dataclass(frozen=True)
@@ -112,9 +114,8 @@ class RawBody:
             if '"history"' not in start:
                 return None
             raise InputError("invalid_json", f"The body is not valid JSON: {error}.") from error
-        is_request = not document or not document.keys().isdisjoint(
-            {"history", *model.model_fields}
-        )
+        fields = {"history", *model.model_fields}
+        is_request = document.keys() <= fields or bool(document.keys() & (fields - _ALSO_COLUMNS))
         return document if is_request else None
 
 

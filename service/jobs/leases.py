@@ -66,12 +66,12 @@ def renew(backend: Backend, job: Job, progress: float) -> bool:
         return renewed.rowcount == 1
 
 
-def hold(session: Session, job: Job) -> Job:
+def hold(session: Session, job: Job, *, wait: bool = True) -> Job:
     """Lock the job and its subject for this transaction, provided that the lease is still ours."""
     if job.subject:
-        lock_subjects(session, [job.subject])
+        lock_subjects(session, [job.subject], wait=wait)
     ours = sa.select(Job).where(Job.id == job.id, Job.lease == job.lease)
-    held = session.scalar(ours.with_for_update(key_share=True))
+    held = session.scalar(ours.with_for_update(key_share=True, nowait=not wait))
     if held is None:
         raise LeaseLostError
     return held

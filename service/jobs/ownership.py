@@ -19,14 +19,16 @@ def register_subject(kind: str, key: Column, name: Column) -> None:
     _SUBJECTS[kind] = key, name
 
 
-def lock_subjects(session: Session, subjects: Sequence[str | None] | sa.Select[Any]) -> None:
+def lock_subjects(
+    session: Session, subjects: Sequence[str | None] | sa.Select[Any], *, wait: bool = True
+) -> None:
     """Whoever ends a job locks its subject first, so that no two wait for each other.
 
     The order is everywhere the same: a panel, then series by id, then jobs, then fits.
     """
     for _, (key, _) in sorted(_SUBJECTS.items()):  # "panel" sorts before "series".
         query = sa.select(key).where(key.in_(subjects)).order_by(key)
-        session.execute(query.with_for_update(key_share=True))
+        session.execute(query.with_for_update(key_share=True, nowait=not wait))
 
 
 def reachable_jobs() -> Clause:

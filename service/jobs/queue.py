@@ -134,8 +134,8 @@ def cancel(session: Session, job_id: str) -> Job:
     lock_subjects(session, [job.subject])
     cancel_all(session, Job.id == job_id)
     session.flush()
-    session.refresh(job)  # It may have ended by itself while this waited for the lock.
-    return job
+    session.expire(job)  # It may have ended, or been erased, while this waited for the lock.
+    return get_job(session, job_id)
 
 
 def cancel_all(session: Session, where: sa.ColumnElement[bool]) -> None:

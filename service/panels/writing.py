@@ -107,7 +107,11 @@ def _plan(name: str, edit: PanelEdit, drafts: Drafts) -> Callable[[], Written]:
                 history = with_same_parts(parts, with_zeros(history, parts))
             rows = (writing.replacing if edit.replace else writing.adding)(series, before, history)
         if unit == example and new.stress_tests != old.stress_tests:
-            check_new_tests(series, own, rows.history if rows else before, drafts.settings)
+            try:
+                check_new_tests(series, own, rows.history if rows else before, drafts.settings)
+            except InputError as error:
+                if error.code != "absent_part":  # Other units may have it.
+                    raise
         return rows
 
     def leave(series: Series, _rows: History | None) -> None:

@@ -78,7 +78,7 @@ def record_refit(session: Session, series: Series, job: Job, seen: Snapshot, fit
         diagnostics=fit.diagnostics.model_dump(mode="json"),
         created_at=now(),
     )
-    link.settings = seen.settings
+    link.settings, link.authors = seen.settings, seen.authors
     session.add(link)
     facts = {"job_id": job.id, "version": seen.version, "fit_id": fit.id}
     waiting = waiting_fit(session, series)
@@ -101,7 +101,7 @@ def record_refit(session: Session, series: Series, job: Job, seen: Snapshot, fit
     if newest:
         set_alerts(series, "refit")
         if not settled or series.fit_id == fit.id:
-            offer(session, series, link, seen.change_count, seen.authors)
+            offer(session, series, link, seen.change_count)
     event: Event = "refit.unchanged" if unchanged else "refit.succeeded"
     announce(session, series, event, **facts, **({"waiting": True} if link.waiting_from else {}))
 

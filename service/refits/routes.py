@@ -5,6 +5,7 @@ from typing import Annotated
 import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import ConfigDict, Field
+from sqlalchemy.orm import Session
 
 from darma.models.registry import check
 from darma.schemas.spec import MAX_HORIZON
@@ -23,6 +24,7 @@ from service.http.paging import (
     time_of,
 )
 from service.jobs.starting import ACCEPTED, Idempotency, accepted, start_job
+from service.jobs.tables import Job
 from service.monitoring.health import describe_fit
 from service.refits.forecasts import Forecaster
 from service.refits.jobs import enqueue_refit
@@ -34,7 +36,7 @@ from service.series.schemas import (
     SeriesName,
 )
 from service.series.tables import SeriesFit
-from service.series.versions import definition_of, get_series, required_history
+from service.series.versions import definition_of, get_series, required_history, series_by_id
 
 router = APIRouter(tags=["series"])
 
@@ -84,9 +86,11 @@ def start_refit(name: SeriesName, backend: AppBackend, idempotency: Idempotency)
         definition = definition_of(series)
         if definition.source is None:
             check(required_history(session, series), definition.model)
-    return accepted(
-        start_job(backend, idempotency, lambda session: enqueue_refit(session, series, "request"))
-    )
+
+    def create(session: Session) -> Job:
+        return enqueue_refit(session, series_by_id(session, series.id, lock=True), "request")
+
+    return accepted(start_job(backend, idempotency, create))
 
 
 @router.get("/v1/series/{name}/fits", dependencies=READ)

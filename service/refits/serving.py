@@ -7,7 +7,7 @@ from darma.errors import Notice
 from service.backend.caller import current_key
 from service.backend.database import now
 from service.fits.claims import own_claim
-from service.fits.tables import StoredFit
+from service.fits.storage import get_stored
 from service.http.problems import Problem, not_found
 from service.monitoring.health import set_alerts
 from service.series.served import other_parts
@@ -21,19 +21,18 @@ def waiting_fit(session: Session, series: Series) -> SeriesFit | None:
     return session.scalar(query.where(SeriesFit.waiting_from.is_not(None)))
 
 
-def offer(
-    session: Session, series: Series, link: SeriesFit, change_count: int, authors: list[str] | None
-) -> None:
-    """Serve a locked series' newest good fit, or let it wait. The rest is as the refit saw it."""
+def offer(session: Session, series: Series, link: SeriesFit, change_count: int) -> None:
+    """Serve a locked series' newest good fit, or let it wait. The count is the one that it saw."""
     approval = definition_of(series).approval
     # Under `model` the first fit is served: there is no other model that it could differ from.
     other_model = series.fit_id and not same_model(series, link.settings, series.fit_settings)
     waits = approval == "always" or (approval == "model" and other_model)
     if not waits or link.fit_id == series.fit_id:
+        link.authors = None  # What needed no approval, anyone may go back to.
         _serve(session, series, link, change_count)
         return
     _end_waiting(session, series)
-    link.waiting_from, link.authors = change_count, authors
+    link.waiting_from = change_count
     message = (
         f"The fit of version {link.version} waits for approval. Compare it with GET, and approve "
         f"it with POST, at /v1/series/{series.name}/fits/{link.fit_id}/approval."
@@ -61,7 +60,7 @@ def obstacle(session: Session, series: Series, link: SeriesFit) -> Problem | Non
     if link.diagnostics["status"] == "failed":
         detail = f"The fit {link.fit_id} failed its convergence diagnostics, and is never served."
         return Problem(409, "diagnostics_failed", f"{detail} Refit, with other settings.")
-    if session.get_one(StoredFit, link.fit_id).damaged:
+    if get_stored(session, link.fit_id).damaged:
         detail = f"The file of the fit {link.fit_id} is damaged. Restore it, or refit."
         return Problem(409, "fit_damaged", detail)
     if link.version < series.parts_since:
@@ -75,6 +74,7 @@ def obstacle(session: Session, series: Series, link: SeriesFit) -> Problem | Non
 
 def approve(session: Session, series: Series, link: SeriesFit, reason: str) -> None:
     """Serve this fit of a locked series. Any other that was waiting waits no longer."""
+    get_stored(session, link.fit_id, lock=True)  # Or retention could take it meanwhile.
     if problem := obstacle(session, series, link):
         raise problem
     # A rollback also overrules the refits that are running.

@@ -137,7 +137,7 @@ class SeriesFit(Base):
     settings: Mapped[dict[str, Any] | None]
     # While it waits for approval: the series' count of changes that it saw.
     waiting_from: Mapped[int | None]
-    authors: Mapped[list[Any] | None]  # Of its model, if it has had to wait.
+    authors: Mapped[list[Any] | None]  # Of its model, unless it was served unapproved.
 
 
 class Serving(Base):

@@ -19,9 +19,14 @@ pytestmark = pytest.mark.slow
 STEPS = 60
 ID, TIME = re.compile(r"\b[0-9a-f]{32}\b"), re.compile(r"\d{4}-\d\d-\d\dT[\d:.]+(Z|\+00:00)?")
 TEST = {"horizon": 2, "paths": 20, "limits": [{"part": "loans", "below": 0.9}]}
-READY = {"horizon": 1}
+SETTINGS = WALK | ANY_AGE | {"ready": json.dumps({"horizon": 1})}
 LISTS = ("series", "panels", "jobs", "forecasts", "attention")
 VIEWS = ("", "/forecast", "/fits", "/servings", "/scores", "/versions", "/stress-tests")
+
+
+def file_of(prefix, rows):
+    """The rows are the same for both, and the empty column that is warned of is a team's own."""
+    return frame(0, rows).assign(**{f"note of {prefix}": None}).to_csv()
 
 
 class Player:
@@ -48,9 +53,7 @@ class Player:
         series = f"series/{self.prefix}{choose('xy')}"
         panel, rows, seed = f"panels/{self.prefix}p", choose([20, 21]), choose([1, 2])
         fit, run, job = (choose(self.known[kind][-4:] or ["none"]) for kind in self.known)
-        # The rows are the same for both, and the file's notes are each team's own.
-        file = frame(0, rows).assign(**{f"note of {self.prefix}": None}).to_csv()
-        query = WALK | ANY_AGE | {"seed": seed, "ready": json.dumps(READY)}
+        file, query = file_of(self.prefix, rows), SETTINGS | {"seed": seed}
         key = ASYNC | {"Idempotency-Key": str(self.random.randrange(4))}
         settings = [{"seed": seed}, {"approval": choose(["never", "model", "always"])}]
         settings += [{"stress_tests": {"t": TEST | {"alert_above": 0.5}}}, {"labels": ["same"]}]
@@ -95,10 +98,17 @@ class Player:
         self.read([*LISTS, *(f"{kind}/{each}" for kind in self.known for each in self.known[kind])])
 
 
-def play(app, seeds):
+def play(app, seeds, keys_first):
     """Both act before any job runs, so that their jobs are in the queue together."""
+    for prefix in () if keys_first else seeds:  # They then begin with one fit between them.
+        name = f"/v1/series/{prefix}x"
+        app.client.put(name, params=SETTINGS, content=file_of(prefix, 20)).raise_for_status()
+        app.client.post(f"{name}/fits").raise_for_status()
+        work(app)
     teams = {prefix: Team(app, prefix) for prefix in ("a-", "b-")}
     players = {prefix: Player(teams[prefix], prefix, seed) for prefix, seed in seeds.items()}
+    for player in players.values():
+        player.read(["jobs"])
     for step in range(STEPS):
         to_read = [(player, player.step()) for player in players.values()]
         if step % 4:
@@ -111,20 +121,23 @@ def play(app, seeds):
 
 
 @pytest.mark.parametrize(
-    "seeds", [{"a-": 1, "b-": 1}, {"a-": 2, "b-": 3}], ids=["in step", "apart"]
+    ("seeds", "keys_first"),
+    [({"a-": 1, "b-": 1}, True), ({"a-": 2, "b-": 3}, False)],
+    ids=["in step", "from a shared fit"],
 )
 @mock.patch.object(keys, "REFRESH_SECONDS", 0)
-def test_each_teams_answers_are_those_it_would_get_alone(start, seeds):
+def test_each_teams_answers_are_those_it_would_get_alone(start, seeds, keys_first):
     def new_app():
         return start(App, DARMA_MAX_QUEUED_JOBS=1, DARMA_REQUESTS_PER_SECOND=0)
 
-    together = play(new_app(), seeds)
+    together = play(new_app(), seeds, keys_first)
     for prefix, seed in seeds.items():
-        alone = play(new_app(), {prefix: seed})[prefix]
+        alone = play(new_app(), {prefix: seed}, keys_first)[prefix]
         for expected, found in zip(alone.transcript, together[prefix].transcript, strict=True):
             assert found == expected
         assert len(alone.known["fits"]) > 2
     a, b = together.values()
-    assert not a.ids.keys() & b.ids.keys()
-    for path in (f"{kind}/{each}" for kind in b.known for each in b.known[kind]):
+    shared = a.ids.keys() & b.ids.keys()
+    assert len(shared) == (not keys_first)
+    for path in (f"{kind}/{each}" for kind in b.known for each in {*b.known[kind]} - shared):
         assert a.call("GET", path).status_code == 404

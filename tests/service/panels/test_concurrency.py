@@ -11,12 +11,15 @@ import pytest
 import sqlalchemy as sa
 from structlog.testing import capture_logs
 
+from service.backend.database import now
+from service.jobs import leases
 from service.jobs.tables import UNFINISHED, Job
 from service.panels.tables import PanelUnit, StoredPanel
 from service.series.tables import Series
 from tests.harness.services import App
 from tests.service.panels.helpers import LIGHT, unit_rows
-from tests.service.series.helpers import ANY_AGE, WALK, get, jobs, ok, work
+from tests.service.series.helpers import ANY_AGE, WALK, backdate, get, jobs, ok, put, work
+from workers.recovery import reclaim_expired_leases
 from workers.running import run_next_job
 
 pytestmark = pytest.mark.slow
@@ -123,3 +126,16 @@ def test_nothing_is_orphaned_lost_or_answered_with_a_fault(start, postgres):
         (name, date) for name, date in written if date not in stored[name]["history"]["dates"]
     ] == []
     assert sorted(stored["kept.u"]["labels"]) == sorted(labelled)
+
+
+def test_a_worker_that_froze_with_its_locks_does_not_hold_up_recovery(start, postgres):
+    app = start(App, **postgres.new_database())
+    for name in "ab":
+        put(app, name, model=WALK)
+        ok(app.client.post(f"/v1/series/{name}/fits"))
+    frozen, _dead = leases.claim(app.backend), leases.claim(app.backend)
+    backdate(app, Job, lease_until=now())
+    with app.backend.write() as session:
+        leases.hold(session, frozen)
+        reclaim_expired_leases(app.backend)
+    assert [job.status for job in jobs(app)] == ["running", "queued"]

@@ -9,6 +9,7 @@ import pytest
 from service.access.keys import create_key
 from service.backend.database import now
 from service.fits.tables import StoredFit
+from service.jobs import leases
 from service.operations.retention import apply_retention
 from service.series.tables import SeriesFit
 from tests.compatibility.recomputed import RELEASES, unpack_data
@@ -30,6 +31,8 @@ from tests.service.series.helpers import (
     refused,
     weeks,
 )
+from workers.attempt import Attempt
+from workers.registry import HANDLERS
 
 pytestmark = pytest.mark.slow
 
@@ -223,3 +226,29 @@ def test_a_releases_jobs_tell_when_an_earlier_fit_came_back(tmp_path):
             *(("2091-01-02", first), ("2090-01-01", between))
         ]
         assert served(app, name="h8", as_of="2092-01-01") == first
+
+
+def test_nor_can_its_author_approve_a_fit_that_a_newer_one_overtook(app):
+    use = keys(app, ann="write")
+    use("ann")
+    put(app, model=WALK, approval="model")
+    fitted(app)
+    patch(app, seed=2)
+    slow = ok(app.client.post("/v1/series/s/fits"))
+
+    class Overtaken(Attempt):
+        def fit(self, *arguments, **options):
+            observe(app, weeks(ROWS, ROWS + 1))
+            refit(app)
+            return super().fit(*arguments, **options)
+
+    HANDLERS["refit"](Overtaken(app.backend, leases.claim(app.backend)))
+    assert [(fit["version"], fit["waiting"]) for fit in get(app, "/fits")["items"][:2]] == [
+        *((1, False), (2, True))
+    ]
+    refused(approve(app, app.job(slow["id"])["result"].rpartition("/")[2]), 403)
+
+
+def test_a_file_may_have_a_column_called_approval(app):
+    polls = {"date": weeks(0, 3)["dates"], "approval": [40, 41, 42], "disapproval": [60, 59, 58]}
+    assert ok(app.client.put("/v1/series/s", json=polls))["data"]["parts"][0] == "approval"
