@@ -28,6 +28,7 @@ def test_a_series_is_fitted_and_its_new_rows_are_set_against_their_forecasts(pag
     page.goto("/#/series/web-growing")
     expect(page.get_by_text("no good fit yet")).to_be_visible()
     button(page, "Fit now").click()
+    expect(page.get_by_role("heading", name="Forecast by part")).to_be_visible()
     expect(page.get_by_text("None has been scored yet")).to_be_visible()
 
     file = {"name": "newer.csv", "mimeType": "text/csv", "buffer": history_csv(45).encode()}
