@@ -6,32 +6,48 @@ import numpy as np
 from scipy.special import expit
 
 from darma.models.seasonal.gains import Tuning
-from darma.models.structural.program_data import prior_of
+from darma.models.structural.tuning.program_data import prior_of
 from darma.schemas.spec import PooledPrior
+
+
+def signed(u, spread, signs, share):
+    """One regressor's effects."""
+    free = signs == 2
+    if free.all():
+        return spread * u
+    own = spread * np.where(free, u, signs * np.logaddexp(0, u))
+    giving = free * 1.0 if free.any() else (signs == -1) * own
+    return own - giving * (share @ own) / (share @ giving) if giving.any() else own
 
 
 def parameters(model, v):
     c, step, horizon = model.constants, np.array(model.step), model.seasons.horizon
-    parts, covariates = len(step), len(model.mean_covariates)
-    sizes = [parts] * 3 + [7, len(model.gamma_mean), len(model.precision_covariates)]
-    gain, share, slope, shared, gamma, delta, beta, cross = np.split(
-        v[: model.size], np.cumsum([*sizes, parts * covariates])
+    parts, regressors, third = len(step), len(model.driver_names), c.has_jumps
+    sizes = [parts] * 3 + [7, 2 * third, parts * third]
+    sizes += [len(model.gamma_mean), len(model.precision_covariates), parts * regressors]
+    gain, share, slope, shared, more, own_a, gamma, delta, beta, cross = np.split(
+        v[: model.size], np.cumsum(sizes)
     )
     a, momentum, power, rho, kappa, slow, sigma = shared
+    common, reversion = more if third else (0, 0)
+    a = c.a_mean + c.a_sd * a + c.a_own_sd * (own_a if third else np.zeros(parts))
     gain = c.gain_bound * expit(c.gain_mean + gain)
     cross_sd = (c.cross_step / np.sqrt(parts - 1) * step[:, None] / step)[
         ~np.eye(parts, dtype=bool)
     ]
     slope = c.slope_bound * gain * expit(c.slope_mean - np.log(horizon) / 2 + slope)
     momentum = np.exp(-np.exp(-c.momentum_mean - c.momentum_sd * momentum) / horizon)
-    waves = np.zeros((parts, len(model.seasons.terms)))
+    effects = [
+        signed(*each, np.array(model.last_share))
+        for each in zip(beta.reshape(-1, parts), model.effect_sd.T, model.signs.T, strict=True)
+    ]
     return {
-        "a": np.full(parts, np.exp(-np.exp(-c.a_mean - c.a_sd * a) / np.sqrt(horizon))),
+        "a": np.exp(-np.exp(-a) / np.sqrt(horizon)),
         "b": gain * expit(-c.share_mean - share),
         "level_gain": gain * expit(c.share_mean + share),
         "slope_gain": model.has_slope * slope,
         "drift": np.zeros(parts),
-        "beta": np.hstack([waves, np.array(model.beta_sd) * beta.reshape(covariates, parts).T]),
+        "beta": np.column_stack([np.zeros((parts, len(model.seasons.terms))), *effects]),
         "C": cross_sd[: len(cross)] * cross.reshape(-1, parts).T.ravel(),
         "gamma": model.gamma_mean + (c.gamma_sd if model.tuning else c.pilot_gamma_sd) * gamma,
         "delta": c.delta_sd * delta,
@@ -41,12 +57,21 @@ def parameters(model, v):
         "kappa": np.exp(c.kappa_mean + c.kappa_sd * kappa),
         "kappa_slow": np.exp(c.slow_mean + c.slow_sd * slow) / horizon,
         "sigma": c.sigma_bound * expit(c.sigma_mean + c.sigma_sd * sigma),
+        "common": expit(c.common_mean + c.common_sd * common),
+        "reversion": c.reversion_bound
+        * expit(c.reversion_mean + c.reversion_sd * reversion)
+        / horizon,
     }
 
 
 def on_model_scale(model, v):
     found = parameters(model, v)
-    return np.concatenate([found[n] for n, s in model.shapes().items() if np.prod(s)], axis=None)
+    kept = [
+        found[n][: s[0]] if len(s) and n != "C" else found[n]
+        for n, s in model.shapes().items()
+        if np.prod(s)
+    ]
+    return np.concatenate(kept, axis=None)
 
 
 def with_tuning(model, v):
@@ -54,9 +79,9 @@ def with_tuning(model, v):
     found, c = parameters(model, v), model.constants
     means = np.array([model.constants.seasons[name].mean for name in model.seasons.names])
     tuning = Tuning(
-        **{name: found[name].tolist() for name in ("level_gain", "b", "slope_gain")},
-        a=found["a"][0],
+        **{name: found[name].tolist() for name in ("level_gain", "b", "slope_gain", "a")},
         momentum=found["momentum"],
+        reversion=found["reversion"],
         season_drift=np.exp(c.drift_mean + c.drift_sd * v[model.size]),
         season_variance=np.exp(
             means[:, None] + v[model.size + 1 :].reshape(-1, len(model.step))

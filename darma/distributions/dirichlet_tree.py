@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from darma.arrays import Flags, Floats
+from darma.arrays import Flags, Floats, Ints
 from darma.distributions.base import Noise
 from darma.distributions.beta_mixture import BetaMixture
 from darma.distributions.gaps import Gaps, Rows
@@ -62,18 +62,18 @@ class DirichletTree:
     def widened(self, volatility: float) -> Self:
         return replace(self, precision=self.precision / volatility**2)
 
+    def chosen_factor(self, uniform: Floats) -> Floats:
+        """On the precision: that of the mixture's component which each number picks."""
+        weights, factors = zip(*self.mixture, strict=True)
+        steps = zip(accumulate(weights), pairwise(factors), strict=False)
+        return np.asarray(
+            factors[0] + sum((uniform > edge) * (new - old) for edge, (old, new) in steps)
+        )
+
     def draw(self, noise: Noise) -> Floats:
         shapes = self._shapes
         if len(self.mixture) > 1:
-            weights, factors = zip(*self.mixture, strict=True)
-            uniform = noise.uniform(self.precision.shape)
-            chosen = factors[0] + sum(
-                (uniform > edge) * (higher - lower)
-                for edge, (lower, higher) in zip(
-                    accumulate(weights), pairwise(factors), strict=False
-                )
-            )
-            shapes = shapes * chosen[:, None]
+            shapes = shapes * self.chosen_factor(noise.uniform(self.precision.shape))[:, None]
         gammas, alive = noise.log_gamma(shapes), self.gaps.alive[:, None]
         if not alive.all():
             gammas = np.where(self._exists, gammas, -1e300)
@@ -96,7 +96,7 @@ class DirichletTree:
         if not judged.any():
             return upper, upper
         seen = np.where(seen > 0, seen / seen.sum(), rows.limit[0])
-        if len(self.tree.children) == 1:
+        if self._has_exact_marginals():
             marginals = self._marginals(weights, among=reported)
             upper[judged] = [marginal.cdf(seen[j, None])[0] for j, marginal in marginals.items()]
         else:
@@ -106,7 +106,7 @@ class DirichletTree:
 
     def quantiles(self, probabilities: Sequence[float], weights: Floats | None = None) -> Floats:
         alive = self.gaps.alive
-        if len(self.tree.children) > 1:
+        if not self._has_exact_marginals():
             return np.quantile(self._simulated(weights, self._batches()), probabilities, axis=1)
         quantiles = np.tile(alive.astype(float), (len(probabilities), 1))
         if alive.sum() > 1:
@@ -135,11 +135,16 @@ class DirichletTree:
         rest = np.maximum(shapes[among].sum(axis=0) - shapes, LEAST_SHAPE)
         return {int(j): BetaMixture(shapes[j], rest[j], joint) for j in np.flatnonzero(among)}
 
-    def _simulated(self, weights: Floats | None, batches: int) -> Floats:
-        draws = resample(draw_weights(weights, self.mean.shape[1]), _BATCH)
+    def _has_exact_marginals(self) -> bool:
+        return len(self.tree.children) == 1
+
+    def _batch(self, draws: Ints) -> "DirichletTree":
+        """Enough of it to `draw` from those draws."""
         mixture = [(w, np.resize(factor, self.mean.shape[1])[draws]) for w, factor in self.mixture]
-        batch = DirichletTree(
-            self.tree, self.log_mean[:, draws], self.precision[:, draws], mixture, self.gaps
-        )
+        log_mean, precision = self.log_mean[:, draws], self.precision[:, draws]
+        return DirichletTree(self.tree, log_mean, precision, mixture, self.gaps)
+
+    def _simulated(self, weights: Floats | None, batches: int) -> Floats:
+        batch = self._batch(resample(draw_weights(weights, self.mean.shape[1]), _BATCH))
         noise = CommonNoise(0)
         return np.exp(np.hstack([batch.draw(noise) for _ in range(batches)]))

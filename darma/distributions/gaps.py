@@ -65,6 +65,11 @@ class Gaps:
     def alive(self) -> Flags:
         return self._alive(self.last_positive, self.zeros, self.longest)
 
+    @cached_property
+    def last_limit(self) -> Floats:
+        """The share below which a part is reported as zero, if the total stays. As (1, 1)."""
+        return self.limit(np.sum((self.last_positive * self.alive)[:, None], axis=0, keepdims=True))
+
     def read(self, amounts: Floats) -> tuple[Rows, "Gaps"]:
         """Judge the next rows, given as (rows, parts)."""
         shares = to_shares(amounts)
@@ -104,7 +109,7 @@ class Gaps:
     def read_simulated(self, log_shares: Floats) -> Rows:
         """Simulated rows as they would be reported, except that no part is born or dies."""
         alive = self.alive[:, None]
-        limit = self.limit(np.sum(self.last_positive[:, None] * alive, axis=0, keepdims=True))
+        limit = self.last_limit
         observed = alive & (log_shares > np.log(limit))
         log_share = (
             log_shares if observed.all() else np.where(observed, log_shares, np.log(limit / 2))

@@ -48,3 +48,21 @@ class GivenNoise:
         if self.used > len(self._normals):
             return None
         return self._normals[start : self.used].astype(float).reshape(size)
+
+
+class SpareNoise:
+    """Draws only on the spare numbers of another source."""
+
+    def __init__(self, source: Noise) -> None:
+        self._source = source
+
+    def uniform(self, size: tuple[int, ...]) -> Floats:
+        rows = [self._source.spare_uniform(size[-1]) for _ in range(math.prod(size[:-1]))]
+        return np.reshape(rows, size)
+
+    def spare_uniform(self, count: int) -> Floats:
+        return self._source.spare_uniform(count)
+
+    def log_gamma(self, shape: Floats) -> Floats:
+        normals = special.ndtri(self.uniform(shape.shape).clip(1e-12, 1 - 1e-12))
+        return GivenNoise(normals.reshape(-1, shape.shape[-1]), self).log_gamma(shape)

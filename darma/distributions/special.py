@@ -12,6 +12,7 @@ from darma.arrays import Floats
 
 LOG_TWO_PI = float(np.log(2 * np.pi))
 _SERIES_FROM = 10.0
+_MOST_TERMS = 2000  # It only matters for shapes far outside any posterior.
 _BERNOULLI = (1 / 6, -1 / 30, 1 / 42, -1 / 30, 5 / 66, -691 / 2730, 7 / 6)
 _DIGAMMA = tuple(-b / (2 * k) for k, b in enumerate(_BERNOULLI, 1))
 _LGAMMA = tuple(b / (2 * k * (2 * k - 1)) for k, b in enumerate(_BERNOULLI, 1))
@@ -40,6 +41,54 @@ def trigamma_remainder(x: Floats) -> Floats:
         return x * ((1 + _series(up, 0.5, _BERNOULLI)) / up + passed) - 1
 
     return _where_small(x, _series(x, 0.5, _BERNOULLI), shifted)
+
+
+def remainders(x: Floats) -> tuple[Floats, Floats, Floats]:
+    """Those of log Γ, ψ and ψ′ together, for little more than the cost of one."""
+    found = x * _series(x, 0.0, _LGAMMA), _series(x, -0.5, _DIGAMMA), _series(x, 0.5, _BERNOULLI)
+    small = x < _SERIES_FROM
+    if small.any():  # Shifted up by Γ(x + 1) = x Γ(x).
+        x = x[small]
+        up, product, first, second = x + _SERIES_FROM, np.ones(1), np.zeros(1), np.zeros(1)
+        for k in range(int(_SERIES_FROM)):
+            inverse = 1 / (x + k)
+            product, first, second = product * inverse, first + inverse, second + inverse * inverse
+        (lgamma, digamma, trigamma), log_ratio = remainders(up), np.log(x / up)
+        lgamma += np.log(up**_SERIES_FROM * product) - (x - 0.5) * log_ratio - _SERIES_FROM
+        shifted = lgamma, digamma - log_ratio - first, x * ((1 + trigamma) / up + second) - 1
+        for values, own in zip(found, shifted, strict=True):
+            values[small] = own
+    return found
+
+
+def log_beta_cdf(x: Floats, a: Floats, b: Floats) -> Floats:
+    """The log of the Beta distribution function and its derivatives by a and b, as three rows.
+
+    By the series that stan/common/censored.hpp describes.
+    """
+    found, excess = np.zeros((3, len(x))), x * (a + b) - a
+    doubtful = np.flatnonzero(~((excess > 50) & (excess * excess > 200 * a)))
+    x, a, b = x[doubtful], a[doubtful], b[doubtful]
+    both, sums = a + b, np.outer([1, 0, 0], np.ones(len(x)))
+    # The cells whose series go on, their last terms, and those terms' derivatives by a + b and a.
+    cells, (term, by_both, by_a) = np.arange(len(x)), sums.copy()
+    for k in range(_MOST_TERMS):
+        up, down = both[cells] + k, a[cells] + (k + 1)
+        term, by_both, by_a = term * x[cells] * up / down, by_both + 1 / up, by_a + 1 / down
+        sums[:, cells] += term * np.array([np.ones(len(cells)), by_both, by_a])
+        going = term > 1e-15 * sums[0, cells]
+        cells, term, by_both, by_a = cells[going], term[going], by_both[going], by_a[going]
+        if not len(cells):
+            break
+    of_a, of_b, of_both = remainders(a), remainders(b), remainders(both)
+    log_a, log_b = np.log(x * both / a), np.log1p(-x) + np.log1p(a / b)
+    value = a * log_a + b * log_b + (np.log(b / (a * both)) - LOG_TWO_PI) / 2 + np.log(sums[0])
+    found[:, doubtful] = (
+        value + of_both[0] - of_a[0] - of_b[0],
+        log_a + of_both[1] - of_a[1] + (sums[1] - sums[2]) / sums[0] - 1 / a,
+        log_b + of_both[1] - of_b[1] + sums[1] / sums[0],
+    )
+    return found
 
 
 def log_softmax(eta: Floats) -> Floats:

@@ -41,6 +41,8 @@ class Output:
 
     names: tuple[str, ...]
     values: Floats
+    converged: bool = True
+    """False for a search that ran out of iterations."""
 
     def variable(self, name: str) -> Floats:
         return self.values[:, :, self._columns_of(name)]
@@ -137,7 +139,9 @@ class Program:
                 output_dir=tempfile.mkdtemp(dir=self.folder),
             )
         )
-        return Output(fit.column_names, np.reshape(fit.optimized_params_np, (1, 1, -1)))
+        log = Path(fit.runset.stdout_files[0]).read_text(errors="replace")
+        values = np.reshape(fit.optimized_params_np, (1, 1, -1))
+        return Output(fit.column_names, values, "Maximum number of iterations" not in log)
 
     def log_prob(self, data: Data, points: Floats) -> tuple[Floats, Floats]:
         """The log density and its gradient at each row of unconstrained parameters."""

@@ -1,6 +1,6 @@
 """Whether a fit can be trusted: convergence diagnostics, and the paper's theorem's conditions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -73,6 +73,26 @@ def check_sampler(draws: Draws, max_treedepth: int, labels: tuple[str, ...]) -> 
         ess_bulk_min=float(bulk.min()),
         ess_tail_min=float(tail.min()),
         ebfmi_min=ebfmi,
+    )
+
+
+def worst_of(found: Sequence[Diagnostics]) -> Diagnostics:
+    """Of runs that were sampled one by one."""
+
+    def values(name: str) -> list[float]:
+        return [getattr(each, name) for each in found]
+
+    least = ("ess_bulk_min", "ess_tail_min", "ebfmi_min")
+    return found[0].model_copy(
+        update={
+            "status": max((each.status for each in found), key=STATUSES.index),
+            "problems": [problem for each in found for problem in each.problems],
+            "first_attempt": [problem for each in found for problem in each.first_attempt],
+            "divergences": sum(values("divergences")),
+            "rhat_max": None if None in values("rhat_max") else max(values("rhat_max")),
+            **{name: max(values(name)) for name in ("treedepth_share", "retried")},
+            **{name: min(values(name)) for name in least},
+        }
     )
 
 

@@ -2,6 +2,9 @@
 
 import hashlib
 import json
+import math
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib.metadata import version
 
@@ -15,8 +18,11 @@ from darma.fitting.posterior import posterior_of
 from darma.history import History
 from darma.models.base import Model, SampledModel
 from darma.models.filter import Filter
-from darma.models.registry import check, learn, resolve
+from darma.models.registry import as_modelled, check, learn, resolve
+from darma.paths.effects import Start, effect_notices, effects_of
+from darma.paths.quantiles import check_steps_and_levels, probabilities_of
 from darma.progress import Progress, portion
+from darma.schemas.effects import EFFECT_LEVELS, Effects
 from darma.schemas.results import Diagnostics, FitSummary, Provenance, Selection
 from darma.schemas.spec import DEFAULT_SEED, MAX_SEED, ModelSpec, Sampler
 
@@ -64,6 +70,34 @@ class Fit(Displayed):
             selection=self.selection,
         )
 
+    def effects(
+        self, horizon: int = 1, *, levels: Sequence[float] = EFFECT_LEVELS, change: float = 1.0
+    ) -> Effects:
+        """What `change` more of each covariate, from step 1 on, does to shares and amounts."""
+        check_steps_and_levels(horizon, levels)
+        if not self.spec.mean_covariates:
+            raise InputError(
+                "no_covariates", "The fit has no covariate in its mean, and so no effects."
+            )
+        if not (change and math.isfinite(change)):
+            raise InputError("bad_change", f"`change` is {change}. Give a number other than 0.")
+        total = None
+        with suppress(InputError):  # The history holds shares alone.
+            total = self.model.total(self.filter, self.history)
+        start = Start(self.model, self.spec, self.history, self.filter, total)
+        found = effects_of(start, horizon, probabilities_of(levels), change)
+        return Effects(
+            fit_id=self.id,
+            origin=self.history.dates[-1],
+            parts=list(self.history.parts),
+            change=change,
+            covariates=found,
+            warnings=[
+                *effect_notices(start, found, change),
+                *(total.notices(self.spec) if total else []),
+            ],
+        )
+
     def _brief(self) -> Brief:
         return self.summary()._brief()
 
@@ -74,8 +108,6 @@ def fit_id(
     """A hash of all that decides the draws, so that an identical request finds its fit."""
     model = resolve(history, spec).model_dump(mode="json")
     settings = (sampler or Sampler()).model_dump()
-    if model["revision"] == 1:  # These decide nothing there, and its stored fits' ids lack them.
-        del model["revision"], model["single_dirichlet"], model["pooled"], settings["stop_early"]
     request = [VERSION, history.digest, model, seed, settings]
     return hashlib.sha256(json.dumps(request).encode()).hexdigest()[:32]
 
@@ -93,6 +125,7 @@ def fit_model(
     if not 0 <= seed <= MAX_SEED:
         raise InputError("bad_seed", f"`seed` is {seed}. Choose one from 0 to {MAX_SEED}.")
     spec, sampler = resolve(history, spec), sampler or Sampler()
+    history = as_modelled(history, spec)
     model = learn(history, spec)
     if isinstance(model, SampledModel):
         model = model.tuned(history, portion(progress, 0, 0))

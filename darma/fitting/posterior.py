@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from darma.arrays import Floats
 from darma.engine.draws import Draws
 from darma.engine.program import Program, open_program, versions
 from darma.engine.sampling import Run, Target, continued, refitted, sample, stricter
@@ -17,20 +18,23 @@ from darma.fitting.diagnostics import (
     check_sampler,
     theorem_conditions_of,
     with_theorem_conditions,
+    worst_of,
 )
 from darma.history import History
-from darma.models.base import EstimatedModel, Model, SampledModel
+from darma.models.base import EstimatedModel, Model, SampledModel, Submodel
 from darma.models.filter import Filter
 from darma.models.parameters import parameter_names
 from darma.progress import Progress, portion
 from darma.schemas.results import Diagnostics
-from darma.schemas.spec import Sampler
+from darma.schemas.spec import MAX_SEED, Sampler
 
 _FIRST_ATTEMPT = 0.8  # Of the progress bar. A retry gets the rest.
 _FIRST_BLOCK_SHARE = 0.5
 _SECOND_BLOCK, _LEAST_BLOCK = 130, 50  # Draws of each chain.
 _CREEPING = 0.2  # Effective draws per draw, under which a first block does more harm than good.
 _MARGIN = 1.1
+_FIRST_SUBMODEL = 0.75  # Of the progress bar, where there are two.
+_SEED_STRIDE = 7_000_003
 
 
 class Posterior(NamedTuple):
@@ -49,27 +53,60 @@ def posterior_of(
         state = model.refilter(draws.by_parameter, history)
         return Posterior(draws, state, Diagnostics(status="ok"), {})
     assert isinstance(model, SampledModel)
-    target = model.target(history, reparameterize=sampler.reparameterize)
-    sampling = _Sampling(model, target, history.parts, seed)
-    run, checks = sampling.attempt(sampler, None, portion(progress, 0, _FIRST_ATTEMPT))
-    if checks.status != "ok" and sampler.retry:
-        first = checks.problems
-        run, checks = sampling.attempt(stricter(sampler), run, portion(progress, _FIRST_ATTEMPT, 1))
-        checks = checks.model_copy(update={"retried": True, "first_attempt": first})
-    draws = sampling.draws(run, names)
-    last = {name: run.output.by_draw(f"last_{name}") for name in target.state}
+    submodels, runs = model.submodels(history), list[_Sampled]()
+    ends = [0, *([_FIRST_SUBMODEL] * (len(submodels) - 1)), 1]
+    for number, each in enumerate(submodels):
+        target = each.model.target(each.history, reparameterize=sampler.reparameterize)
+        length = runs[0].run.length if runs else 0
+        sampling = _Sampling(each, target, (seed + number * _SEED_STRIDE) % (MAX_SEED + 1), length)
+        runs.append(sampling.finished(sampler, portion(progress, *ends[number : number + 2])))
+    first = runs[0]
+    stats = dict(first.draws.stats) | {
+        "divergent__": np.max([own.draws.stats["divergent__"] for own in runs], axis=0)
+    }
+    draws = Draws(names, np.dstack([own.draws.values for own in runs]), stats)
+    last = {name: values for own in runs for name, values in own.last.items()}
     state = model.resume(draws.by_parameter, history, last)
-    conditions = theorem_conditions_of(state, run.output)
+    conditions = theorem_conditions_of(state, first.run.output)
+    checks = worst_of([own.checks for own in runs])
     checks = with_theorem_conditions(checks, conditions, can_run_away=model.can_run_away)
     return Posterior(draws, state, checks, versions(target.program))
 
 
+class _Sampled(NamedTuple):
+    run: Run
+    draws: Draws
+    last: dict[str, Floats]
+    """The filter's states after the last row."""
+    checks: Diagnostics
+
+
 @dataclass(frozen=True)
 class _Sampling:
-    model: SampledModel
+    submodel: Submodel
     target: Target
-    parts: Sequence[str]
     seed: int
+    length: int
+    """The draws that each chain must end with, to go with another submodel's; or else zero."""
+
+    def finished(self, sampler: Sampler, progress: Progress) -> _Sampled:
+        run, checks = self.attempt(sampler, None, portion(progress, 0, _FIRST_ATTEMPT))
+        if checks.status != "ok" and sampler.retry:
+            first = checks.problems
+            run, checks = self.attempt(stricter(sampler), run, portion(progress, _FIRST_ATTEMPT, 1))
+            checks = checks.model_copy(update={"retried": True, "first_attempt": first})
+        run, prefix = self._kept(run), self.submodel.prefix
+        last = {prefix + name: run.output.by_draw(f"last_{name}") for name in self.target.state}
+        return _Sampled(
+            run, self.draws(run, parameter_names(self.submodel.model.shapes())), last, checks
+        )
+
+    def _kept(self, run: Run) -> Run:
+        """Evenly thinned to the length that is wanted."""
+        if not 0 < self.length < run.length:
+            return run
+        kept = np.arange(self.length) * run.length // self.length
+        return replace(run, output=replace(run.output, values=run.output.values[:, kept]))
 
     def attempt(
         self, sampler: Sampler, earlier: Run | None, progress: Progress
@@ -79,19 +116,27 @@ class _Sampling:
         with open_program(self.target.program, portion(progress, 0, _FIRST_BLOCK_SHARE)) as program:
             run = sample(program, self.target, sampler, self.seed, earlier)
             checks = self._check(run, sampler)
-            if not run.step_size or run.length == sampler.draws or _has_margin(checks):
+            if not run.step_size or run.length == sampler.draws or self._is_done(run, checks):
                 return run, checks
             program = replace(program, progress=portion(progress, *[_FIRST_BLOCK_SHARE] * 2))
             crept = _least_ess(checks) < _CREEPING * sampler.chains * run.length
             run = self._more(program, sampler, refitted(run), _SECOND_BLOCK, kept=not crept)
             checks = self._check(run, sampler)
-            while run.length < sampler.draws and not _has_margin(checks):
+            while run.length < sampler.draws and not self._is_done(run, checks):
                 done = run.length / sampler.draws
                 if sampler.retry and not earlier and _is_hopeless(checks, done):
                     break
-                run = self._more(program, sampler, run, _next_block(checks, run.length))
+                run = self._more(
+                    program,
+                    sampler,
+                    run,
+                    max(_next_block(checks, run.length), self.length - run.length),
+                )
                 checks = self._check(run, sampler)
         return run, checks
+
+    def _is_done(self, run: Run, checks: Diagnostics) -> bool:
+        return run.length >= self.length and _has_margin(checks)
 
     def _more(
         self, program: Program, sampler: Sampler, run: Run, draws: int, *, kept: bool = True
@@ -115,9 +160,10 @@ class _Sampling:
         return Draws(tuple(names), values, stats)
 
     def _check(self, run: Run, sampler: Sampler) -> Diagnostics:
-        sampled = self.model.sampled()
-        names = tuple(compress(parameter_names(self.model.shapes()), sampled))
-        labels = tuple(compress(self.model.labels(self.parts), sampled))
+        prefix, model, history = self.submodel
+        sampled, names = model.sampled(), parameter_names(model.shapes())
+        all_labels = [prefix + name for name in names] if prefix else model.labels(history.parts)
+        names, labels = tuple(compress(names, sampled)), tuple(compress(all_labels, sampled))
         return check_sampler(self.draws(run, names), sampler.max_treedepth, labels)
 
 

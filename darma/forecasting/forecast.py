@@ -13,11 +13,12 @@ from darma.forecasting.soundness import blaming, check_steps
 from darma.forecasting.steps import forecast_steps
 from darma.history import History
 from darma.models.filter import Filter, observe_rows
-from darma.models.registry import check, resolve
+from darma.models.registry import as_modelled, check, resolve
 from darma.models.total.learning import checked_totals
 from darma.paths.future import baseline_future
+from darma.paths.quantiles import check_steps_and_levels
 from darma.schemas.results import Forecast
-from darma.schemas.spec import DEFAULT_LEVELS, MAX_HORIZON, MAX_LEVELS, ModelSpec
+from darma.schemas.spec import DEFAULT_LEVELS, ModelSpec
 
 
 def forecast_from(
@@ -29,6 +30,7 @@ def forecast_from(
     amounts: bool = False,
 ) -> Forecast:
     """The steps after the fit's history, or after a newer or revised `history`."""
+    history = history and as_modelled(history, fit.spec)
     warnings = list(fit.warnings) if history is None else history_warnings(fit.model, history)
     history = history or fit.history
     check_forecast(history, fit.spec, horizon, levels)
@@ -39,7 +41,11 @@ def forecast_from(
         terms = fit.model.components(state, [(step.date, step.covariates) for step in future])
         steps, later = forecast_steps(fit, state, history, horizon, levels, amounts=amounts)
     check_steps(steps, unseen)
-    warnings += unseen + scale_warnings(scale_jumps(history, fit.spec))
+    warnings += (
+        fit.model.state_notices(state, history)
+        + unseen
+        + scale_warnings(scale_jumps(history, fit.spec))
+    )
     forecast = Forecast(
         fit_id=fit.id,
         origin=history.dates[-1],
@@ -66,14 +72,7 @@ def check_forecast(
     *,
     amounts: bool = False,
 ) -> None:
-    if not 1 <= horizon <= MAX_HORIZON:
-        raise InputError("bad_horizon", f"`horizon` is {horizon}. Choose 1 to {MAX_HORIZON}.")
-    if not 1 <= len(levels) <= MAX_LEVELS or not all(0 < level < 1 for level in levels):
-        raise InputError(
-            "bad_levels",
-            f"`levels` takes 1 to {MAX_LEVELS} numbers between 0 and 1, such as 0.95 for the "
-            "central 95% interval.",
-        )
+    check_steps_and_levels(horizon, levels)
     baseline_future(history, resolve(history, spec), horizon)
     if amounts:
         checked_totals(history)
@@ -86,6 +85,7 @@ def filter_through(fit: Fit, history: History) -> Filter:
     """
     if history is fit.history:
         return fit.filter
+    history = as_modelled(history, fit.spec)
     if history.parts != fit.history.parts:
         raise InputError(
             "other_parts",

@@ -40,9 +40,14 @@ def forecast_steps(
     exact = state.predict(future[0].date, future[0].covariates)
     reference = _reference(fit.spec.reference, parts, exact)
     # Every draw gets the same number of paths. A single step needs paths only for its groups.
-    repeats = -(-_LEAST_PATHS // state.size) if horizon > 1 or groups or amounts else 1
+    repeats = (
+        -(-_LEAST_PATHS // state.size)
+        if horizon > 1 or groups or amounts or fit.spec.zero_parts
+        else 1
+    )
     paths = state.take(np.tile(np.arange(state.size), repeats))
-    total = fit.model.total(state, history).with_draws(paths.size) if amounts else None
+    of_total = fit.model.total(state, history) if amounts else None
+    total = of_total.with_draws(paths.size) if of_total else None
     steps: list[Step] = []
     explosive = 0
     with ThreadPoolExecutor(1) as pool:  # These cost as much as a dozen steps of paths.
@@ -55,6 +60,7 @@ def forecast_steps(
                     date=ahead.date,
                     mean=by_part(parts, means),
                     quantiles=by_probability(parts, probabilities, quantiles),
+                    zero_probability=by_part(parts, np.isneginf(row.log_shares).mean(axis=1)),
                     dirichlet=_matched_dirichlet(parts, means, variances),
                     log_ratio_mean=_log_ratio_mean(parts, log_means, reference),
                     groups=_groups(groups, parts, means, row.shares, probabilities),
@@ -63,7 +69,8 @@ def forecast_steps(
             )
             explosive = int(row.explosive.sum())
     steps[0].quantiles = by_probability(parts, probabilities, first_quantiles.result())
-    return steps, explosion_warnings(state, explosive, paths.size)
+    of_amounts = of_total.notices(fit.spec) if of_total else []
+    return steps, explosion_warnings(state, explosive, paths.size) + of_amounts
 
 
 def _with_mean_path(

@@ -1,12 +1,14 @@
 """The holidays of a country, a region or a market."""
 
 import datetime as dt
+from functools import lru_cache
 
 from darma.errors import InputError, listing, quote
 
 _MOST_NAMED = 30
 
 
+@lru_cache(32)
 def holidays_of(place: str, years: range) -> tuple[dt.date, ...]:
     """`place` is such as "HK", "CH-ZH" or "NYSE"."""
     import holidays  # Slow to import, and few fits need it.

@@ -49,7 +49,8 @@ def _choosing(main: Family, presets: Sequence[str], steps: Callable[[History], i
 
 FAMILIES = (
     _choosing(reverting.FAMILY, ("standard", "tree"), lambda history: 1),
-    _choosing(
-        structural.FAMILY, ("standard",), lambda history: min(_MOST_STEPS, 1 + len(history) // 16)
+    *(
+        _choosing(family, ("standard",), lambda history: min(_MOST_STEPS, 1 + len(history) // 16))
+        for family in structural.FAMILIES
     ),
 )

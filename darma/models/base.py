@@ -4,7 +4,7 @@ import datetime as dt
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -51,6 +51,15 @@ class Model(ABC):
         """What the caller should know of how the rows were treated."""
         return []
 
+    def state_notices(self, state: Filter, history: History) -> list[Notice]:
+        """The same, for what only the filter that has seen those rows can tell."""
+        return []
+
+    def clear_effects(self, name: str) -> tuple[Sequence[bool], bool] | None:
+        """Whether the rows alone tell a covariate's lasting effect from none, on each share and on
+        the total. None if only its posterior interval can say."""
+        return None
+
     def regressor_names(self) -> list[str]:
         return []
 
@@ -83,6 +92,10 @@ class SampledModel(Model):
     @abstractmethod
     def target(self, history: History, *, reparameterize: bool) -> Target: ...
 
+    def submodels(self, history: History) -> "list[Submodel]":
+        """The parts of it that are independent given the rows, and are sampled one by one."""
+        return [Submodel("", self, history)]
+
     def tuned(self, history: History, progress: Progress) -> Self:
         """With any constants that take a run of its program to find."""
         return self
@@ -95,6 +108,13 @@ class SampledModel(Model):
     def can_run_away(self) -> bool:
         """Whether it feeds back a centered innovation that is not scaled."""
         return False
+
+
+class Submodel(NamedTuple):
+    prefix: str
+    """Before the names of its parameters and states."""
+    model: SampledModel
+    history: History
 
 
 class EstimatedModel(Model):
@@ -142,6 +162,8 @@ class Family:
     check: Callable[[History, ModelSpec], None] = lambda history, spec: None
     """Raises InputError for what cannot be fitted."""
     least_rows: Callable[[ModelSpec], int] = lambda spec: LEAST_ROWS
+    drivers_within_period: bool = False
+    """Whether a period's value acts within that period, and not from its last day on."""
     floors_zeros: bool = False
     """Whether a zero gets a density at some floor, where other families give it a probability."""
     pooler: Callable[[ModelSpec], Pooler | None] = lambda spec: None

@@ -5,10 +5,10 @@ Arrays put the draws last. Filters are immutable: each step returns a new one.
 
 import datetime as dt
 from collections.abc import Iterator, Mapping
-from typing import Protocol, Self, TypeVar
+from typing import Protocol, Self, TypeVar, runtime_checkable
 
 from darma.arrays import Floats, Ints
-from darma.distributions.base import Predictive
+from darma.distributions.base import Noise, Predictive
 from darma.history import History
 
 Covariates = Mapping[str, float]
@@ -51,6 +51,14 @@ class Filter(Protocol):
         step: the digamma bias and the capped slope. The noise itself is left out.
         Log ratios of `log_mean`, averaged over draws, are then the mean path.
         """
+
+
+@runtime_checkable
+class Unforeseeing(Protocol):
+    """A filter whose paths take shocks that no row shows."""
+
+    def unforeseen(self, noise: Noise) -> Self:
+        """With those of the simulated row that it has just gone past."""
 
 
 _Filter = TypeVar("_Filter", bound=Filter)

@@ -1,5 +1,7 @@
 """Telling the caller how zeros and gaps were treated."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from darma.arrays import Flags
@@ -10,16 +12,20 @@ from darma.history import History
 _MOST_NAMED = 12
 
 
-def gap_notices(history: History, resolution: float) -> list[Notice]:
-    """How each kind of zero and gap in the history was treated."""
-    rows, after = Gaps.before_first_row(len(history.parts), resolution).read(history.amounts)
+def gap_notices(
+    history: History, resolution: float, real_zeros: Sequence[int] = ()
+) -> list[Notice]:
+    """How each kind of zero and gap in the history was treated, but those of `real_zeros`."""
+    real = (history.amounts == 0) & np.isin(np.arange(len(history.parts)), real_zeros)
+    gaps = Gaps.before_first_row(len(history.parts), resolution)
+    rows, after = gaps.read(np.where(real, np.nan, history.amounts))
     kinds = {
         "zeros_censored": (
             rows.censored,
             f"Zeros were taken as too small to report (below {resolution / 2:.3g})",
         ),
         "zeros_skipped": (
-            rows.alive & ~rows.known & (history.amounts.T == 0),
+            rows.alive & ~rows.known & (history.amounts.T == 0) & ~real.T,
             "Zeros that follow a much larger value were left out, like missing cells",
         ),
         "missing_cells": (
@@ -44,6 +50,15 @@ def gap_notices(history: History, resolution: float) -> list[Notice]:
         message = f"The model steps over {len(skipped)} missing date(s), the first {skipped[0]}."
         notices.append(Notice(code="missing_dates", message=message))
     return notices
+
+
+def real_zero_notices(history: History, parts: Sequence[int]) -> list[Notice]:
+    names = listing([history.parts[part] for part in sorted(parts)], _MOST_NAMED)
+    message = (
+        f"These parts' zeros were taken as real, and are forecast: {names}. If they are cells "
+        "that nobody filled, set `model.zeros` to `missing`."
+    )
+    return [Notice(code="zeros_real", message=message)] if parts else []
 
 
 def _cells(history: History, where: Flags) -> str:

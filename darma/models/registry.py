@@ -35,7 +35,7 @@ def register(family: Family) -> None:
 for _built_in in (
     paper.FAMILY,
     reverting.FAMILY,
-    structural.FAMILY,
+    *structural.FAMILIES,
     random_walk.FAMILY,
     *auto.FAMILIES,
 ):
@@ -72,9 +72,15 @@ def _editions(spec: ModelSpec) -> dict[int, Family]:
 def resolve(history: History, spec: ModelSpec) -> ModelSpec:
     """The spec with the preset's choices filled in."""
     defaults = family_of(spec).defaults(history, spec)
+    left = (None, "auto")
     return pinned(spec).model_copy(
-        update={name: value for name, value in defaults.items() if getattr(spec, name) is None}
+        update={name: value for name, value in defaults.items() if getattr(spec, name) in left}
     )
+
+
+def as_modelled(history: History, spec: ModelSpec) -> History:
+    """With the covariates that came by period on the dates at which this model lets them act."""
+    return history.within_periods if family_of(spec).drivers_within_period else history
 
 
 def learn(history: History, spec: ModelSpec) -> Model:

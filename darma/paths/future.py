@@ -1,14 +1,15 @@
 """The steps ahead: their dates and covariates, and what a scenario does at each."""
 
 import datetime as dt
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from darma.arrays import Floats
 from darma.errors import InputError
 from darma.history import History
-from darma.history.periods import ByDate, spread
+from darma.history.periods import ByDate, spread, spread_within
+from darma.models.registry import as_modelled, family_of
 from darma.paths.bounds import Bound
 from darma.paths.interventions import Overlay
 from darma.schemas.spec import ModelSpec
@@ -62,7 +63,11 @@ def _covariates_ahead(
             f"`future_covariates` has {unknown[0]!r}, which the model does not use. "
             f"It uses {', '.join(map(repr, needed)) or 'none'}.",
         )
-    values = {name: _values(history, name, given.get(name), dates) for name in needed}
+    history, rule = (
+        as_modelled(history, spec),
+        spread_within if family_of(spec).drivers_within_period else spread,
+    )
+    values = {name: _values(history, name, given.get(name), dates, rule) for name in needed}
     for name, future in values.items():
         if len(future) < horizon:
             raise InputError(
@@ -74,16 +79,26 @@ def _covariates_ahead(
 
 
 def _values(
-    history: History, name: str, given: Sequence[float] | ByDate | None, dates: Sequence[dt.date]
+    history: History,
+    name: str,
+    given: Sequence[float] | ByDate | None,
+    dates: Sequence[dt.date],
+    rule: Callable[[ByDate, Sequence[dt.date], Sequence[float]], list[float]],
 ) -> Sequence[float]:
     own = list(history.future_covariates.get(name, ()))
     if isinstance(given, Mapping):
-        return spread(given, dates, before=own or list(history.covariates.get(name, ()))[-1:])
+        return rule(given, dates, own or list(history.covariates.get(name, ()))[-1:])
     return own if given is None else given
 
 
 def dates_ahead(history: History, spec: ModelSpec, count: int) -> list[dt.date]:
-    return history.calendar.after(history.dates[-1], count)
+    """A business calendar skips the model's holidays, unless its rows show that it works then."""
+    calendar, closed = history.calendar, set(spec.holiday_dates or ())
+    if closed and calendar.unit == "business_day":
+        due = closed.intersection(calendar.complete(history.dates))
+        if 2 * len(due.intersection(history.dates)) <= len(due):
+            calendar = calendar.model_copy(update={"days_off": (*calendar.days_off, *closed)})
+    return calendar.after(history.dates[-1], count)
 
 
 def baseline_future(

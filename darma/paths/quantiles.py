@@ -5,7 +5,20 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from darma.arrays import Floats
+from darma.errors import InputError
 from darma.schemas.results import ByPart, Total, by_part
+from darma.schemas.spec import MAX_HORIZON, MAX_LEVELS
+
+
+def check_steps_and_levels(horizon: int, levels: Sequence[float]) -> None:
+    if not 1 <= horizon <= MAX_HORIZON:
+        raise InputError("bad_horizon", f"`horizon` is {horizon}. Choose 1 to {MAX_HORIZON}.")
+    if not 1 <= len(levels) <= MAX_LEVELS or not all(0 < level < 1 for level in levels):
+        raise InputError(
+            "bad_levels",
+            f"`levels` takes 1 to {MAX_LEVELS} numbers between 0 and 1, such as 0.95 for the "
+            "central 95% interval.",
+        )
 
 
 def probabilities_of(levels: Iterable[float]) -> list[float]:

@@ -11,7 +11,7 @@ from darma.distributions.base import Noise, Predictive
 from darma.distributions.noise import CommonNoise
 from darma.distributions.special import log_softmax
 from darma.errors import Notice
-from darma.models.filter import Filter
+from darma.models.filter import Filter, Unforeseeing
 from darma.models.total import TotalFilter
 from darma.paths.bounds import nudged
 from darma.paths.future import FutureStep
@@ -57,13 +57,15 @@ def simulate(
                 predictive = predictive.widened(step.volatility)
             log_shares = predictive.draw(noise)
             if step.replayed:
-                log_shares = log_softmax(predictive.log_mean + step.replayed.shares[:, None])
+                replayed = predictive.log_mean + step.replayed.shares[:, None]
+                log_shares = log_softmax(np.where(np.isneginf(log_shares), -np.inf, replayed))
             totals = None if step.total is None else step.total * grown
             if total:
-                expected = total.predict(step.date, step.volatility)
-                own = expected.surprise(noise.spare_uniform(state.size))
-                x = expected.center + (step.replayed.total if step.replayed else own)
-                totals = np.exp(x + total.explained(np.exp(log_shares)))
+                expected = total.predict(step.date, step.covariates, step.volatility, predictive)
+                x = expected.draw(noise)
+                if step.replayed:
+                    x = expected.center + step.replayed.total
+                totals = np.exp(x + expected.explained(np.exp(log_shares)))
             if step.amount_factors:
                 log_shares, factor = shock_amounts(log_shares, step.amount_factors)
                 grown, totals = grown * factor, None if totals is None else totals * factor
@@ -77,13 +79,15 @@ def simulate(
                 explosive = explosive | broken | ~sound.all(axis=0)
             last = shares
             state = state.advance(predictive, fed.log_shares)
+            if isinstance(state, Unforeseeing):
+                state = state.unforeseen(noise)
             if total and totals is not None and fed.totals is not None:
-                explained = total.explained(fed_shares)
+                explained = expected.explained(fed_shares)
                 totals, fed_totals = (
                     np.where(np.isfinite(each), each, np.exp(x + explained))
                     for each in (totals, fed.totals)
                 )
-                total = total.advance(expected, np.log(fed_totals) - explained)
+                total = total.advance(expected, np.log(fed_totals) - explained, noise)
         yield Row(predictive, state, log_shares, shares, explosive, capped, totals)
 
 

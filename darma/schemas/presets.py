@@ -10,7 +10,9 @@ from pydantic import AfterValidator, GetJsonSchemaHandler
 
 _COVARIATES = ("mean_covariates", "precision_covariates")
 _PAPER = (*_COVARIATES, "ar_order", "ma_order", "innovation", "volatility_regressor", "priors")
+THIRD_OPTIONS = ("holidays", "holiday_dates", "zeros", "zero_parts", "drivers")
 _STRUCTURED = (
+    *THIRD_OPTIONS,
     *_COVARIATES,
     *("dynamic_precision", "heavy_tails", "scaled_innovation", "drift", "momentum"),
     *("seasons", "cross_effects", "events", "single_dirichlet"),

@@ -104,6 +104,10 @@ class Step(BaseModel):
         description="The expected linear predictor: log(μ / μ of the reference part). "
         "Models with no reference use the largest part.",
     )
+    zero_probability: ByPart = Field(
+        default={},
+        description="The chance that a part is exactly zero. Every other figure includes it.",
+    )
     groups: Groups | None = None
     amounts: Amounts | None = Field(default=None, description="Like `total`: if asked for.")
     total: Total | None = None
@@ -185,8 +189,8 @@ class Forecast(Displayed, BaseModel):
         if not self._backdrop.components:
             raise InputError(
                 "no_components",
-                "Only a forecast that the library made with revision 2 of `standard` or `tree` "
-                "has components.",
+                "Only a forecast that the library made with `standard` or `tree`, from revision 2 "
+                "on, has components.",
             )
         return self._backdrop.components
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 from typing_extensions import TypeAliasType
 
 from darma.history import IsoDate
-from darma.schemas.presets import COMMON_OPTIONS, OPTIONS, Preset
+from darma.schemas.presets import COMMON_OPTIONS, OPTIONS, THIRD_OPTIONS, Preset
 
 Season = Literal["week", "year"]
 Hierarchy = TypeAliasType("Hierarchy", "dict[str, list[str | Hierarchy]]")
@@ -17,6 +17,7 @@ MAX_SEED = 2**32 - 1
 MAX_HORIZON = 260
 DEFAULT_LEVELS = (0.5, 0.8, 0.95)
 MAX_LEVELS = 20
+_FIRST_REVISION = {"single_dirichlet": 2, "pooled": 2} | dict.fromkeys(THIRD_OPTIONS, 3)
 
 Probability = Annotated[float, Field(gt=0, lt=1)]
 _Scale = Annotated[float, Field(ge=1e-6, le=1e6)]
@@ -47,6 +48,20 @@ class Event(_Options):
     )
 
 
+class DriverSpec(_Options):
+    """How one covariate of the mean acts."""
+
+    timing: Literal["gradual", "immediate"] | None = Field(
+        default=None,
+        description="By default one with only two values is immediate, and any other gradual.",
+    )
+    signs: dict[str, Literal[-1, 0, 1]] = Field(
+        default={},
+        description="The sign of its effect on a part's share, or on the `total`; 0 for none.",
+    )
+
+
+_Dates = Annotated[tuple[IsoDate, ...], Field(max_length=10_000)]
 _Values = tuple[Annotated[float, Field(ge=-1e3, le=1e3)], ...]
 _Spreads = tuple[Annotated[float, Field(ge=1e-12, le=1e3)], ...]
 
@@ -105,6 +120,26 @@ class ModelSpec(_Options):
     )
     pooled: PooledPrior | None = Field(default=None, description="For a unit of a panel.")
 
+    holidays: str | _Dates | None = Field(
+        default=None,
+        description='From revision 3: a country or region ("HK", "CH-ZH"), a market ("NYSE"), or '
+        "a list of dates.",
+    )
+    holiday_dates: _Dates | None = Field(
+        default=None, description="The dates that a fit took `holidays` for. darma writes it."
+    )
+    zeros: Literal["real", "missing", "auto"] | None = Field(
+        default=None,
+        description="From revision 3: whether a part can truly be zero. By default `auto`, which "
+        "takes zeros that recur as real. A fit says which it took.",
+    )
+    zero_parts: tuple[str, ...] | None = Field(
+        default=None, description="The parts whose zeros are real. By default `zeros` decides."
+    )
+    drivers: dict[str, DriverSpec] | None = Field(
+        default=None, description="From revision 3: how each covariate of the mean acts."
+    )
+
     @model_validator(mode="after")
     def _options_belong_to_preset(self) -> Self:
         for name in type(self).model_fields:
@@ -115,11 +150,14 @@ class ModelSpec(_Options):
                     f"`{name}` is no option of the preset {self.preset!r}. "
                     f"Leave it out, or choose {' or '.join(presets)}."
                 )
-        for name in ("single_dirichlet", "pooled"):
-            if getattr(self, name) is not None and self.revision == 1:
+        for name, first in _FIRST_REVISION.items():
+            if getattr(self, name) is not None and (self.revision or first) < first:
                 raise ValueError(
-                    f"`{name}` is no option of revision 1. Leave it out, or choose revision 2."
+                    f"`{name}` is no option of revision {self.revision}. Leave it out, or choose "
+                    f"revision {first}."
                 )
+        if self.zero_parts and self.zeros == "missing":
+            raise ValueError("`zero_parts` have real zeros, but `zeros` is `missing`. Keep one.")
         return self
 
 

@@ -12,11 +12,12 @@ from darma.arrays import Flags, Floats, Ints
 from darma.distributions.base import Noise
 from darma.distributions.given_noise import GivenNoise
 from darma.distributions.noise import CommonNoise
-from darma.errors import InputError
+from darma.errors import InputError, Notice
 from darma.fitting import Fit
 from darma.forecasting.forecast import filter_through
 from darma.history import History
 from darma.models.filter import Filter
+from darma.models.registry import as_modelled
 from darma.models.total import TotalFilter
 from darma.paths.bounds import Bound
 from darma.paths.future import FutureStep, baseline_future
@@ -58,6 +59,8 @@ class Future:
     conditions: Sequence[StepBound] = ()
     """The scenario's, in their order."""
     pause: Pause = no_pause
+    notices: Sequence[Notice] = ()
+    """What the model has to say of the last rows, and of the total."""
     """Called at each step of the search for paths that meet them. What it raises stops that."""
     particles: int | None = None
     """How many that search uses, in place of what `particle_count` gives."""
@@ -178,13 +181,15 @@ def baseline_of(
     fit: Fit, options: PathOptions, history: History | None = None, pause: Pause = no_pause
 ) -> Future:
     """From the last row of the fit's history, or of a newer one."""
-    history = history or fit.history
+    history = as_modelled(history, fit.spec) if history else fit.history
     steps = baseline_future(history, fit.spec, options.horizon, options.future_covariates)
     steps = _with_totals("totals", steps, options.totals)
     state, total = filter_through(fit, history), None
+    notices = fit.model.state_notices(state, history)
     if options.amounts and not options.totals:
-        total = fit.model.total(state, history).with_draws(state.size)
-    future = Future(history, state, total, steps, options, pause=pause)
+        of_total = fit.model.total(state, history)
+        total, notices = of_total.with_draws(state.size), notices + of_total.notices(fit.spec)
+    future = Future(history, state, total, steps, options, pause=pause, notices=notices)
     _ = future.limits
     return future
 

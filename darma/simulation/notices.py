@@ -7,6 +7,7 @@ import numpy as np
 from darma.errors import Notice, quote
 from darma.fitting import Fit
 from darma.history.periods import spread_notice
+from darma.models.registry import family_of
 from darma.paths.future import dates_ahead
 from darma.schemas.simulation_request import Scenario
 from darma.schemas.simulation_results import Plausibility, shown_labels
@@ -22,20 +23,28 @@ def covariate_notices(
 ) -> Iterator[Notice]:
     given = [baseline.options.future_covariates, *(each.future_covariates for each in scenarios)]
     if dated := [name for each in given for name in each if isinstance(each[name], Mapping)]:
-        yield spread_notice(list(dict.fromkeys(dated)))
+        within = family_of(fit.spec).drivers_within_period
+        yield spread_notice(list(dict.fromkeys(dated)), within=within)
     for name in fit.spec.mean_covariates or ():
         pairs = (pair for each in futures for pair in zip(baseline.steps, each.steps, strict=True))
         moved = any(one.covariates[name] != other.covariates[name] for one, other in pairs)
-        if (moved or name in given[0]) and not _has_clear_effect(baseline, name):
+        if (moved or name in given[0]) and not _has_clear_effect(fit, baseline, name):
+            signed = (asked := (fit.spec.drivers or {}).get(name)) and asked.signs
             yield Notice(
                 code="covariate_effect_unclear",
                 message=f"The effect of the covariate {quote(name)} is not distinguishable from "
-                f"none: its {_LEVEL:.0%} interval holds zero for every part. Moving it mostly "
-                "widens the paths.",
+                f"none: by the history alone, its {_LEVEL:.0%} interval holds zero for every part. "
+                + (
+                    "Its direction comes from the signs that were given."
+                    if signed
+                    else "Moving it mostly widens the paths."
+                ),
             )
 
 
-def _has_clear_effect(baseline: Future, name: str) -> bool:
+def _has_clear_effect(fit: Fit, baseline: Future, name: str) -> bool:
+    if told := fit.model.clear_effects(name):
+        return any(told[0]) or (told[1] and baseline.total is not None)
     step, spread = baseline.steps[0], baseline.history.covariates[name].std() or 1.0
     moved = {**step.covariates, name: step.covariates[name] + spread}
     with np.errstate(all="ignore"):

@@ -114,6 +114,7 @@ def _compared(
         differences=differences,
         warnings=[
             *(fit.diagnostics.problems if fit.diagnostics.status == "failed" else ()),
+            *start.notices,
             *unseen,
             *covariate_notices(fit, start, list(futures.values()), list(scenarios.values())),
             *unfinished,

@@ -23,3 +23,18 @@ vector among(data vector status, int low, int high) {
   }
   return flags;
 }
+// Each covariate's effects. A sign is 1, -1, 0 for no effect, or 2 for none given. It is of the effect
+// on the part's share, so the effects must average zero over `share`: the free parts make up for
+// the others or, if there is none, the falling ones for the rising.
+matrix with_signs(matrix u, data matrix spread, data matrix signs, data vector share) {
+  matrix[rows(u), cols(u)] beta = spread .* u;
+  for (r in 1:cols(u)) {
+    if (min(signs[ : , r]) < 2) {
+      vector[rows(u)] free = among(signs[ : , r], 2, 2), falls = among(signs[ : , r], -1, -1);
+      vector[rows(u)] own = free .* beta[ : , r] + (1 - free) .* signs[ : , r] .* spread[ : , r] .* log1p_exp(u[ : , r]);
+      vector[rows(u)] giving = sum(free) > 0 ? free : falls .* own;
+      beta[ : , r] = sum(free + falls) > 0 ? own - giving * dot_product(share, own) / dot_product(share, giving) : own;
+    }
+  }
+  return beta;
+}

@@ -21,6 +21,11 @@ ALWAYS_INLINE vec gather(const double* from, const int* at) {
 // Lane by lane, since one wide load would have to wait for the narrow stores before it.
 ALWAYS_INLINE vec in_order(const volatile double* from) { return vec{from[0], from[1], from[2], from[3]}; }
 
+// Four vectors' lanes, as four other vectors.
+ALWAYS_INLINE void transpose(vec a, vec b, vec c, vec d, vec* to) {
+  for (int l = 0; l < LANES; ++l) to[l] = vec{a[l], b[l], c[l], d[l]};
+}
+
 // Where a node's branch lies among the lanes of [node vector][branch].
 ALWAYS_INLINE unsigned slot(unsigned n, unsigned k, unsigned K) {
   return (n / LANES * K + k) * LANES + n % LANES;
@@ -44,6 +49,7 @@ const Item* kept(Scratch<Item>& store, const Item* from, size_t count) {
 // Flags are 0 or 1.
 struct PartRow {
   vec scored, restarted, gap, log_y;
+  vec trust, ordinary_weight, growth_gain, reference;
 };
 struct BranchRow {
   vec present, observed;
@@ -57,7 +63,7 @@ struct NodeRow {
 };
 struct Row {
   bool any_scored, any_restarted, any_censored;
-  double log_filled;
+  double log_filled, per_informative;
 };
 
 // Vertices are numbered as lanes: the parts from 0, the nodes from P * LANES, and then `nowhere`.
@@ -91,13 +97,34 @@ struct Layout : darma::StructuralData {
 
     parts = parts_.get(size_t(T) * P), branches = branches_.get(size_t(T) * M * K);
     nodes = nodes_.get(size_t(T) * M), rows = rows_.get(T);
-    Scratch<double> counts;
-    for (int t = 0; t < T; ++t) read_row(t, counts.get(N));
+    extra_variance = kept(extra_, extra_variance, T);
+    Scratch<double> counts, recent, age;
+    for (int t = 0; t < T; ++t) read_row(t, counts.get(N)), weigh_row(t, recent.get(J), age.get(J));
   }
 
   int node(int n) const { return P * LANES + n; }
+  const double* next_regressors(int t) const { return w + size_t(t + 1 < T ? t + 1 : t) * W; }
 
  private:
+  // How much each part's innovation counts in a row, given the rows before.
+  void weigh_row(int t, double* recent, double* age) {
+    double anchors = 1e-300, informative = 0;
+    for (int j = 0; j < J; ++j) anchors += (status[size_t(t) * J + j] >= 2) * reference[j];
+    for (int j = 0; j < J; ++j) {
+      const size_t cell = size_t(t) * J + j;
+      const int kind = status[cell], i = j % LANES;
+      const double scored = kind >= 2, rare = rare_below * rare_below;
+      PartRow& part = parts[size_t(t) * P + j / LANES];
+      part.trust[i] = 1 - rare / (recent[j] * recent[j] + rare + 1e-300);
+      part.ordinary_weight[i] = scored * (rare_gain + (1 - rare_gain) * part.trust[i]);
+      part.growth_gain[i] = growth_gain / ((age[j] += scored) + growth_rows);
+      part.reference[i] = scored * reference[j] / anchors;
+      recent[j] += ((kind == 1) + scored / 2) * ((kind != 2) * y[cell] / limit[t] - recent[j]);
+    }
+    for (int m = 0; m < M; ++m) informative += sum(nodes[size_t(t) * M + m].informative);
+    rows[t].per_informative = 1 / greater(informative, 1);
+  }
+
   void read_row(int t, double* counts) {
     double *seen = seen_.zeros(nowhere), *filled = filled_.zeros(nowhere), *hidden = hidden_.zeros(nowhere);
     Row& row = rows[t];
@@ -142,7 +169,7 @@ struct Layout : darma::StructuralData {
     }
   }
 
-  Scratch<double> w_, x_, z_, weight_, drift_, start_, chi_, chi_weights_, seen_, filled_, hidden_;
+  Scratch<double> extra_, w_, x_, z_, weight_, drift_, start_, chi_, chi_weights_, seen_, filled_, hidden_;
   Scratch<int> season_, vertex_, kids_;
   Scratch<vec> balance_, least_;
   Scratch<PartRow> parts_;

@@ -2,10 +2,10 @@
 #pragma once
 
 #include "common/gamma.hpp"
+#include "structural/nodes.hpp"
 
 namespace {
 
-constexpr int POINTS = 4;
 constexpr double TAIL_POINT[POINTS] = {-2.3344142183389772393, -0.74196378430272585765,
                                        0.74196378430272585765, 2.3344142183389772393};
 constexpr double TAIL_WEIGHT[POINTS] = {0.045875854768068491817, 0.45412414523193150818,

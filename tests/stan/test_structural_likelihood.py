@@ -1,4 +1,4 @@
-"""Revision 2: the plain program, the kernel and NumPy agree for every option and every gap."""
+"""The plain program, the kernel and NumPy agree for every revision, option and kind of gap."""
 
 from dataclasses import replace
 
@@ -19,7 +19,7 @@ SWITCHES = ("dynamic_precision", "heavy_tails", "drift", "momentum", "cross_effe
 
 
 @st.composite
-def cases(draw, zeros):
+def cases(draw, revision, zeros):
     parts, rows = draw(st.integers(2, 6 if zeros else 9)), draw(st.integers(12, 20))
     rng = np.random.default_rng(draw(st.integers(0, 2**32)))
     step = 0.3 if zeros else draw(st.sampled_from([0.01, 0.1, 0.5]))
@@ -30,23 +30,44 @@ def cases(draw, zeros):
         amounts[:, 1:][rng.random((rows, parts - 1)) < 0.15] = np.nan
         amounts[:3, -1] = 0
         amounts, dates = np.delete(amounts, 6, axis=0), dates[:6] + dates[7:]
+    if jumps := draw(st.booleans()):  # A freak row, and a step.
+        amounts[5, 0] *= 6
+        amounts[9:, -1] *= 4
     covariates = {name: rng.normal(size=len(dates)) for name in "xz"[: draw(st.integers(0, 2))]}
     history = history_of(amounts, dates, covariates=covariates)
     events = [{"date": dates[4], "kind": "outlier"}, {"date": dates[8], "kind": "level_shift"}]
+    third = {}
+    if revision == 3:
+        signs = draw(st.sampled_from([(), (1,), (-1, 0), (1, -1, 0, -1, 1, 0, 1, 1, 1)]))
+        signs = (
+            dict(zip(history.parts, signs, strict=False)) if signs != (-1, 0) or parts > 2 else {}
+        )
+        third = {
+            "drivers": {name: {"signs": signs} for name in list(covariates)[:1]},
+            "zeros": draw(st.sampled_from(["missing", "real"])),
+            "holidays": draw(st.sampled_from([None, [dates[2], dates[7]]])),
+        }
     model = model_of(
         history,
-        revision=2,
+        revision=revision,
+        **third,
         precision_covariates=list(covariates)[1:],
         seasons=draw(st.sampled_from([None, None, []])),
         events=events[: draw(st.integers(0, 2))],
         single_dirichlet=draw(st.booleans()),
         # Unscaled innovations run away at small shapes, and then no two programs could agree.
-        scaled_innovation=step > 0.01 or draw(st.booleans()),
+        scaled_innovation=step > 0.01 or jumps or draw(st.booleans()),
         **{name: draw(st.integers(0, 3)) > 0 for name in SWITCHES},
     )
+    if model.learn_core and draw(st.integers(0, 3)) == 0:  # The total's model.
+        core, model = model.learn_core(model, history, np.zeros((parts, len(model.driver_names))))
+        history, parts = replace(model, core=core).core_rows(history), 2
+        # Under the real ceiling, the plain program's lgamma loses the digits that are compared.
+        history = replace(history, amounts=history.amounts * [1, 0.01])
+        model = replace(model, usual_balance=(model.usual_balance[0] + np.log(100),))
     if model.seasons.year:
         model = replace(model, seasons=model.seasons.model_copy(update={"year": 3}))
-    if draw(st.booleans()) and not model.single_dirichlet:
+    if draw(st.booleans()) and not (model.single_dirichlet or model.fixed_parts):
         model = in_a_panel(model, rng)
     size = model.size + 1 + len(model.seasons.names) * parts
     v = 0.5 * rng.standard_normal(size)
@@ -61,10 +82,11 @@ def with_numpy(model, history, v):
     return numpy_log_likelihood(start, history)[0] + log_prior(model, v)
 
 
+@pytest.mark.parametrize("revision", [2, 3])
 @settings(max_examples=50)
-@given(cases(zeros=False))
-def test_all_three_agree(case):
-    model, history, v = case
+@given(st.data())
+def test_all_three_agree(revision, data):
+    model, history, v = case = data.draw(cases(revision, zeros=False))
     data = model.stan_data(history)
     (expected,), expected_gradient = log_prob("structural", data, v)
 
@@ -74,10 +96,11 @@ def test_all_three_agree(case):
         assert np.abs(gradient - expected_gradient).max() < 1e-8 * np.abs(expected_gradient).max()
 
 
+@pytest.mark.parametrize("revision", [2, 3])
 @settings(max_examples=20)
-@given(cases(zeros=True))
-def test_all_three_agree_on_censored_zeros(case):
-    model, history, v = case
+@given(st.data())
+def test_all_three_agree_on_censored_zeros(revision, data):
+    model, history, v = case = data.draw(cases(revision, zeros=True))
     data = model.stan_data(history)
     # Stan's own derivative of beta_lcdf is rough, so differences of its values are the check.
     directions = np.random.default_rng(0).standard_normal((4, len(v)))

@@ -16,11 +16,13 @@ from darma.history import History
 from darma.models.fourier import DAYS_IN_YEAR
 from darma.models.records import Record
 from darma.models.seasonal.calendar_effects import HOLIDAYS, TRADING_DAYS, holidays, trading_days
+from darma.models.seasonal.working_days import christmas_weeks, own_holidays, period_ends, span_of
 from darma.schemas.spec import Season
 
-SeasonName = Literal["week", "month", "year", "trading days", "holidays"]
-_HARMONIC_DECAY = 1.5
-_DRIFTING = ("week", "month", "year")
+SeasonName = Literal[
+    "week", "month", "year", "fine year", "trading days", "holidays", "period ends", "own holidays"
+]
+_DRIFTING = ("week", "month", "year", "fine year")
 
 
 class Term(NamedTuple):
@@ -41,6 +43,15 @@ class Seasons(Record):
     year: int = 0
     trading_days: bool = False
     holidays: bool = False
+
+    harmonic_decay: float = 1.5
+    """The power of a harmonic's number by which its variance falls."""
+    smooth_harmonics: int | None = None
+    """The year's later harmonics have a variance of their own. Many rows measure those well, and
+    their absence would otherwise hide a smooth season."""
+    period_ends: bool = False
+    weekdays: tuple[int, ...] = (0, 1, 2, 3, 4)
+    days_off: tuple[dt.date, ...] = ()
 
     @classmethod
     def allowed(cls, history: History, asked: Sequence[Season] | None) -> Self:
@@ -63,6 +74,15 @@ class Seasons(Record):
         else:
             found |= {"year": min(16, int(DAYS_IN_YEAR / days / 3)), "month": 2 * (days < 10)}
         return cls(days_per_row=days, **found)
+
+    def sharpened(self, weekdays: tuple[int, ...], days_off: tuple[dt.date, ...]) -> Self:
+        """Revision 3's: with what happens on single days, and with a place's own holidays."""
+        found: dict[str, Any] = {"harmonic_decay": 1.25, "weekdays": weekdays, "days_off": days_off}
+        if self.year and not self.months_per_row:
+            found |= {"smooth_harmonics": 2, "period_ends": self.days_per_row < 10}
+            if self.days_per_row < 2:
+                found |= {"year": 16, "month": 3}
+        return self.model_copy(update=found)
 
     @property
     def horizon(self) -> int:
@@ -96,7 +116,18 @@ class Seasons(Record):
         for wanted, effects in ((self.trading_days, trading_days), (self.holidays, holidays)):
             if wanted:
                 rows += list(np.transpose([effects(date) for date in dates]))
+        rows += [row for group in self.sharp_effects(dates).values() for row in group.values()]
         return np.reshape(rows, (-1, len(dates)))
+
+    def sharp_effects(self, dates: Sequence[dt.date]) -> dict[SeasonName, dict[str, Floats]]:
+        span, found = span_of(self.days_per_row), dict[SeasonName, dict[str, Floats]]()
+        if self.period_ends:
+            found["period ends"] = period_ends(dates, span, self.weekdays, self.days_off)
+            if span == "week":
+                found["holidays"] = christmas_weeks(dates)
+        if self.days_off:
+            found["own holidays"] = own_holidays(dates, span, self.weekdays, self.days_off)
+        return found
 
     def cycles(self) -> dict[SeasonName, tuple[int, int]]:
         """Each cycle's harmonics, and 1 where the last sine would be zero on every row."""
@@ -121,9 +152,14 @@ class Seasons(Record):
 @lru_cache(64)
 def _terms(seasons: Seasons) -> list[Term]:
     terms: list[Term] = []
+    smooth = seasons.smooth_harmonics or seasons.year
     for season, (count, skipped) in seasons.cycles().items():
         terms += [
-            Term(season, f"{season} {kind} {harmonic}", harmonic**-_HARMONIC_DECAY)
+            Term(
+                "fine year" if season == "year" and harmonic > smooth else season,
+                f"{season} {kind} {harmonic}",
+                harmonic**-seasons.harmonic_decay,
+            )
             for harmonic in range(1, count + 1)
             for kind in ("cos", "sin")
         ][: 2 * count - skipped]
@@ -131,6 +167,8 @@ def _terms(seasons: Seasons) -> list[Term]:
         terms += [Term("trading days", name, weight) for name, weight in TRADING_DAYS.items()]
     if seasons.holidays:
         terms += [Term("holidays", name, 1.0) for name in HOLIDAYS]
+    for season, group in seasons.sharp_effects([dt.date(2000, 1, 1)]).items():
+        terms += [Term(season, name, 1.0) for name in group]
     return terms
 
 

@@ -1,5 +1,5 @@
-"""Revision 2 of `standard` and `tree`: a level, a slope, a transient and drifting seasons."""
+"""`standard` and `tree` from revision 2: a level, a slope, a transient and drifting seasons."""
 
-from darma.models.structural.family import FAMILY
+from darma.models.structural.family import FAMILIES
 
-__all__ = ["FAMILY"]
+__all__ = ["FAMILIES"]

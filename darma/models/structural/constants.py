@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from darma.distributions.splits import TAIL_POINTS, TAIL_WEIGHTS
 from darma.models.records import Record
 from darma.models.seasonal.seasons import SeasonName
 
@@ -12,6 +13,21 @@ class SeasonPrior(NamedTuple):
     mean: float
     common_sd: float
     own_sd: float
+
+
+class Tails(NamedTuple):
+    """The mixture over a node's precision. Each field has an entry for each component."""
+
+    weight: tuple[float, ...]
+    point: tuple[float, ...]
+    offset: tuple[float, ...] = (0, 0, 0, 0)
+    """The factor on the precision is exp(σ point + offset)."""
+    bounded: tuple[float, ...] = (0, 0, 0, 0)
+    """How much of its innovation counts towards a slope or a season."""
+    score: tuple[float, ...] = (0, 0, 0, 0)
+    """What its posterior chance, beyond its weight, adds to the precision's score."""
+    slope: tuple[float, ...] = (0, 0, 0, 0)
+    """How much of its own derivative by the log precision is added too."""
 
 
 class Constants(Record):
@@ -71,6 +87,40 @@ class Constants(Record):
     }
     pooled_season_scale: float = 0.75
     """Of a season's prior spread, around where a panel puts its variance."""
+    tails: Tails = Tails(tuple(TAIL_WEIGHTS), tuple(TAIL_POINTS))
+
+    # Revision 3 turns the rest on.
+    has_jumps: bool = False
+    """The tails' last component is then a jump, and innovations are weighted by component."""
+    jump_gain: float = 0.0
+    """How much of a jump moves the level at once. The next row settles the rest."""
+    jump_doubt: float = 0.0
+    """How much of a jump's square is added to the next row's variance."""
+    shape_floor: float = 0.0
+    """No branch's shape is smaller, which bounds the spread of its logarithm."""
+    rare_below: float = 0.0
+    """A part of this many times the reporting limit counts half towards a slope or a season."""
+    rare_gain: float = 1.0
+    """How much the rarest part's innovation still counts towards its level."""
+    a_own_sd: float = 0.0
+    common_mean: float = 0.0
+    common_sd: float = 0.0
+    reversion_bound: float = 0.0
+    reversion_mean: float = 0.0
+    reversion_sd: float = 0.0
+    anchor_horizons: float = 3.0
+    """The level reverts to its own moving average over this many horizons."""
+    growth_gain: float = 0.0
+    growth_horizons: float = 8.0
+    """Steady growth is a running mean, which starts as if from this many flat horizons."""
+    trend_restraint: float = 0.0
+    """One over the most that the slope can add to the level in a horizon."""
+    volatility_shock: float = 0.0
+    volatility_drift: float = 0.0
+    """The deviation and the mean of the log precision's unforeseen change over a horizon."""
+    season_start: float = 0.0
+    """How far above their prior means the pilot run starts the seasons' log variances. From below,
+    a sharp effect would pass for a row of jumps."""
 
     def numbers(self) -> dict[str, float]:
         return {name: value for name, value in self if isinstance(value, int | float)}
@@ -81,3 +131,37 @@ class Constants(Record):
 
 
 REVISION_2 = Constants()
+_THIRD = REVISION_2.model_dump() | {
+    "has_jumps": True,
+    "tails": Tails(
+        weight=(0.55, 0.41, 0.0385, 0.0015),
+        point=(0.6, -0.7, -2.6, -2.6),
+        offset=(0, 0, 0, -3.5),
+        bounded=(1, 0.7, 0.15, 0),
+        score=(0.85, -0.8, -3, -4),
+        slope=(0.25, 0.25, 0.25, 0),
+    ),
+    **{"jump_gain": 0.7, "jump_doubt": 0.25, "shape_floor": 0.5},
+    **{"rare_below": 8, "rare_gain": 0.15},
+    **{"slope_mean": -0.4, "momentum_mean": 0.4, "momentum_sd": 0.6},
+    **{"a_mean": 0.1, "a_sd": 0.8, "a_own_sd": 0.5},
+    **{"reversion_bound": 2, "reversion_mean": -3, "reversion_sd": 1.5, "growth_gain": 0.4},
+    **{"power_mean": 0.5, "slow_mean": -1.4, "common_mean": -0.5, "common_sd": 1},
+    **{"volatility_shock": 1.5, "volatility_drift": 0.6},
+    **{"drift_mean": -2.3, "season_start": 2},
+    "seasons": REVISION_2.seasons
+    | {
+        "year": SeasonPrior(0, 2.5, 1),
+        "fine year": SeasonPrior(-2, 2.5, 1),
+        "period ends": SeasonPrior(-2, 2, 1.5),
+        "own holidays": SeasonPrior(0, 2, 1.5),
+    },
+}
+REVISION_3 = Constants(**_THIRD)
+# A total grows more steadily than a share, and more of its jumps stay. Nothing bounds it, so its
+# trend is restrained and its spread rises more slowly than its size.
+TOTAL_3 = Constants(
+    **_THIRD
+    | {"growth_gain": 1.5, "growth_horizons": 3, "momentum_mean": 0.1, "trend_restraint": 1 / 1.5}
+    | {"jump_gain": 0.8, "power_mean": 0.3, "shape_floor": 1, "rare_below": 0}
+)

@@ -6,15 +6,14 @@ from darma.history import History
 from darma.models.base import LEAST_ROWS, Family
 from darma.models.description import Description
 from darma.models.options import check_structure, switch_defaults
-from darma.models.structural.constants import REVISION_2, Constants
+from darma.models.structural.constants import REVISION_2, REVISION_3, TOTAL_3, Constants
 from darma.models.structural.layout import GAINS
 from darma.models.structural.model import StructuralModel
 from darma.models.structural.priors import priors_of
+from darma.models.structural.training import third
 from darma.models.structural.training.learning import check_pooled, learn_structural
 from darma.models.structural.training.pooling import pooler
 from darma.schemas.spec import ModelSpec
-
-_LEAST_ROWS_IN_A_PANEL = 3
 
 
 def _describe(constants: Constants, spec: ModelSpec) -> Description:
@@ -39,22 +38,32 @@ def _describe(constants: Constants, spec: ModelSpec) -> Description:
 def _check(history: History, spec: ModelSpec) -> None:
     check_structure(history, spec)
     check_pooled(history, spec)
+    third.check(history, spec)
 
 
-def structural_family(revision: int, constants: Constants) -> Family:
+def _defaults(constants: Constants, history: History, spec: ModelSpec) -> dict[str, object]:
+    later = third.defaults(history, spec) if constants.has_jumps else {}
+    return switch_defaults(history, spec) | {"single_dirichlet": False} | later
+
+
+def structural_family(
+    revision: int, constants: Constants, of_total: Constants | None = None
+) -> Family:
     """Every revision loads the others' records, since a record holds its own constants."""
+    in_a_panel = 2 if constants.has_jumps else 3
     return Family(
         name="structural" if revision == 2 else f"structural-{revision}",
         presets=("standard", "tree"),
         revision=revision,
-        learn=partial(learn_structural, constants=constants),
+        learn=partial(learn_structural, constants=constants, of_total=of_total),
         load=StructuralModel.load,
         describe=partial(_describe, constants),
-        defaults=lambda history, spec: switch_defaults(history, spec) | {"single_dirichlet": False},
+        defaults=partial(_defaults, constants),
+        drivers_within_period=constants.has_jumps,
         check=_check,
-        least_rows=lambda spec: _LEAST_ROWS_IN_A_PANEL if spec.pooled else LEAST_ROWS,
+        least_rows=lambda spec: in_a_panel if spec.pooled else LEAST_ROWS,
         pooler=lambda spec: None if spec.single_dirichlet else pooler(constants),
     )
 
 
-FAMILY = structural_family(2, REVISION_2)
+FAMILIES = (structural_family(2, REVISION_2), structural_family(3, REVISION_3, TOTAL_3))

@@ -1,11 +1,13 @@
 """Where each parameter lies in v, the Stan programs' one vector of parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import accumulate
 
 GAINS = ("gain", "share", "slope")
 """Each has an entry for every part."""
 SHARED = ("a", "momentum", "power", "rho", "kappa", "slow", "sigma")
+POOLED = (*GAINS, "shared", "gamma")
+"""The blocks that a panel's prior has, in every revision."""
 
 
 class Layout:
@@ -19,16 +21,16 @@ class Layout:
     def __getitem__(self, name: str) -> slice:
         return self._blocks[name]
 
-    def through(self, last: str) -> slice:
-        """That block, and all before it."""
-        return slice(0, self[last].stop)
+    def entries(self, names: Iterable[str]) -> list[int]:
+        return [entry for name in names for entry in range(self.size)[self[name]]]
 
 
 def layout_of(
     parts: int,
     nodes: int,
     *,
-    mean_covariates: int = 0,
+    has_jumps: bool = False,
+    regressors: int = 0,
     precision_covariates: int = 0,
     cross_effects: bool = False,
     seasons: int | None = None,
@@ -38,9 +40,11 @@ def layout_of(
         {
             **dict.fromkeys(GAINS, parts),
             "shared": len(SHARED),
+            "more shared": 2 * has_jumps,
+            "own a": parts * has_jumps,
             "gamma": nodes,
             "delta": precision_covariates,
-            "beta": parts * mean_covariates,
+            "beta": parts * regressors,
             "C": cross_effects * parts * (parts - 1),
             "season_drift": int(seasons is not None),
             "season": parts * (seasons or 0),

@@ -14,14 +14,23 @@ PRIORS = (
     ),
     Prior("level_gain", "The part of that which stays", "gain .* inv_logit(share_mean + u_share)"),
     Prior("b", "The part which fades", "gain - level_gain"),
-    Prior("a", "How much of that is left a row later", "exp(-exp(-a_mean - a_sd * u_a) / sqrt(H))"),
+    Prior(
+        "a",
+        "How much of that is left a row later",
+        "exp(-exp(-a_mean - a_sd * u_a - a_own_sd * u_own_a) / sqrt(H))",
+    ),
     Prior("slope_gain", "How much of a surprise moves the slope", _SLOPE),
     Prior(
         "momentum",
         "How much of the slope is left a row later",
         "exp(-exp(-momentum_mean - momentum_sd * u_momentum) / H)",
     ),
-    Prior("beta", "Covariates in the mean", "beta_sd .* u_beta"),
+    Prior(
+        "reversion",
+        "How fast the level returns to its moving average",
+        "reversion_bound * inv_logit(reversion_mean + reversion_sd * u_reversion) / H",
+    ),
+    Prior("beta", "Covariates in the mean", "with_signs(u_beta, beta_sd, signs, last_share)"),
     Prior("C", "Effects of other parts' surprises", "cross_sd .* u_C"),
     Prior("gamma", "Log precision of a node", "gamma_mean + gamma_sd * u_gamma"),
     Prior("power", "How the precision follows the shares", "(power_mean + power_sd * u_power)"),
@@ -31,6 +40,11 @@ PRIORS = (
         "kappa", "Precision's passing response to surprise", "exp(kappa_mean + kappa_sd * u_kappa)"
     ),
     Prior("kappa_slow", "Its lasting response", "exp(slow_mean + slow_sd * u_slow) / H"),
+    Prior(
+        "common",
+        "How much of a node's surprise is news of the others",
+        "inv_logit(common_mean + common_sd * u_common)",
+    ),
     Prior(
         "sigma", "Weight of the tails", "sigma_bound * inv_logit(sigma_mean + sigma_sd * u_sigma)"
     ),
@@ -43,6 +57,7 @@ def priors_of(spec: ModelSpec, constants: Constants) -> list[Prior]:
     present = {
         **dict.fromkeys(("slope_gain", "momentum"), spec.drift and spec.momentum),
         **dict.fromkeys(("rho", "kappa", "kappa_slow"), spec.dynamic_precision),
+        **dict.fromkeys(("common", "reversion"), constants.has_jumps),
         "beta": spec.mean_covariates,
         "C": spec.cross_effects,
         "power": not spec.single_dirichlet,

@@ -1,6 +1,9 @@
-"""The total of the parts, which turns any model's shares into amounts."""
+"""The total of the parts, which turns a model's shares into amounts.
 
-from darma.models.total.filter import TotalFilter
-from darma.models.total.learning import Total, learn_total
+A model with no total of its own gets the one here, from weighted draws of a prior.
+"""
 
-__all__ = ["Total", "TotalFilter", "learn_total"]
+from darma.models.total.base import Total, TotalFilter, TotalPredictive
+from darma.models.total.learning import learn_total
+
+__all__ = ["Total", "TotalFilter", "TotalPredictive", "learn_total"]

@@ -14,12 +14,13 @@ from scipy import special
 from darma.arrays import Floats
 from darma.distributions.gaps import Gaps, resolution_of
 from darma.distributions.resampling import resample
-from darma.errors import InputError
+from darma.errors import InputError, Notice, listing
 from darma.history import History
 from darma.models.seasonal.coefficients import SeasonalCoefficients
 from darma.models.seasonal.gains import SeasonalKalman, Tuning
 from darma.models.seasonal.seasons import Seasons
-from darma.models.total.filter import TotalFilter
+from darma.models.total.filter import WeightedFilter
+from darma.schemas.spec import ModelSpec
 
 # Stored fits that have no total of their own get their amounts from these, so they never change.
 # Each is a normal's mean and deviation.
@@ -40,26 +41,42 @@ _USUAL_STEP = 0.03  # Counts as one more step, where the rows are few.
 _ROUNDING = 0.02  # Published shares may miss their sum by this much.
 
 
-class Total(NamedTuple):
-    candidates: TotalFilter
+class WeightedTotal(NamedTuple):
+    candidates: WeightedFilter
     weights: Floats
     surprises: dict[dt.date, float]
 
-    def with_draws(self, count: int) -> TotalFilter:
+    def with_draws(self, count: int) -> WeightedFilter:
         """In an order that has nothing to do with the shares' draws."""
         chosen = resample(self.weights, count)
         return self.candidates.take(np.random.default_rng(0).permutation(chosen))
 
+    def notices(self, spec: ModelSpec) -> list[Notice]:
+        advice = "Revision 3 of `standard` has a total that takes them in."
+        found = []
+        if spec.events:
+            message = (
+                f"The total ignores `model.events`, so amounts learn from those rows. {advice}"
+            )
+            found.append(Notice(code="total_ignores_events", message=message))
+        if names := spec.mean_covariates:
+            message = (
+                f"The covariates {listing(names)} move the total and the amounts only through the "
+                f"shares. {advice}"
+            )
+            found.append(Notice(code="total_ignores_covariates", message=message))
+        return found
+
 
 @lru_cache(8)
-def learn_total(history: History) -> Total:
+def learn_total(history: History) -> WeightedTotal:
     history = history.completed(history.calendar)
     totals = checked_totals(history)
     shares, seasons = np.nan_to_num(history.shares), Seasons.allowed(history, None)
     loadings = _loadings(np.log(totals), shares, history.calendar.season)
     x = np.log(totals) - shares @ loadings
 
-    def run(count: int, shift: float, like: Total | None) -> tuple[float, Total]:
+    def run(count: int, shift: float, like: WeightedTotal | None) -> tuple[float, WeightedTotal]:
         return _weighed(_prior(x, loadings, seasons, count, shift, like), history.dates, x)
 
     trials = {shift: run(_FEW_CANDIDATES, shift, None) for shift in _SEASON_SHIFTS}
@@ -67,7 +84,7 @@ def learn_total(history: History) -> Total:
     return run(_CANDIDATES, shift, trials[shift][1])[1]
 
 
-def checked_totals(history: History) -> Floats:
+def row_totals(history: History) -> Floats:
     """Each row's sum; NaN where a part that exists has no value."""
     gaps = Gaps.before_first_row(len(history.parts), resolution_of(history.amounts))
     alive = gaps.read(history.amounts)[0].alive.T
@@ -75,11 +92,17 @@ def checked_totals(history: History) -> Floats:
     ended = ~ever_again & (np.sum(~ever_again, axis=0) > _FEW_ROWS)
     totals = np.nansum(history.amounts, axis=1)
     totals[(np.isnan(history.amounts) & alive & ~ended).any(axis=1) | (totals == 0)] = np.nan
+    return np.asarray(totals)
+
+
+def checked_totals(history: History, least_rows: int = _LEAST_ROWS) -> Floats:
+    """The same, unless the history holds no amounts."""
+    totals = row_totals(history)
     known = totals[np.isfinite(totals)]
-    if len(known) < _LEAST_ROWS:
+    if len(known) < least_rows:
         raise InputError(
             "no_amounts",
-            f"`amounts` needs {_LEAST_ROWS} rows with no empty cell, and the history has "
+            f"`amounts` needs {least_rows} rows with no empty cell, and the history has "
             f"{len(known)}. Give `totals` instead.",
         )
     if any(np.quantile(np.abs(known / whole - 1), 0.9) < _ROUNDING for whole in (1, 100)):
@@ -88,7 +111,7 @@ def checked_totals(history: History) -> Floats:
             f"The history's rows sum to {np.median(known):.0f}, so it holds shares and no amounts. "
             "Send amounts, or give `totals` instead of `amounts`.",
         )
-    return np.asarray(totals)
+    return totals
 
 
 def _loadings(log_totals: Floats, shares: Floats, season: int | None) -> Floats:
@@ -119,8 +142,8 @@ def _prior(
     seasons: Seasons,
     count: int,
     shift: float,
-    like: Total | None,
-) -> TotalFilter:
+    like: WeightedTotal | None,
+) -> WeightedFilter:
     """The waves' gains follow from those of `like`, or else of the prior."""
     random, horizon = np.random.default_rng(0), seasons.horizon
 
@@ -152,7 +175,7 @@ def _prior(
     steps, span = np.diff(x[rows]), rows[-1] - rows[0]
     sizes = [*np.abs(steps[: 4 * horizon]), *[_USUAL_STEP] * (len(rows) < _FEW_ROWS)]
     zero, growth = np.zeros(count), steps.sum() / (span + horizon)
-    return TotalFilter(
+    return WeightedFilter(
         loadings=tuple(loadings.tolist()),
         seasons=seasons,
         count=0,
@@ -170,7 +193,9 @@ def _prior(
     )
 
 
-def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[float, Total]:
+def _weighed(
+    state: WeightedFilter, dates: Sequence[dt.date], x: Floats
+) -> tuple[float, WeightedTotal]:
     """The log evidence, less a constant, and the filter after the last row."""
     log_likelihood, surprises = np.zeros_like(state.level), {}
     for date, value in zip(dates, x.tolist(), strict=True):
@@ -180,4 +205,4 @@ def _weighed(state: TotalFilter, dates: Sequence[dt.date], x: Floats) -> tuple[f
             log_likelihood += predictive.log_density(value)
         state = state.advance(predictive, value if seen else None)
     weights = special.softmax(log_likelihood)
-    return special.logsumexp(log_likelihood), Total(state, weights, surprises)
+    return special.logsumexp(log_likelihood), WeightedTotal(state, weights, surprises)

@@ -12,7 +12,7 @@ from darma.datasets import h8
 from darma.distributions.given_noise import GivenNoise
 from darma.distributions.noise import CommonNoise
 from darma.models.total import learn_total
-from darma.models.total.filter import FREEDOM, TotalPredictive
+from darma.models.total.filter import FREEDOM, WeightedPredictive
 from darma.paths.rollout import simulate
 from darma.simulation.cost import BATCH
 from tests.darma.simulation.known import paths_array
@@ -62,7 +62,7 @@ def test_the_totals_intervals_are_calibrated_on_random_walks():
 
 def test_closed_forms_match_scipy():
     p = np.array([0.001, 0.2, 0.5, 0.9])
-    assert TotalPredictive(None, 0, 1).surprise(p) == pytest.approx(
+    assert WeightedPredictive(None, 0, 1).surprise(p) == pytest.approx(
         stats.t.ppf(p, FREEDOM), abs=1e-7
     )
     shapes = np.array([0.05, 2, 29, 31, 1e4])[:, None] + 0 * p

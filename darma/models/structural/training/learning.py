@@ -4,7 +4,10 @@ All of it is in shares or their logarithms, so units and the order of the parts 
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -18,26 +21,35 @@ from darma.models.base import LEAST_ROWS
 from darma.models.covariates import standardized
 from darma.models.events import read_rows
 from darma.models.options import covariate_scales
+from darma.models.presence import Presence, learn_presence
 from darma.models.seasonal.seasons import Seasons
 from darma.models.structural.constants import Constants
 from darma.models.structural.layout import layout_of
 from darma.models.structural.model import StructuralModel
+from darma.models.structural.total.core import Core
+from darma.models.structural.training import third
 from darma.models.structural.training.regrouping import regrouped
 from darma.schemas.spec import Hierarchy, ModelSpec, PooledPrior
 
 _LEAST_ROWS = 4
+_LEAST_CORE_DISPERSION = 1e-12  # A total that never moves is still unsure in its fifth digit.
 _STEP_OVER_SURPRISE = 1.5  # In variance: 1 for a random walk, and 2 for white noise.
 # For a node that has hardly been seen: a small part, whose log ratio moves by about a third.
 _UNSEEN_BALANCE, _UNSEEN_LOG_PRECISION = -8.0, 2.0
 
 
-def learn_structural(history: History, spec: ModelSpec, constants: Constants) -> StructuralModel:
-    """`spec` has its defaults filled in."""
+def learn_structural(
+    history: History, spec: ModelSpec, constants: Constants, of_total: Constants | None = None
+) -> StructuralModel:
+    """`spec` has its defaults filled in. With `of_total`, the model has a total of its own."""
     calendar, events, single = history.calendar, spec.events or (), bool(spec.single_dirichlet)
-    history = history.completed(calendar)
-    rows = rows_of(history, spec)
-    step = typical_steps(consecutive_changes(rows))
+    history, days_off = history.completed(calendar), spec.holiday_dates or ()
     pooled, seasons = spec.pooled, Seasons.allowed(history, spec.seasons)
+    presence = Presence()
+    if spec.zero_parts:
+        presence = learn_presence(history, spec.zero_parts, spec.mean_covariates or (), days_off)
+    rows = rows_of(replace(history, amounts=presence.as_missing(history.amounts)), spec)
+    step = typical_steps(consecutive_changes(rows))
     tree = Tree(pooled.tree) if pooled else tree_of([rows], history.parts, spec.hierarchy)
     unseen = (pooled and pooled.log_precision) or [None] * len(tree.children)
     nodes = zip(tree.gather(rows.share), unseen, strict=True)
@@ -49,7 +61,22 @@ def learn_structural(history: History, spec: ModelSpec, constants: Constants) ->
         balance, log_precision = np.zeros(1), np.median(log_precision - balance, keepdims=True)
     mean_covariates = standardized(history, spec.mean_covariates or ())
     beta_sd = np.reshape(covariate_scales(history, mean_covariates, step), (-1, len(step)))
+    third_revision: dict[str, Any] = {}
+    if constants.has_jumps:
+        seasons = seasons.sharpened(calendar.weekdays, days_off)
+        drivers = third.drivers_of(history, spec, mean_covariates, seasons.days_per_row)
+        beta_sd, lag = beta_sd[list(drivers.source)], calendar.season if seasons.week else 1
+        last_share = rows.share[:, -seasons.horizon // 2 :].mean(axis=1) + 1e-6
+        third_revision = {
+            "drivers": drivers,
+            "presence": presence,
+            "reference": tuple(third.steadiness(rows, lag or 1).tolist()),
+            "last_share": tuple((last_share / last_share.sum()).tolist()),
+        }
+    if of_total and third.has_amounts(history):
+        third_revision["learn_core"] = partial(_learn_core, spec, of_total)
     return StructuralModel(
+        **third_revision,
         constants=constants,
         calendar=calendar,
         tree=tree,
@@ -72,6 +99,48 @@ def learn_structural(history: History, spec: ModelSpec, constants: Constants) ->
         least_dispersion=tuple(rounding_dispersion(tree, rows).tolist()),
         pooled=pooled,
         season_center=_season_center(pooled, seasons, history, rows, constants) if pooled else (),
+    )
+
+
+def _learn_core(
+    spec: ModelSpec, constants: Constants, model: StructuralModel, history: History, effects: Floats
+) -> tuple[Core, StructuralModel]:
+    """The core, and its model: one part beside a headroom that never moves."""
+    history = history.completed(model.calendar)
+    x = model.covariates(history.covariates, len(history))[0]
+    core = Core.learned(history, model.seasons.horizon, effects, x)
+    drivers = {
+        name: each.model_copy(
+            update={"signs": {k: v for k, v in each.signs.items() if k == third.TOTAL}}
+        )
+        for name, each in (spec.drivers or {}).items()
+    }
+    of_shares = dict.fromkeys(
+        ("hierarchy", "pooled", "zero_parts", "single_dirichlet", "cross_effects")
+    )
+    rows = core.history(history, x)
+    own = learn_structural(
+        rows, spec.model_copy(update=of_shares | {"drivers": drivers}), constants
+    )
+    if len(rows) < LEAST_ROWS:  # So few changes say less of its spread than the shares' prior does.
+        variance = np.exp(-np.median(model.gamma_mean)) + np.nanmean(
+            np.diff(np.log(rows.amounts[:, 0])) ** 2
+        )
+        balance = float(np.log(np.nanmean(rows.shares[:, 0])))
+        own = replace(
+            own,
+            gamma_mean=(-float(np.log(np.nan_to_num(variance, nan=0.01))),),
+            usual_balance=(balance,),
+        )
+    return core, replace(
+        own,
+        calendar=model.calendar,
+        resolution=0.0,
+        least_dispersion=(_LEAST_CORE_DISPERSION,),
+        fixed_parts=1,
+        reference=(0.0, 1.0),
+        last_share=(0.0, 1.0),
+        beta_sd=(own.beta_sd[0], (0.0,) * len(own.beta_sd[0])),
     )
 
 

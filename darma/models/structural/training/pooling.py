@@ -10,10 +10,10 @@ from pydantic import BaseModel
 from darma.arrays import Floats
 from darma.history import History
 from darma.models.base import Pooler
-from darma.models.seasonal.gains import SeasonalKalman
 from darma.models.structural.constants import Constants
-from darma.models.structural.layout import GAINS, layout_of
+from darma.models.structural.layout import GAINS, POOLED, layout_of
 from darma.models.structural.training.learning import learn_structural, rows_of, tree_of
+from darma.models.structural.tuning.pilot import at_mode, run_pilot
 from darma.progress import Progress
 from darma.schemas.spec import ModelSpec, PooledPrior
 
@@ -65,26 +65,25 @@ def _evidence_of(
 ) -> dict[str, Any]:
     """`spec` is resolved, and holds the shared tree."""
     model = learn_structural(history, spec, constants)
-    found, history = model.pilot(history, progress), history.completed(model.calendar)
-    tuning, seasons, parts = model.at_mode(found).tuning, model.seasons, len(history.parts)
-    assert tuning
-    rows, stage = model.read(history).rows, SeasonalKalman.start(tuning, seasons)
-    prior, scored = stage.variance, rows.observed | rows.censored
-    for row in zip(seasons.at(history.dates).T, scored.T, (rows.known & ~scored).T, strict=True):
-        _, stage = stage.step(*row)
-    beta = found.columns(
-        [f"out_beta[{j + 1},{k + 1}]" for j in range(parts) for k in range(len(seasons.terms))]
+    found, history = run_pilot(model, history, progress), history.completed(model.calendar)
+    tuned, seasons, parts = at_mode(model, found, history), model.seasons, len(history.parts)
+    rows, prior, stage = (
+        model.read(history).rows,
+        tuned.seasonal_kalman().variance,
+        tuned.seasonal_kalman(history),
     )
+    scored = rows.observed | rows.censored
+    beta = np.reshape(found.values("out_beta"), (parts, -1), order="F")[:, : len(seasons.terms)]
     return Evidence(
         weight=len(history) / (len(history) + _HORIZONS_FOR_HALF * seasons.horizon),
-        mode=found.variable("u").ravel()[model.layout.through("gamma")].tolist(),
+        mode=found.v[model.layout.entries(POOLED)].tolist(),
         log_precision=list(model.gamma_mean),
         present=scored.any(axis=1).tolist(),
         shares=rows.share.mean(axis=1).tolist(),
         waves=[term.name for term in seasons.terms],
         season_of=[seasons.names.index(term.season) for term in seasons.terms],
         wave_weight=seasons.weights().tolist(),
-        coefficients=beta.reshape(parts, -1).tolist(),
+        coefficients=beta.tolist(),
         learned=(1 - stage.variance / (prior + len(history) * stage.drift)).clip(0, 1).tolist(),
     ).model_dump(mode="json")
 

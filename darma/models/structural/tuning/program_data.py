@@ -5,6 +5,9 @@ import numpy as np
 from darma.arrays import Floats
 from darma.history import History
 from darma.models.structural.design import StructuralDesign
+from darma.models.structural.layout import POOLED
+
+PROGRAM = "structural_fused"
 
 
 def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
@@ -30,6 +33,7 @@ def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
         "y": np.exp(rows.log_share) * rows.known,
         "gap": np.hstack([np.zeros((parts, 1), dtype=int), gap[:, :-1]]),
         "limit": rows.limit[0],
+        "extra_variance": design.extra_variance(x),
         "W": len(seasons.terms),
         "G": len(priors),
         "w": seasons.at(history.dates),
@@ -40,6 +44,9 @@ def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
         "S": len(z),
         "x": x,
         "z": z,
+        "signs": design.signs,
+        "last_share": design.last_share or np.ones(parts),
+        "reference": design.reference or np.zeros(parts),
         "has_slope": int(design.has_slope),
         "has_power": int(not design.single_dirichlet),
         "has_cross_effects": int(design.cross_effects),
@@ -48,7 +55,7 @@ def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
         "scaled_innovation": int(design.scaled_innovation),
         "pilot": int(design.tuning is None),
         "tuning": design.tuning.as_data() if design.tuning else (),
-        "beta_sd": design.beta_sd,
+        "beta_sd": design.effect_sd,
         "cross_sd": cross_sd[~np.eye(parts, dtype=bool)].reshape(parts, -1)
         if design.cross_effects
         else (),
@@ -67,6 +74,9 @@ def stan_data(design: StructuralDesign, history: History) -> dict[str, object]:
         "prior_scale": scale,
         "wave_start": design.wave_start,
         **constants.numbers(),
+        "has_jumps": int(constants.has_jumps),
+        "tail_table": design.tails,
+        "shape_floor": design.shape_floor,
         "gamma_sd": constants.gamma_sd if design.tuning else constants.pilot_gamma_sd,
     }
 
@@ -77,8 +87,9 @@ def prior_of(design: StructuralDesign) -> tuple[Floats, Floats]:
     center, scale = np.zeros(layout.size), np.ones(layout.size)
     if design.pooled and design.pooled.units:
         # After the pilot run, the precisions are centered on its mode instead.
-        moved = layout.through("gamma" if is_pilot else "shared")
-        center[moved], scale[moved] = design.pooled.center[moved], design.pooled.scale[moved]
+        moved = layout.entries(POOLED if is_pilot else POOLED[:-1])
+        center[moved] = design.pooled.center[: len(moved)]
+        scale[moved] = design.pooled.scale[: len(moved)]
     if is_pilot and design.season_center:
         center[layout["season"]] = design.season_center
         scale[layout["season"]] = design.constants.pooled_season_scale

@@ -15,13 +15,24 @@ from darma.models.structural.design import StructuralDesign
 
 
 class Surprise(NamedTuple):
-    innovation: Floats
-    """log y − E[log y], scaled, as (parts, draws)."""
+    """What a row tells the filter. Innovations are (parts, draws), and the rest (nodes, draws)."""
+
+    ordinary: Floats
+    """log y − E[log y], scaled."""
     bounded: Floats
-    deviance: Floats
-    """As (nodes, draws); near 1 on average."""
+    """The same, with less weight the larger it is."""
+    lasting: Floats | None
+    """What goes to the level alone."""
+    score: Floats
+    """How much tighter the row was than expected."""
     informative: Flags
-    """The nodes at which that says something of the precision."""
+    doubt: Floats
+    """What is added to the next row's dispersion."""
+    jump_chance: Floats
+
+
+def softened(deviance: Floats, bound: float) -> Floats:
+    return deviance * (bound + 1) / (deviance + bound)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,15 +45,18 @@ class Dispersion:
     log_inflation: Floats
 
     def precision(self, mean: Floats, scored: Flags) -> Floats:
+        return 1 / self.of(np.maximum(self.design.tree.gather(mean), 1e-100), scored[:, None])
+
+    def of(self, mass: Floats, scored: Flags) -> Floats:
+        """1 / φ, from each branch's expected share. `scored` is (parts, 1) or (parts, draws)."""
         design = self.design
-        exponent = self.log_base + (design.node_weights @ (scored * self.log_inflation))[:, None]
+        exponent = self.log_base + design.node_weights @ (scored * self.log_inflation[:, None])
         if not design.single_dirichlet:
-            mass = np.maximum(design.tree.gather(mean), 1e-100)
             balance = np.log(mass[:, 0] * mass[:, 1] / (mass[:, 0] + mass[:, 1]))
             usual = np.array(design.usual_balance)[:, None]
             exponent = exponent + usual + self.power * (balance - usual)
         varying = np.exp(np.minimum(exponent, 200))
-        return np.asarray(1 / (varying + np.array(design.least_dispersion)[:, None]))
+        return np.asarray(varying + np.array(design.least_dispersion)[:, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +66,20 @@ class StructuralPredictive(DirichletTree):
     eta: Floats
     moments: Floats
     """The `inverse_moments` of the tails' factors on the precision."""
+    expected_score: Floats
+    regressors: Floats
+    """The drivers', at this row."""
+    driver_move: Floats | None
+    """What the drivers have added to each log share since the last real row."""
     source: object
     """The filter as the row finds it, which is after any dates that were skipped."""
 
     def against(self, rows: Rows) -> Splits:
         among = self._among(rows)
         return Splits(self.tree, among.mean, among.precision, self.mixture, rows)
+
+    def log_density_of(self, rows: Rows) -> Floats:
+        return self.against(rows).log_density()
 
     def surprise(self, rows: Rows) -> Surprise:
         """A share that was too small to report counts as its stand-in."""
@@ -88,10 +110,11 @@ class StructuralPredictive(DirichletTree):
             if rows.censored.any()
             else True
         )
+        informative, none = (freedom[:, 0] > 0) & seen, np.zeros((len(deviance), 1))
+        bound = self.dispersion.design.constants.score_bound
+        score = informative * (self.expected_score - softened(deviance[:, 0], bound))
         plain, held = tree.along_paths(innovation), tree.along_paths(bounded)
-        if not scored.all():
-            plain, held = plain * scored, held * scored
-        return Surprise(plain, held, deviance[:, 0], (freedom[:, 0] > 0) & seen)
+        return Surprise(plain, held, None, score, informative, none, none)
 
     def _batches(self) -> int:
         """More would be most of a served forecast's time, for less than the draws' own error."""

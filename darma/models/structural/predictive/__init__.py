@@ -1,0 +1,1 @@
+"""One row's distribution under the structural model, and what a row then tells its filter."""

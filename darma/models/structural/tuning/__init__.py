@@ -1,0 +1,1 @@
+"""The runs of the Stan program that come before sampling, and what they settle."""

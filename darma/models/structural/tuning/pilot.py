@@ -1,0 +1,80 @@
+"""The pilot run: the joint mode of the parameters and the seasons' variances."""
+
+from dataclasses import replace
+from itertools import compress
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from darma.arrays import Floats
+from darma.engine.program import Output, open_program
+from darma.engine.whitening import Whitening
+from darma.history import History
+from darma.models.seasonal.gains import Tuning
+from darma.models.structural.design import StructuralDesign
+from darma.models.structural.filter import LIKELY_JUMP
+from darma.models.structural.layout import GAINS
+from darma.models.structural.tuning.program_data import PROGRAM, prior_of, stan_data
+from darma.progress import Progress
+
+Design = TypeVar("Design", bound=StructuralDesign)
+
+
+class Pilot(NamedTuple):
+    v: Floats
+    output: Output
+
+    def values(self, name: str) -> tuple[float, ...]:
+        return tuple(self.output.variable(name).ravel().tolist())
+
+    @property
+    def log_density(self) -> float:
+        return self.values("lp__")[0]
+
+
+def run_pilot(design: StructuralDesign, history: History, progress: Progress) -> Pilot:
+    layout, nodes, rows = design.layout, len(design.tree.children), len(history)
+    center, narrowing = prior_of(design)
+    if not design.season_center:
+        center[layout["season"]] += design.constants.season_start
+    # Roughly the posterior's widths, which spares L-BFGS most of its steps.
+    by_part, shared = (min(1, 8 / np.sqrt(count)) for count in (rows, rows * nodes))
+    scale = np.ones(len(center))
+    scale[: design.size] = 0.4
+    for name, width in zip(GAINS, (0.6, 1.2, 1.2), strict=True):
+        scale[layout[name]] = by_part * width
+    scale[layout["shared"]] = np.sqrt(shared) * 0.8
+    scale[layout.entries(("more shared", "own a"))] = 0.7
+    scale = np.minimum(scale, narrowing)
+    data = {**stan_data(design, history), **Whitening(center, scale).data()}
+    with open_program(PROGRAM, progress) as program:
+        found = program.optimum(data, rough=True)
+    return Pilot(center + scale * found.variable("u").ravel(), found)
+
+
+def at_mode(design: Design, pilot: Pilot, history: History) -> Design:
+    """With the tuning that the pilot run found, and the precisions' priors centered on its mode."""
+    v, layout, constants = pilot.v.copy(), design.layout, design.constants
+    means = np.array([constants.seasons[name].mean for name in design.seasons.names])
+    variance = np.exp(means[:, None] + v[layout["season"]].reshape(-1, len(design.step)))
+    (drift,) = constants.drift_mean + constants.drift_sd * v[layout["season_drift"]]
+    tuning = Tuning(
+        level_gain=pilot.values("out_level_gain"),
+        b=pilot.values("out_b"),
+        slope_gain=pilot.values("out_slope_gain"),
+        a=pilot.values("out_a"),
+        momentum=pilot.values("out_momentum")[0],
+        reversion=pilot.values("out_reversion")[0],
+        season_drift=np.exp(drift),
+        season_variance=tuple(map(tuple, variance.tolist())),
+    )
+    v[layout["gamma"]] = 0
+    jumped = np.array(pilot.values("jump_chance")) > LIKELY_JUMP
+    return replace(
+        design,
+        tuning=tuning,
+        mode=tuple(v[: design.size].tolist()),
+        gamma_mean=pilot.values("out_gamma"),
+        jumps=tuple(compress(design.calendar.complete(history.dates), jumped)),
+        pilot_converged=pilot.output.converged,
+    )
