@@ -7,8 +7,8 @@ from contextlib import contextmanager
 import numpy as np
 
 from darma.errors import InputError, Notice
-from darma.schemas.results import Groups, Step
-from darma.schemas.simulation_results import StepSummary
+from darma.schemas.results import Amounts, Groups, Step
+from darma.schemas.simulation_results import Distribution, StepSummary
 
 # Within these a fault is rounding, and is mended.
 _ROUNDING = 1e-9
@@ -44,12 +44,26 @@ def _fault(step: Step | StepSummary) -> str | None:
         return "means that do not sum to one"
     if step.total and not np.isfinite([step.total.mean, *step.total.quantiles.values()]).all():
         return "a total that is not finite"
+    if step.amounts and (fault := _amounts_fault(step.amounts)):
+        return fault
     if not isinstance(step, Step):
         return None
     others = [*step.dirichlet.concentration.values(), *(step.log_ratio_mean or {}).values()]
     if not all(map(math.isfinite, [step.dirichlet.precision, *others])):
         return "numbers that are not finite"
     return _settle(step.groups) if step.groups else None
+
+
+def _amounts_fault(amounts: Amounts | Distribution) -> str | None:
+    rows = [amounts.mean, *(amounts.quantiles[key] for key in sorted(amounts.quantiles, key=float))]
+    table = np.array([list(row.values()) for row in rows])
+    if not np.isfinite(table).all():
+        return "amounts that are not finite"
+    if (table < 0).any():
+        return "amounts below 0"
+    if (np.diff(table[1:], axis=0) < -_ROUNDING * table[2:]).any():
+        return "quantiles of amounts that cross"
+    return None
 
 
 def _settle(shares: Step | StepSummary | Groups) -> str | None:

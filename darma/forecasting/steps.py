@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import numpy as np
 
@@ -11,13 +10,19 @@ from darma.distributions.base import Predictive
 from darma.distributions.noise import CommonNoise
 from darma.errors import Notice
 from darma.fitting import Fit
+from darma.forecasting.absurdities import (
+    MEAN_WITHIN,
+    Spread,
+    stray_mean_warnings,
+    takeover_warnings,
+)
 from darma.history import History
 from darma.models.filter import Filter
 from darma.models.total import TotalFilter
 from darma.paths.future import FutureStep, baseline_future
 from darma.paths.quantiles import by_probability, probabilities_of, sorted_quantiles, total_of
 from darma.paths.rollout import Row, collapse_floor, explosion_warnings, simulate
-from darma.schemas.results import Amounts, ByPart, Dirichlet, Groups, Step, by_part
+from darma.schemas.results import Amounts, ByPart, Dirichlet, Groups, Step, Total, by_part
 from darma.schemas.spec import Hierarchy
 
 # The ends of a 95% interval are then good to about 0.04 standard deviations.
@@ -49,11 +54,13 @@ def forecast_steps(
     of_total = fit.model.total(state, history) if amounts else None
     total = of_total.with_draws(paths.size) if of_total else None
     steps: list[Step] = []
-    explosive = 0
+    explosive, spreads = 0, list[Spread]()
     with ThreadPoolExecutor(1) as pool:  # These cost as much as a dozen steps of paths.
         first_quantiles = pool.submit(exact.quantiles, probabilities)
         for ahead, row, log_means in _with_mean_path(paths, total, future, fit.seed):
             means, variances = _moments(row)
+            of_amounts, checked = _amounts(row, parts, probabilities, MEAN_WITHIN)
+            spreads.append((str(ahead.date), *checked))
             quantiles = sorted_quantiles(np.sort(row.shares), probabilities)
             steps.append(
                 Step(
@@ -64,13 +71,18 @@ def forecast_steps(
                     dirichlet=_matched_dirichlet(parts, means, variances),
                     log_ratio_mean=_log_ratio_mean(parts, log_means, reference),
                     groups=_groups(groups, parts, means, row.shares, probabilities),
-                    **_amounts(row, parts, probabilities),
+                    amounts=of_amounts[0],
+                    total=of_amounts[1],
                 )
             )
             explosive = int(row.explosive.sum())
     steps[0].quantiles = by_probability(parts, probabilities, first_quantiles.result())
-    of_amounts = of_total.notices(fit.spec) if of_total else []
-    return steps, explosion_warnings(state, explosive, paths.size) + of_amounts
+    return steps, [
+        *explosion_warnings(state, explosive, paths.size),
+        *takeover_warnings(steps, history, fit.spec),
+        *stray_mean_warnings(spreads, fit.spec),
+        *(of_total.notices(fit.spec) if of_total else []),
+    ]
 
 
 def _with_mean_path(
@@ -100,16 +112,22 @@ def _moments(row: Row) -> tuple[Floats, Floats]:
     return means.mean(axis=1), variances.mean(axis=1) + means.var(axis=1)
 
 
-def _amounts(row: Row, parts: Sequence[str], probabilities: Sequence[float]) -> dict[str, Any]:
+def _amounts(
+    row: Row, parts: Sequence[str], *sets: Sequence[float]
+) -> Iterator[tuple[Amounts | None, Total | None]]:
+    """At each set of probabilities."""
     if row.totals is None:
-        return {}
+        yield from [(None, None)] * len(sets)
+        return
     ordered = np.sort(np.vstack([row.shares * row.totals, row.totals]))
-    means, quantiles = ordered.mean(axis=1), sorted_quantiles(ordered, probabilities)
-    by_parts = by_probability(parts, probabilities, quantiles[:, :-1])
-    return {
-        "amounts": Amounts(mean=by_part(parts, means[:-1]), quantiles=by_parts),
-        "total": total_of(means[-1], probabilities, quantiles[:, -1]),
-    }
+    means = ordered.mean(axis=1)
+    for probabilities in sets:
+        quantiles = sorted_quantiles(ordered, probabilities)
+        by_parts = by_probability(parts, probabilities, quantiles[:, :-1])
+        yield (
+            Amounts(mean=by_part(parts, means[:-1]), quantiles=by_parts),
+            total_of(means[-1], probabilities, quantiles[:, -1]),
+        )
 
 
 def _matched_dirichlet(parts: Sequence[str], means: Floats, variances: Floats) -> Dirichlet:

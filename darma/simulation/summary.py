@@ -11,6 +11,7 @@ import numpy as np
 from darma.arrays import Flags
 from darma.errors import InputError, Notice
 from darma.fitting import Fit
+from darma.forecasting.absurdities import stray_mean_warnings, takeover_warnings
 from darma.forecasting.ranges import horizon_warnings, range_warnings
 from darma.forecasting.soundness import check_steps
 from darma.history import History
@@ -122,6 +123,11 @@ def _compared(
             *label_warnings(labels if isinstance(options, StressTestRequest) else []),
             *horizon_warnings(start.history, options.horizon),
             *explosion_warnings(fit.filter, int(explosive.sum()), options.paths),
+            *takeover_warnings(outlooks[None].steps, start.history, fit.spec),
+            *stray_mean_warnings(
+                ((str(s.date), s.amounts, s.total) for o in outlooks.values() for s in o.steps),
+                fit.spec,
+            ),
             *cap_warnings(capped, options.paths),
             *plausibility_warnings(
                 {label: outlooks[label].plausibility for label in labels}, options.paths
