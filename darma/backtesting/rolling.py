@@ -69,6 +69,7 @@ def roll(
 ) -> Iterator[OriginScore]:
     """Score each origin in turn. One that fails says why, and the next is fitted afresh."""
     posterior: _Posterior | None = None
+    history = _as_it_was_known(history, request)
     quantities = Quantities(history, request)
     for done, rows in enumerate(origins):
         report = portion(progress, done / len(origins), (done + 1) / len(origins))
@@ -81,6 +82,12 @@ def roll(
             posterior = None
         report(1.0)
         yield score
+
+
+def _as_it_was_known(history: History, request: BacktestRequest) -> History:
+    """A period's value acts once that period has ended, unless the driver is taken as known."""
+    known = {name: values for name, values in history.periods.items() if request.knows(name)}
+    return replace(replace(history, periods=known).within_periods, periods={})
 
 
 def failed_origin(history: History, rows: int, error: str) -> OriginScore:
