@@ -6900,6 +6900,32 @@ components:
       - expected_shortfall
       title: Distribution
       description: Each part's spread over the paths.
+    DriverSpec:
+      properties:
+        timing:
+          anyOf:
+          - type: string
+            enum:
+            - gradual
+            - immediate
+          - type: 'null'
+          title: Timing
+          description: By default one with only two values is immediate, and any other gradual.
+        signs:
+          additionalProperties:
+            type: integer
+            enum:
+            - -1
+            - 0
+            - 1
+          type: object
+          title: Signs
+          description: The sign of its effect on a part's share, or on the `total`; 0 for none.
+          default: {}
+      additionalProperties: false
+      type: object
+      title: DriverSpec
+      description: How one covariate of the mean acts.
     Event:
       properties:
         date:
@@ -8396,6 +8422,55 @@ components:
           - $ref: '#/components/schemas/PooledPrior'
           - type: 'null'
           description: For a unit of a panel.
+        holidays:
+          anyOf:
+          - type: string
+          - items:
+              type: string
+              format: date
+            type: array
+            maxItems: 10000
+          - type: 'null'
+          title: Holidays
+          description: 'From revision 3: a country or region ("HK", "CH-ZH"), a market ("NYSE"), or a
+            list of dates.'
+        holiday_dates:
+          anyOf:
+          - items:
+              type: string
+              format: date
+            type: array
+            maxItems: 10000
+          - type: 'null'
+          title: Holiday Dates
+          description: The dates that a fit took `holidays` for. darma writes it.
+        zeros:
+          anyOf:
+          - type: string
+            enum:
+            - real
+            - missing
+            - auto
+          - type: 'null'
+          title: Zeros
+          description: 'From revision 3: whether a part can truly be zero. By default `auto`, which takes
+            zeros that recur as real. A fit says which it took.'
+        zero_parts:
+          anyOf:
+          - items:
+              type: string
+            type: array
+          - type: 'null'
+          title: Zero Parts
+          description: The parts whose zeros are real. By default `zeros` decides.
+        drivers:
+          anyOf:
+          - additionalProperties:
+              $ref: '#/components/schemas/DriverSpec'
+            type: object
+          - type: 'null'
+          title: Drivers
+          description: 'From revision 3: how each covariate of the mean acts.'
       additionalProperties: false
       type: object
       title: ModelSpec
@@ -11924,6 +11999,13 @@ components:
           title: Log Ratio Mean
           description: 'The expected linear predictor: log(μ / μ of the reference part). Models with no
             reference use the largest part.'
+        zero_probability:
+          additionalProperties:
+            type: number
+          type: object
+          title: Zero Probability
+          description: The chance that a part is exactly zero. Every other figure includes it.
+          default: {}
         groups:
           anyOf:
           - $ref: '#/components/schemas/Groups'

@@ -63,7 +63,7 @@ def effects_of(
     found = {}
     for name in start.spec.mean_covariates or ():
         moved = [replace(step, covariates=usual | {name: usual[name] + change}) for step in future]
-        steps = []
+        steps: list[EffectStep] = []
         for step, before, after in zip(future, *map(start.expected, (future, moved)), strict=True):
             summary = _summary(before, after, parts, probabilities, name)
             steps.append(EffectStep(step=len(steps) + 1, date=step.date, **summary))
@@ -99,7 +99,8 @@ def _summary(
     if before[1] is None or after[1] is None:
         return found
     with np.errstate(all="ignore"):
-        old, new = (np.vstack([shares * total, total]) for shares, total in (before, after))
+        old = np.vstack([before[0] * before[1], before[1]])
+        new = np.vstack([after[0] * after[1], after[1]])
         kinds = {"": new - old, "relative_": np.where(old > 0, new / old - 1, 0)}
     for prefix, values in kinds.items():
         means, quantiles = summed_up(values)

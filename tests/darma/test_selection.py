@@ -68,7 +68,7 @@ def test_the_newest_revision_chooses_by_several_steps():
     result = backtest(history, request)
     walk, standard = selection.candidates
     steps = [result.models["standard"], *result.models["standard"].later]
-    assert (selection.steps, selection.chosen) == (4, ModelSpec(revision=2))
+    assert (selection.steps, selection.chosen) == (4, ModelSpec(revision=3))
     assert standard.loss == pytest.approx(np.mean([step.crps for step in steps]))
     assert standard.loss < walk.loss
     gain = f"loss {standard.loss / walk.loss - 1:+.0%}, too few origins: a test needs 16"

@@ -1,4 +1,4 @@
-"""What revision 2 adds, on data whose truth is known."""
+"""What the structural model adds, on data whose truth is known."""
 
 import datetime as dt
 from dataclasses import replace
@@ -42,7 +42,7 @@ def test_rolling_forward_equals_filtering_from_the_first_row():
 
 
 def test_it_is_the_default_and_stops_once_its_checks_pass(fit):
-    assert (fit.spec.revision, fit.diagnostics.status) == (2, "ok")
+    assert (fit.spec.revision, fit.diagnostics.status) == (3, "ok")
     assert fit.draws.values.shape[1] < 1000
     named = darma.Sampler(chains=1, draws=700, retry=False)
     assert darma.fit(CALM, sampler=named).draws.values.shape[:2] == (1, 700)
@@ -58,7 +58,7 @@ def test_the_number_of_cores_changes_no_draw(fit, monkeypatch):
 )
 def test_its_draws_keep_every_column_of_revision_1(options):
     history = made_up_history(ragged=False)
-    old, new = (model_of(history, preset="tree", revision=n, **options) for n in (1, 2))
+    old, new = (model_of(history, preset="tree", revision=n, **options) for n in (1, 3))
     assert set(parameter_names(old.shapes())) <= set(parameter_names(new.shapes()))
     assert set(old.regressor_names()) <= set(new.regressor_names())
 

@@ -56,7 +56,7 @@ def test_the_totals_intervals_are_calibrated_on_random_walks():
         state = learn_total(history_of(total[:-1, None] * [0.4, 0.6], dates)).with_draws(2000)
         predictive = state.predict(dt.date(2020, 1, 1))
         x = predictive.center + predictive.surprise(rng.random(2000))
-        inside.append(np.mean(x + state.explained([0.4, 0.6]) < np.log(total[-1])))
+        inside.append(np.mean(x + predictive.explained([0.4, 0.6]) < np.log(total[-1])))
     assert stats.kstest(inside, "uniform").pvalue > 0.01
 
 

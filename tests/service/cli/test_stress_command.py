@@ -30,4 +30,4 @@ def test_a_supervisors_files_as_they_are(tmp_path):
     assert list(table.scenario) == ["baseline"] * 3 + [adverse.stem] * 3
     assert f"{table['mean'].iloc[-1]:.2%}" in done.stdout
     assert "crosses cash" in done.stdout
-    assert "is 8 on" in done.stdout
+    assert "is 9 on 2026-07-01" in done.stdout  # The third quarter acts from its first day.

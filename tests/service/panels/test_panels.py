@@ -55,7 +55,7 @@ def test_it_gives_the_librarys_forecasts_and_reports_the_bad_unit(fitted):
     assert answer["sum"]["steps"][0]["mean"] == pytest.approx(expected.sum.steps[0].mean)
 
     units = {each["unit"]: each for each in ok(fitted.client.get(PANEL))["units"]}
-    assert (units["short"]["health"], "at least 3" in units["short"]["error"]) == ("failed", True)
+    assert (units["short"]["health"], "at least 2" in units["short"]["error"]) == ("failed", True)
     own = ok(fitted.client.get(f"/v1/series/{units['=Bank é']['series']}/forecast"))
     assert own["pooling"] == served["=Bank é"]["pooling"]
     table = pd.read_csv(io.StringIO(fitted.client.get(f"{PANEL}/forecast?format=csv").text))

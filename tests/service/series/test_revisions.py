@@ -14,10 +14,11 @@ def test_a_series_keeps_its_revision_until_its_owner_names_another(app):
     def revision_after(**model):
         return put(app, model=model)["model"]["revision"]
 
-    assert revision_after(preset="standard") == 2
+    assert revision_after(preset="standard") == 3
     assert revision_after(preset="standard", revision=1) == 1
     assert revision_after(preset="standard") == revision_after(preset="tree") == 1
     assert revision_after(preset="tree", revision=2) == revision_after() == 2
+    assert revision_after(revision=3) == revision_after() == 3
     assert revision_after(preset="paper") == 1
 
 
