@@ -88,7 +88,7 @@ def test_the_python_examples_run(page, service, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_walk_through_and_the_upgrade_run(start, shell, tmp_path, monkeypatch):
+def test_the_walk_through_and_the_upgrade_run(start, shell, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     with Receiver() as receiver:
         service = start(Service, DARMA_OUTBOUND_HOSTS=receiver.host, DARMA_WEBHOOK_SECRET="secret")
@@ -103,11 +103,18 @@ def test_the_walk_through_and_the_upgrade_run(start, shell, tmp_path, monkeypatc
         newest = partial(names["client"].list_stress_tests, "bank", "liquidity")
         until(lambda: newest()[0]["origin"] == str(WEEKS.dates[-1]))
         exec(looking, names)
-        names["client"].patch_series("bank", webhook=None)
+        older = {"model": {"revision": 1}, "approval": "never", "stress_tests": None}
+        names["client"].patch_series("bank", webhook=None, **older)
+        names["client"].refit("bank")
+        assert names["client"].series_forecast("bank").model.revision == 1
         names["client"].close()
-    service.client.patch("/v1/series/bank", json={"model": {"revision": 1}}).raise_for_status()
-    exec("".join(blocks("docs/upgrading.md", "python", service)), {})
-    assert service.client.get("/v1/series/bank/forecast").json()["model"]["revision"] == 2
+    capsys.readouterr()
+    exec("".join(blocks("docs/upgrading.md", "python", service)), names)
+    verdict = capsys.readouterr().out
+    assert "the random walk" in verdict
+    assert "too few origins" not in verdict
+    served = service.client.get("/v1/series/bank/forecast").json()["model"]
+    assert served["revision"] == names["models"]["new"]["revision"] > 1
 
 
 def test_the_panel_examples_run(service, tmp_path, monkeypatch, capsys):
@@ -133,7 +140,9 @@ def test_every_command_and_flag_in_the_manual_exists():
     """Those that serve for ever, or run for an hour, included."""
     text = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
     scripts = re.findall("```sh\n(.*?)```", text, re.DOTALL)
-    commands = re.findall(r"\bdarma ([^#\n]*)", "".join(scripts))
+    # Up to the image's name, the words are Docker's.
+    own = re.sub(r"^docker .* darma(?= darma | \.$|$)", "", "".join(scripts), flags=re.MULTILINE)
+    commands = re.findall(r"\bdarma ([^#\n]*)", own)
     assert len(commands) > 10
     for command in commands + re.findall(r"`darma ([^`]*)`", text):
         shown = CliRunner().invoke(application(), [*command.split(), "--help"])
