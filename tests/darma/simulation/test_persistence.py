@@ -7,6 +7,8 @@ import pytest
 
 import darma
 from darma.paths.interventions import intervene
+from darma.schemas.spec import ModelSpec
+from darma.simulation.scenario import default_persistence
 from tests.factories import history_of, wandering
 
 pytestmark = pytest.mark.slow
@@ -55,13 +57,17 @@ def test_a_shock_keeps_its_size(fit, options, persistence, factors):
     assert_ratio(in_amounts.sum(axis=2), amounts.sum(axis=2), 1)
 
 
-@pytest.mark.parametrize(("revision", "default"), [(2, "model"), (3, "lasting"), (9, "lasting")])
+@pytest.mark.parametrize(("revision", "default"), [(2, "model"), (3, "lasting")])
 def test_the_default_follows_the_revision(default_fit, revision, default):
     fit = replace(default_fit, spec=default_fit.spec.model_copy(update={"revision": revision}))
     found = {each: paths(fit, shock(persistence=each))[0] for each in (None, "model", "lasting")}
     assert np.array_equal(found[None], found[default])
     assert not np.allclose(found["model"], found["lasting"])
     assert darma.simulate(fit, horizon=1, paths=2).summary().persistence == default
+
+
+def test_later_revisions_keep_the_newest_default():
+    assert default_persistence(ModelSpec(revision=9)) == "lasting"
 
 
 @pytest.mark.parametrize(("unit", "measure"), [("share", 0), ("amount", 1)])
