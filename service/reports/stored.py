@@ -42,6 +42,8 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         description=description._replace(priors=priors),
         learned=fit.model.learned(fit.history.parts),
         in_sample=in_sample,
+        posterior=tables.posterior(fit, summary.parameters),
+        has_total=any(name.startswith("total_") for name in fitted),
         step=step,
         components=components,
         no_forecast=no_forecast,

@@ -1,5 +1,7 @@
 """The figures in a report that no result holds as it is."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,12 +9,15 @@ import numpy as np
 from scipy import special
 
 from darma.errors import InputError
+from darma.fitting import Fit
 from darma.history import History
+from darma.models.base import SampledModel
 from darma.schemas.backtest_results import ModelScores, TailMisses
-from darma.schemas.results import Forecast
+from darma.schemas.results import Forecast, ParameterSummary
 from darma.scoring.totals import HEADLINE_LEVEL, at_step, share_misses
 
 _PIT_BINS = 10
+_MOST_PARAMETERS = 120
 
 
 class PartData(NamedTuple):
@@ -34,6 +39,29 @@ class PartCalibration(NamedTuple):
     high: float
     fault: str | None
     """None if the 95% interval's coverage lies from `low` to `high`, as chance allows."""
+
+
+class Posterior(NamedTuple):
+    shown: list[tuple[str, ParameterSummary]]
+    """With a label that names the part."""
+    derived: Counter[str]
+    """How many of each name were left out since they follow from the others."""
+    well_mixed: int
+    """How many more were left out for want of room."""
+
+
+def posterior(fit: Fit, summaries: Sequence[ParameterSummary]) -> Posterior:
+    """The parameters that the sampler drew. If they are many, those that mixed worst."""
+    model, everything = fit.model, np.ones(len(summaries), dtype=bool)
+    is_drawn = model.sampled() if isinstance(model, SampledModel) else everything
+    drawn, labels = np.flatnonzero(is_drawn).tolist(), model.labels(fit.history.parts)
+    # One that never moved has no R-hat, and is the worst of all.
+    worst = sorted(drawn, key=lambda i: -(summaries[i].rhat or math.inf))[:_MOST_PARAMETERS]
+    return Posterior(
+        [(labels[i], summaries[i]) for i in sorted(worst)],
+        Counter(summaries[i].name.partition("[")[0] for i, kept in enumerate(is_drawn) if not kept),
+        len(drawn) - len(worst),
+    )
 
 
 def describe_parts(history: History) -> list[PartData]:

@@ -1,6 +1,7 @@
 """A report has every section, the API's own figures, and nothing to load or run."""
 
 import re
+from collections import Counter
 from html.parser import HTMLParser
 
 import numpy as np
@@ -9,6 +10,7 @@ from markupsafe import escape
 from scipy import stats
 from scipy.special import logsumexp
 
+import darma
 from darma.datasets import h8
 from darma.engine.build import source_of
 from darma.models.filter import replay_rows
@@ -16,6 +18,7 @@ from darma.models.registry import resolve
 from darma.models.reverting.priors import PRIORS, priors_of
 from darma.schemas.spec import ModelSpec
 from service.fits.storage import load_fit
+from service.reports import tables
 from service.reports.charts import round_ticks
 from service.reports.rendering import prose
 from service.reports.tables import plausible_coverage, width_fault
@@ -104,9 +107,15 @@ def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
     assert fit["provenance"]["data_digest"] in report.text
     rhat = fit["diagnostics"]["rhat_max"]
     assert report.cell("Diagnostics", "Largest R-hat", "Found") == f"{rhat:.3f}"
-    assert len(report.tables["Parameters"]) == 1 + len(fit["parameters"])
+    means = {each["name"]: each["mean"] for each in fit["parameters"]}
+    shown = {label.split()[0]: mean for label, mean, *_ in report.tables["Parameters"][1:]}
+    assert shown == {name: f"{means[name]:#.4g}" for name in shown}
+    left_out = Counter(name.partition("[")[0] for name in means.keys() - shown)
+    assert set(left_out) <= {"beta", "drift", "total_beta", "total_drift"}
+    assert bool(left_out) == (preset == "tree")
+    assert all(f"{count} of {name}" in report.text for name, count in left_out.items())
     described = {row[0] for row in report.tables["Priors"][1:]}
-    assert {each["name"].partition("[")[0] for each in fit["parameters"]} == described
+    assert {name.partition("[")[0].removeprefix("total_") for name in means} == described
 
     stored = load_fit(service.backend, fit["id"])
     history = stored.history
@@ -133,6 +142,16 @@ def test_zeros_gaps_and_markup_in_a_name(service):
     assert report.cell("Data", MARKUP, "Missing") == "3"
     assert report.cell("Calibration of standard", MARKUP, "Rows") == "12"
     assert "a missing cell inflates" in report.text
+
+
+def test_of_many_parameters_the_worst_are_shown_and_one_that_never_moved_is_the_worst(monkeypatch):
+    fit = darma.fit(history_of(wandering(rows=20)), "random-walk")
+    like = fit.summary().parameters[0]
+    summaries = [like.model_copy(update={"rhat": rhat}) for rhat in (1.0, 1.2, None, 1.01)]
+    monkeypatch.setattr(type(fit.model), "labels", lambda *_: "abcd")
+    monkeypatch.setattr(tables, "_MOST_PARAMETERS", 2)
+    found = tables.posterior(fit, summaries)
+    assert ([label for label, _ in found.shown], found.well_mixed) == (["b", "c"], 2)
 
 
 def test_a_message_shows_options_as_code_and_names_as_text():
