@@ -5164,6 +5164,99 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/fits/{id}/effects:
+    get:
+      tags:
+      - fits
+      summary: Read Effects
+      description: What one more unit of each covariate, from step 1 on, does to shares, amounts and total.
+      operationId: read_effects
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      - name: horizon
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 260
+          minimum: 1
+          description: Steps ahead.
+          default: 1
+          title: Horizon
+        description: Steps ahead.
+      - name: levels
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: number
+            exclusiveMaximum: 1
+            exclusiveMinimum: 0
+          minItems: 1
+          maxItems: 20
+          description: The probabilities of the central intervals.
+          default:
+          - 0.5
+          - 0.9
+          title: Levels
+        description: The probabilities of the central intervals.
+      - name: change
+        in: query
+        required: false
+        schema:
+          type: number
+          description: What is added to a covariate, in its units.
+          default: 1.0
+          title: Change
+        description: What is added to a covariate, in its units.
+      - name: format
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - xlsx
+          type: string
+          default: json
+          title: Format
+      - name: bom
+        in: query
+        required: false
+        schema:
+          type: boolean
+        description: 'Write CSV for Excel: with a byte-order mark, and an apostrophe before any formula
+          inside a name.'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Effects'
+            text/csv: {}
+            application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
   /v1/series/{name}/stress-tests:
     post:
       tags:
@@ -6693,6 +6786,33 @@ components:
       - link_gap
       title: Conditions
       description: The conditions of the paper's theorem, as the posterior meets them.
+    CovariateEffects:
+      properties:
+        baseline:
+          type: number
+          title: Baseline
+          description: The value that the change is added to, at every step.
+        steps:
+          items:
+            $ref: '#/components/schemas/EffectStep'
+          type: array
+          title: Steps
+        unclear_parts:
+          items:
+            type: string
+          type: array
+          title: Unclear Parts
+          description: Those on whose share the history cannot tell a lasting effect from none.
+        total_is_unclear:
+          type: boolean
+          title: Total Is Unclear
+      type: object
+      required:
+      - baseline
+      - steps
+      - unclear_parts
+      - total_is_unclear
+      title: CovariateEffects
     Coverage:
       properties:
         pooled:
@@ -6926,6 +7046,80 @@ components:
       type: object
       title: DriverSpec
       description: How one covariate of the mean acts.
+    EffectStep:
+      properties:
+        step:
+          type: integer
+          title: Step
+        date:
+          type: string
+          format: date
+          title: Date
+        shares:
+          $ref: '#/components/schemas/PartEffects'
+          description: 0.01 is one percentage point.
+        amounts:
+          anyOf:
+          - $ref: '#/components/schemas/PartEffects'
+          - type: 'null'
+          description: In the history's units.
+        total:
+          anyOf:
+          - $ref: '#/components/schemas/Total'
+          - type: 'null'
+        relative_amounts:
+          anyOf:
+          - $ref: '#/components/schemas/PartEffects'
+          - type: 'null'
+          description: 0.01 is 1% more.
+        relative_total:
+          anyOf:
+          - $ref: '#/components/schemas/Total'
+          - type: 'null'
+      type: object
+      required:
+      - step
+      - date
+      - shares
+      title: EffectStep
+      description: Differences from the path without the change. All but `shares` need amounts.
+    Effects:
+      properties:
+        fit_id:
+          type: string
+          title: Fit Id
+        origin:
+          type: string
+          format: date
+          title: Origin
+        parts:
+          items:
+            type: string
+          type: array
+          title: Parts
+        change:
+          type: number
+          title: Change
+          description: What is added to one covariate at a time, from step 1 on.
+        covariates:
+          additionalProperties:
+            $ref: '#/components/schemas/CovariateEffects'
+          type: object
+          title: Covariates
+        warnings:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Warnings
+      type: object
+      required:
+      - fit_id
+      - origin
+      - parts
+      - change
+      - covariates
+      - warnings
+      title: Effects
     Event:
       properties:
         date:
@@ -9494,6 +9688,25 @@ components:
       - ess_bulk
       - ess_tail
       title: ParameterSummary
+    PartEffects:
+      properties:
+        mean:
+          additionalProperties:
+            type: number
+          type: object
+          title: Mean
+        quantiles:
+          additionalProperties:
+            additionalProperties:
+              type: number
+            type: object
+          type: object
+          title: Quantiles
+      type: object
+      required:
+      - mean
+      - quantiles
+      title: PartEffects
     PartsChange:
       properties:
         add:

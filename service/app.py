@@ -42,6 +42,7 @@ ROUTERS = (
     "service.panels.review_routes",
     "service.panels.backtests",
     "service.simulations.routes",
+    "service.simulations.effects",
     "service.stress_tests.routes",
     "service.backtests.routes",
     "service.access.routes",

@@ -14,6 +14,7 @@ from darma.client.exchanges import Exchanges
 from darma.progress import Progress
 from darma.reading import Preview
 from darma.schemas.backtest_results import BacktestResult
+from darma.schemas.effects import Effects
 from darma.schemas.panel_results import PanelSum, Surprise, UnitScore
 from darma.schemas.results import FitSummary, Forecast
 from darma.schemas.simulation_results import SimulationSummary
@@ -78,6 +79,10 @@ class Client(Exchanges):
         return FitSummary.model_validate_json(
             self._service.send("GET", path_of("fits", fit_id)).content
         )
+
+    def effects(self, fit_id: str, **options: Any) -> Effects:
+        """What one more unit of each covariate does, by `horizon`, `levels` and `change`."""
+        return Effects.model_validate(self._get(path_of("fits", fit_id, "effects"), options))
 
     def draws(self, fit_id: str) -> pd.DataFrame:
         """One row per chain and draw, one column per parameter."""

@@ -16,7 +16,7 @@ from darma.paths.future import FutureStep, dates_ahead
 from darma.paths.quantiles import by_probability, sorted_quantiles, total_of
 from darma.schemas.effects import CovariateEffects, EffectStep, PartEffects
 from darma.schemas.results import by_part
-from darma.schemas.spec import ModelSpec
+from darma.schemas.spec import DriverSpec, ModelSpec
 
 _CLEAR_LEVEL = 0.95
 _Row = tuple[Floats, Floats | None]  # Shares, as (parts, draws), and totals.
@@ -120,23 +120,33 @@ def effect_notices(
     start: Start, found: Mapping[str, CovariateEffects], change: float
 ) -> Iterator[Notice]:
     for name, own in found.items():
-        unclear = [f"the share of {listing(own.unclear_parts)}"] * bool(own.unclear_parts)
-        unclear += ["the total"] * (own.total_is_unclear and start.total is not None)
-        if unclear:
-            signed = (asked := (start.spec.drivers or {}).get(name)) and asked.signs
-            yield Notice(
-                code="covariate_effect_unclear",
-                message=f"The history cannot tell the lasting effect of {quote(name)} from none "
-                f"on {', or on '.join(unclear)}. "
-                + (
-                    "There, its direction comes from the signs that were given."
-                    if signed
-                    else "If you know its direction, give it in `model.drivers`."
-                ),
-            )
+        if message := _unclear(start, name, own):
+            yield Notice(code="covariate_effect_unclear", message=message)
         if abs(change) > (span := float(np.ptp(start.history.covariates[name]))):
             yield Notice(
                 code="covariate_out_of_range",
                 message=f"In the fit, all values of {quote(name)} lay within {span:.3g} of each "
                 f"other, so the effect of {change:+g} is extrapolated. Ask for a smaller `change`.",
             )
+
+
+def _unclear(start: Start, name: str, own: CovariateEffects) -> str | None:
+    """An effect that a sign of 0 rules out is not in doubt."""
+    signs = (start.spec.drivers or {}).get(name, DriverSpec()).signs
+    is_driven = start.model.clear_effects(name) is not None
+    parts = [part for part in own.unclear_parts if signs.get(part) != 0]
+    total = bool(own.total_is_unclear and is_driven and start.total and signs.get("total") != 0)
+    places = [f"the share of {listing(parts)}"] * bool(parts) + ["the total"] * total
+    if not places:
+        return None
+    signed = [each for each in parts + ["total"] * total if each in signs]
+    message = (
+        f"The history cannot tell the lasting effect of {quote(name)} from none on "
+        f"{', or on '.join(places)}."
+    )
+    if signed:
+        message += f" For {listing(signed)}, its direction comes from the sign that was given."
+    if len(signed) < len(parts) + total:
+        where = "`model.drivers`" if is_driven else "`model.drivers`, of `standard` from revision 3"
+        message += f" If you know its direction, give it in {where}."
+    return message

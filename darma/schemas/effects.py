@@ -1,7 +1,9 @@
 """What one more unit of a covariate does, step by step."""
 
 import datetime as dt
-from typing import TYPE_CHECKING, Literal
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Literal, get_args
 
 from pydantic import BaseModel, Field
 
@@ -13,6 +15,8 @@ from darma.schemas.results import ByPart, Total
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from darma.spreadsheets import Cell
 
 Measure = Literal["share", "amount", "relative"]
 EFFECT_LEVELS = (0.5, 0.9)
@@ -96,6 +100,16 @@ class Effects(Displayed, BaseModel):
             for step in own.steps
             for part, at in step.of(measure).items()
         ).set_index(["covariate", "part", "step"])
+
+    def rows(self) -> Iterator[list["Cell"]]:
+        """A table of every measure, after its headings. The total has no part."""
+        first = next(iter(self.covariates.values())).steps[0]
+        yield ["covariate", "step", "date", "part", "measure", "mean", *first.shares.quantiles]
+        for name, own in self.covariates.items():
+            for step, measure in product(own.steps, get_args(Measure)):
+                for part, at in step.of(measure).items():
+                    place = [name, step.step, step.date, part if part in self.parts else None]
+                    yield [*place, measure, at.mean, *at.quantiles.values()]
 
     def _checked(self, measure: Measure | None) -> Measure:
         has_amounts = any(own.steps[0].total for own in self.covariates.values())

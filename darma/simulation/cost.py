@@ -27,6 +27,7 @@ _REPLAY_DRAWS = 100
 
 # Memory is counted in bytes.
 _STATE_PER_CELL, _PER_LIMIT_AND_PATH = 550, 50
+_EFFECTS_PER_CELL = 300
 _STREAM_PER_CELL, _STREAM_AT_LEAST = 60, 100 * 2**20
 _NORMALS_PER_PART, _PER_NORMAL, _SEARCH_COPIES = 3, 4, 5
 _MOST_FOR_FIT = 150 * 2**20
@@ -80,6 +81,18 @@ def cost_of_summary(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario
         cells,
         _fit_bytes(fit) + objects + max(working + _BUILDING * answer, _WRITING * answer),
         answer,
+    )
+
+
+def cost_of_effects(fit: Fit, horizon: int, levels: int) -> Cost:
+    """Each covariate takes two expected paths from every draw, and has three measures."""
+    steps, parts = horizon * len(fit.spec.mean_covariates or ()), fit.history.parts
+    cells = 2 * steps * max(fit.filter.size * len(parts), _CELLS_PER_CALL)
+    row = sum(map(_spelled, parts)) + _NUMBER * len(parts) + 2 * _QUANTILE
+    answer = steps * 3 * (2 + 2 * levels) * row
+    working = _EFFECTS_PER_CELL * fit.filter.size * len(parts)
+    return Cost(
+        cells, _fit_bytes(fit) + max(working + _BUILDING * answer, _WRITING * answer), answer
     )
 
 
@@ -157,8 +170,7 @@ def _steps(fit: Fit, options: PathOptions) -> tuple[int, int]:
 def _answer_bytes(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario]) -> float:
     (steps, detailed), outlooks = _steps(fit, options), 1 + len(scenarios)
     has_total = options.amounts or options.totals or any(each.totals for each in scenarios)
-    # Stored JSON spells a character outside ASCII with six.
-    names = {part: len(part) * (1 if part.isascii() else 6) for part in fit.history.parts}
+    names = {part: _spelled(part) for part in fit.history.parts}
     row = (sum(names.values()) + _NUMBER * len(names)) * (2 if has_total else 1)
     quantiles = 1 + 2 * len(options.levels)
     spreads = (outlooks + len(scenarios)) * steps * (3 + quantiles) * (row + 2 * _QUANTILE)
@@ -166,3 +178,8 @@ def _answer_bytes(fit: Fit, options: PathOptions, scenarios: Sequence[Scenario])
     terms = (name for each in options.limits for name in (*each.numerator, *each.denominator))
     limits = len(options.limits) * (details + steps * _NUMBER + 3 * _STEP)
     return spreads + outlooks * (limits + sum(3 * names.get(name, 0) + _NUMBER for name in terms))
+
+
+def _spelled(name: str) -> int:
+    """Stored JSON spells a character outside ASCII with six."""
+    return len(name) * (1 if name.isascii() else 6)

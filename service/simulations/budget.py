@@ -12,7 +12,7 @@ from darma.schemas.simulation_request import (
     SimulationRequest,
     StressTestRequest,
 )
-from darma.simulation.cost import Cost, cost_of_paths, cost_of_summary
+from darma.simulation.cost import Cost, cost_of_effects, cost_of_paths, cost_of_summary
 from service.backend.settings import Settings
 
 _Request = TypeVar("_Request", SimulationRequest, StressTestRequest)
@@ -20,6 +20,7 @@ _Asked = tuple[PathOptions, Sequence[Scenario]]
 _Estimate = Callable[[Fit, PathOptions, Sequence[Scenario]], Cost]
 
 _JOB_ALLOWANCE = 5  # A job may take this many times as long, since no connection waits for it.
+_EFFECTS_SHARE = 0.2  # Of the time, since they do not stop when their caller leaves.
 _BATCHES = (8000, 4000, 2000, 1000, 500)
 _STRIDES = (2, 4, 8, 16, 32, 64, 260)
 
@@ -31,6 +32,24 @@ def check_paths(settings: Settings, fit: Fit, paths: int, steps: int) -> None:
 
 def check_stream(settings: Settings, fit: Fit, request: SimulationRequest) -> None:
     _check(settings, fit, request, cost_of_paths)
+
+
+def check_effects(settings: Settings, fit: Fit, horizon: int, levels: int) -> None:
+    def is_too_much(steps: int) -> bool:
+        cost = cost_of_effects(fit, steps, levels)
+        return (
+            cost.cells > _EFFECTS_SHARE * settings.max_simulation_cells
+            or cost.memory > settings.max_simulation_bytes
+        )
+
+    if is_too_much(horizon):
+        most = bisect_left(range(1, horizon), True, key=is_too_much)
+        advice = f"Reduce `horizon` to {most}" if most else "Ask for fewer `levels`"
+        raise InputError(
+            "too_much_work",
+            f"The effects on {len(fit.history.parts)} parts over {horizon} steps are more than "
+            f"one request may take. {advice}, or call `fit.effects` in the library.",
+        )
 
 
 def within_budget(settings: Settings, fit: Fit, request: _Request) -> _Request:
