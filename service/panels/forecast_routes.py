@@ -27,7 +27,7 @@ from service.refits.many import Outcome, heads, many_response, outcomes
 from service.series.schemas import Score
 from service.series.served import rows_of
 from service.series.tables import NEWEST_VERSION, Series, StoredScore, Version
-from service.simulations.answering import in_turn
+from service.simulations.turns import in_turn
 
 router = APIRouter(prefix="/v1/panels", tags=["panels"])
 

@@ -29,7 +29,7 @@ from service.series.schemas import Reason, SeriesFitState, SeriesForecast, Serie
 from service.series.settings import fit_settings, same_model
 from service.series.tables import Series, SeriesFit, Serving
 from service.series.versions import get_series, required_history
-from service.simulations.answering import in_turn
+from service.simulations.turns import in_turn
 
 router = APIRouter(prefix="/v1/series", tags=["series"], route_class=JsonRoute)
 

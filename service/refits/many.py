@@ -24,7 +24,7 @@ from service.http.problems import Problem, ProblemDetails, as_problem
 from service.monitoring.filters import SeriesFilter
 from service.series.served import Basis, find_ready, forecast_of
 from service.series.tables import Series
-from service.simulations.answering import in_turn, stop_if_left, taking_turns
+from service.simulations.turns import in_turn, stop_if_left, taking_turns
 
 router = APIRouter(tags=["series"])
 

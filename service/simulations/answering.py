@@ -1,4 +1,4 @@
-"""Simulating in the API's own process, within its limits."""
+"""Paths as an answer that streams."""
 
 from urllib.parse import quote
 
@@ -11,17 +11,7 @@ from darma.simulation.futures import Future
 from darma.simulation.notices import plausibility_warnings
 from darma.simulation.streaming import stream_future
 from service.http.downloads import media_type, saved_as
-from service.simulations.budget import check_paths, within_budget
-from service.simulations.turns import in_turn, stop_if_left, taking_turns
-
-__all__ = [
-    "check_paths",
-    "in_turn",
-    "paths_response",
-    "stop_if_left",
-    "taking_turns",
-    "within_budget",
-]
+from service.simulations.turns import taking_turns
 
 _MOST_WARNINGS = 2  # nginx refuses an answer whose headers pass 4 kB.
 

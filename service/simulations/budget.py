@@ -25,11 +25,6 @@ _BATCHES = (8000, 4000, 2000, 1000, 500)
 _STRIDES = (2, 4, 8, 16, 32, 64, 260)
 
 
-def check_paths(settings: Settings, fit: Fit, paths: int, steps: int) -> None:
-    """For plain paths. `check_stream` and `within_budget` see the rest of a request too."""
-    check_stream(settings, fit, SimulationRequest(paths=paths, horizon=steps))
-
-
 def check_stream(settings: Settings, fit: Fit, request: SimulationRequest) -> None:
     _check(settings, fit, request, cost_of_paths)
 

@@ -14,7 +14,7 @@ from darma.simulation.futures import baseline_of, scenario_of
 from darma.simulation.quantities import part_position
 from service.backend.settings import Settings
 from service.series.merging import without_rows
-from service.simulations.answering import within_budget
+from service.simulations.budget import within_budget
 
 _ROWS_TRIED = 200  # Learning the total from more would only take longer.
 

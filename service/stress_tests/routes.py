@@ -28,7 +28,8 @@ from service.series.schemas import LABEL_PATTERN, SeriesName
 from service.series.served import Basis, loaded
 from service.series.tables import Series, Version
 from service.series.versions import get_series, series_by_id
-from service.simulations.answering import in_turn, paths_response, stop_if_left
+from service.simulations.answering import paths_response
+from service.simulations.turns import in_turn, stop_if_left
 from service.stress_tests import runs
 from service.stress_tests.checks import checked_request
 from service.stress_tests.comparing import changes_between

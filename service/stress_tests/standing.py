@@ -15,7 +15,7 @@ from service.monitoring.reviewing import announce_changes
 from service.series.served import Basis, loaded
 from service.series.tables import Series
 from service.series.versions import definition_of, series_by_id
-from service.simulations.answering import within_budget
+from service.simulations.budget import within_budget
 from service.stress_tests import runs
 from service.stress_tests.tables import StoredStressTest
 
