@@ -30,6 +30,8 @@ def followed_model(model: Json, change: PartsChange) -> Json:
             else driver
             for name, driver in model["drivers"].items()
         }
+    if model.get("zero_parts"):
+        model["zero_parts"] = _zero_parts(model["zero_parts"], change)
     if change.needs_refit:
         model["pooled"] = None
     return model
@@ -88,6 +90,12 @@ def _hierarchy(groups: Json, change: PartsChange, placed: set[str]) -> Json:
         if kept:
             result[group] = kept
     return result
+
+
+def _zero_parts(parts: list[str], change: PartsChange) -> list[str]:
+    """A sum can be zero only if all its parts can."""
+    fates = dict.fromkeys(filter(None, map(change.fate, parts)))
+    return [name for name in fates if set(change.groups.get(name, ())) <= set(parts)]
 
 
 def _signs(signs: dict[str, int], change: PartsChange) -> dict[str, int]:

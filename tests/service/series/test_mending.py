@@ -62,6 +62,7 @@ def test_a_models_names_and_a_sums_follow_their_parts():
     merge = PartsChange(rename={"a": "A"}, merge={"bc": ["b", "c"]}, drop=["d"])
     model = {
         "reference": "d",
+        "zero_parts": ["a", "b", "d", "e"],
         "hierarchy": {"g": ["a", {"inner": ["b"]}], "h": ["c", "d"]},
         "drivers": {
             "x": {"signs": {"a": 1, "b": -1, "c": 0, "d": 1, "total": 1}},
@@ -71,6 +72,7 @@ def test_a_models_names_and_a_sums_follow_their_parts():
     }
     assert followed_model(model, merge) == {
         "reference": None,
+        "zero_parts": ["A", "e"],
         "pooled": None,
         "hierarchy": {"g": ["A", {"inner": ["bc"]}]},
         "drivers": {
@@ -79,6 +81,7 @@ def test_a_models_names_and_a_sums_follow_their_parts():
             "z": {"signs": None},
         },
     }
+    assert followed_model({"zero_parts": ["c", "b"]}, merge)["zero_parts"] == ["bc"]
     limit = {"part": None, "parts": ["a", "b", "c"], "over": ["b", "c"]}
     followed = followed_quantity(limit | {"over_weights": {"b": 1, "c": 2}}, merge)
     assert (followed["parts"], followed["over"]) == (["A", "bc"], ["b", "c"])
@@ -125,6 +128,44 @@ def test_a_rename_needs_no_refit_and_changes_no_number(app, model):
     newest, *_, oldest = get(app, "/scores")["items"]
     assert ("cash" in oldest["actual"], newest["longer"][0]["step"]) == (True, 4)
     assert refit(app)["result"].endswith(get(app)["fit"]["id"])
+
+
+@slow
+def test_signs_real_zeros_and_weights_follow_a_rename_a_merge_and_a_drop(app):
+    rows = weeks(0, ROWS) | {"covariates": {"rate": [row % 7 for row in range(ROWS)]}}
+    rows["parts"]["other"][::3] = [0] * (ROWS // 3)
+    signs = {"cash": 1, "securities": 1, "other": -1, "total": -1}
+    limit = {"parts": {"cash": 0.9, "securities": 0.9, "loans": -0.2}, "below": 0.1}
+    put(
+        app,
+        history=rows | {"future_covariates": {"rate": [1]}},
+        model={"zero_parts": ["other"], "drivers": {"rate": {"signs": signs}}},
+        sampler=SAMPLER | {"stop_early": True},
+        stress_tests={"t": {"horizon": 1, "paths": 10, "limits": [limit]}},
+    )
+    refit(app)
+    chance = get(app, "/forecast")["steps"][0]["zero_probability"]["other"]
+
+    def followed(**fields):
+        change(app, **fields)
+        work(app)
+        state, run = get(app), get(app, "/stress-tests")["items"][0]
+        assert run["version"] == state["version"]
+        (limit,) = ok(app.client.get(f"/v1/stress-tests/{run['id']}"))["request"]["limits"]
+        model = state["model"]
+        return model["zero_parts"], model["drivers"]["rate"]["signs"], limit["weights"]
+
+    assert followed(rename={"other": "rest", "cash": "reserves"}) == (
+        ["rest"],
+        {"reserves": 1, "securities": 1, "rest": -1, "total": -1},
+        {"reserves": 0.9, "securities": 0.9, "loans": -0.2},
+    )
+    assert get(app, "/forecast")["steps"][0]["zero_probability"]["rest"] == chance
+    assert followed(merge={"liquid": ["reserves", "securities"]}, drop=["rest"]) == (
+        [],
+        {"liquid": 1, "total": -1},
+        {"liquid": 0.9, "loans": -0.2},
+    )
 
 
 @slow
