@@ -59,11 +59,11 @@ class Future:
     conditions: Sequence[StepBound] = ()
     """The scenario's, in their order."""
     pause: Pause = no_pause
-    notices: Sequence[Notice] = ()
-    """What the model has to say of the last rows, and of the total."""
     """Called at each step of the search for paths that meet them. What it raises stops that."""
     particles: int | None = None
     """How many that search uses, in place of what `particle_count` gives."""
+    notices: Sequence[Notice] = ()
+    """What the model has to say of the last rows, and of the total."""
 
     @property
     def has_total(self) -> bool:
@@ -210,13 +210,15 @@ def scenario_of(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
 
 def laid_over(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
     """The scenario's future. Paths that meet its conditions are looked for only when asked."""
-    history, options, first = baseline.history, baseline.options, baseline.steps[0]
+    history, options = baseline.history, baseline.options
     covariates = options.future_covariates | scenario.future_covariates
     steps = baseline_future(history, fit.spec, options.horizon, covariates)
     steps = _with_totals("scenario.totals", steps, scenario.totals or options.totals)
     total = None if scenario.totals else baseline.total
-    current = np.nanmean(baseline.state.predict(first.date, first.covariates).mean, axis=1)
-    steps = with_scenario(steps, scenario, history.parts, current, default_persistence(fit.spec))
+    # Where parts come and go, step 1 may be a day on which the others have all the room.
+    reach = max((shock.step for shock in scenario.shocks if fit.spec.zero_parts), default=1)
+    expected = _expected_shares(baseline.state, steps[:reach] if reach > 1 else baseline.steps[:1])
+    steps = with_scenario(steps, scenario, history.parts, expected, default_persistence(fit.spec))
     if scenario.replay:
         past = fit.model.total(baseline.state, history).surprises if total else {}
         steps = with_replay(steps, scenario.replay, fit, history, past)
@@ -225,11 +227,21 @@ def laid_over(fit: Fit, baseline: Future, scenario: Scenario) -> Future:
         scenario.conditions,
         steps,
         history.parts,
-        current > 0,
+        expected[0] > 0,
         has_total=future.has_total,
         may_be_zero=future.may_be_zero,
     )
     return replace(future, conditions=conditions)
+
+
+def _expected_shares(state: Filter, steps: Sequence[FutureStep]) -> list[Floats]:
+    found = []
+    for number, step in enumerate(steps, start=1):
+        predictive = state.predict(step.date, step.covariates)
+        found.append(np.nanmean(predictive.mean, axis=1))
+        if number < len(steps):
+            state = state.advance_mean(predictive, predictive, state)
+    return found
 
 
 def _with_totals(

@@ -28,14 +28,15 @@ def with_scenario(
     future: Sequence[FutureStep],
     scenario: Scenario,
     parts: Sequence[str],
-    current: Floats,
+    expected: Sequence[Floats],
     persistence: Persistence,
 ) -> list[FutureStep]:
     """Add shocks, holds and volatility.
 
-    `current` is each part's expected share at step 1. `persistence` is for shocks that name none.
+    `expected` has the shares from step 1; its last stand for the later steps. `persistence` is for
+    shocks that name none.
     """
-    horizon = len(future)
+    horizon, alive = len(future), expected[0] > 0
     volatility = scenario.volatility
     multiples = volatility if isinstance(volatility, list) else [volatility] * horizon
     _check_reach("`scenario.volatility`", len(multiples), horizon)
@@ -43,13 +44,13 @@ def with_scenario(
     holds: list[dict[int, float]] = [{} for _ in future]
     shocks: list[dict[int, Shock]] = [{} for _ in future]
     for name, shares in scenario.holds.items():
-        part = part_position("scenario.holds", name, parts, current > 0)
+        part = part_position("scenario.holds", name, parts, alive)
         _check_reach(f"The hold on {name!r}", len(shares), horizon)
         for index, share in enumerate(shares):
             if share is not None:
                 holds[index][part] = share
     for shock in scenario.shocks:
-        part = part_position("scenario.shocks", shock.part, parts, current > 0)
+        part = part_position("scenario.shocks", shock.part, parts, alive)
         _check_reach(f"The shock to {shock.part!r}", shock.step, horizon)
         if part in holds[shock.step - 1] or part in shocks[shock.step - 1]:
             raise InputError(
@@ -59,9 +60,10 @@ def with_scenario(
             )
         settled = shock.model_copy(update={"persistence": shock.persistence or persistence})
         shocks[shock.step - 1][part] = settled
-    living, steps = set(np.flatnonzero(current).tolist()), []
+    living, steps = set(np.flatnonzero(alive).tolist()), []
     lasting: dict[Unit, ByPosition] = {"share": {}, "amount": {}}
     for number, (step, held, own) in enumerate(zip(future, holds, shocks, strict=True), start=1):
+        current = expected[min(number, len(expected)) - 1]
         _check_sum(number, held, _factors(own, "share", *get_args(Persistence)), current)
         lasting = {
             unit: _product(lasting[unit], _factors(own, unit, "lasting")) for unit in lasting

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import darma
@@ -11,7 +12,7 @@ from darma.distributions.dirichlet import FlooredDirichlet
 from darma.distributions.special import log_softmax
 from tests.darma.simulation.known import paths_array
 from tests.darma.test_new_family import SHAPES, SteadyFilter
-from tests.factories import history_of, wandering
+from tests.factories import QUICK, history_of, wandering
 
 
 @dataclass(frozen=True)
@@ -86,3 +87,20 @@ def test_a_shock_leaves_a_zero_as_it_is(unit):
         for each in (None, {"shocks": [shock]})
     )
     assert found.to_numpy() == pytest.approx(1.5 * usual.to_numpy())
+
+
+@pytest.mark.slow
+def test_a_shock_has_the_room_of_its_own_step_though_a_part_is_closed_at_the_first():
+    days = pd.date_range(end="2024-06-29", periods=140)  # To a Saturday.
+    amounts = 100 * np.exp(np.random.default_rng(0).normal(0, 0.02, (len(days), 2)))
+    amounts[days.day_of_week == 6, 0] = 0
+    fit = darma.fit(history_of(amounts, list(days.date)), sampler=QUICK)
+
+    def paths(**shock):
+        scenario = {"shocks": [{"part": "p1", "change": 0.3, **shock}] if shock else []}
+        return paths_array(darma.simulate(fit, horizon=2, paths=200, scenario=scenario))[:, 1, 1]
+
+    assert np.median(paths(step=2) / paths()) == pytest.approx(1.3)
+    assert np.median(paths(part="p0", step=1) - paths()) == pytest.approx(-0.15, abs=0.02)
+    with pytest.raises(darma.InputError, match="at step 1"):
+        paths(step=1)
