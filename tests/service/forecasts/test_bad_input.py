@@ -31,6 +31,12 @@ def with_zero_row():
     return json.dumps(request)
 
 
+def with_signs(covariate, **signs):
+    request = forecast_request(model={"drivers": {covariate: {"signs": signs}}})
+    request["history"] |= {"covariates": {"x": list(range(60))}, "future_covariates": {"x": [0]}}
+    return json.dumps(request)
+
+
 CASH = ("history", "parts", "cash")
 DATES = history_json()["dates"]
 BODIES = {
@@ -46,6 +52,8 @@ BODIES = {
     "text": (changed(*CASH, 6, to="many"), "invalid_field", "cash[6]"),
     "row of zeros": (with_zero_row(), "zero_row", DATES[4]),
     "unknown reference": (changed("model", "reference", to="gold"), "unknown_reference", "gold"),
+    "sign of no part": (with_signs("x", gold=1), "unknown_part", "'gold'"),
+    "sign of no covariate": (with_signs("y", cash=1), "unknown_covariate", "'y'"),
     "unknown field": (changed("horizen", to=2), "unknown_field", "horizen"),
     "unknown inner field": (changed("model", "lags", to=2), "unknown_field", "model.lags"),
     "half a character": (changed("model", "reference", to="\ud800"), "unknown_reference", "d800"),

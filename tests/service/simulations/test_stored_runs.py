@@ -134,6 +134,23 @@ def test_a_bad_scenario_is_refused_at_once_and_by_name(app):
     assert "'odd'" in refused(app.client.post("/v1/series/s/stress-tests", json=body))["detail"]
 
 
+@pytest.mark.parametrize(
+    ("quantity", "code"),
+    [
+        ({"parts": {"cash": 0}}, "zero_weights"),
+        ({"part": "cash", "over": {"loans": 1, "other": -1}}, "denominator_changes_sign"),
+    ],
+)
+def test_bad_weights_are_refused_by_their_cause(app, quantity, code):
+    body = {"limits": [quantity | {"below": 0.1}]}
+    for answer in (
+        app.client.post("/v1/series/s/stress-tests", json=body),
+        app.client.post("/v1/series/s/backtests", json=body),
+        app.client.patch("/v1/series/s", json={"stress_tests": {"t": body}}),
+    ):
+        assert refused(answer)["code"] == code
+
+
 def test_forecasts_summaries_and_backtests_come_as_spreadsheets(app):
     history = weeks(0, 30)
     history["parts"]["=1+1"] = history["parts"].pop("cash")
