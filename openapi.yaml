@@ -612,6 +612,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       - name: bom
         in: query
         required: false
@@ -1155,6 +1166,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       requestBody:
         required: true
         description: JSON, a file (recognized by its bytes), or several files to join on their dates.
@@ -2442,6 +2464,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       responses:
         '200':
           description: Successful Response
@@ -2826,6 +2859,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       responses:
         '200':
           description: Successful Response
@@ -3681,6 +3725,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       responses:
         '200':
           description: Successful Response
@@ -4206,6 +4261,17 @@ paths:
           exclusiveMaximum: 2300
           minimum: 1600
           type: integer
+      - name: days_off
+        in: query
+        description: Coming holidays, which business days skip.
+        schema:
+          description: Coming holidays, which business days skip.
+          title: Days Off
+          items:
+            format: date
+            type: string
+          maxItems: 1000
+          type: array
       responses:
         '200':
           description: Successful Response
@@ -10362,6 +10428,16 @@ components:
           - type: 'null'
           title: Week 53
           description: A year that has a week 53, though ISO gives it none.
+        days_off:
+          anyOf:
+          - items:
+              type: string
+              format: date
+            type: array
+            maxItems: 1000
+          - type: 'null'
+          title: Days Off
+          description: Coming holidays, which business days skip.
       additionalProperties: false
       type: object
       title: ReadOptions

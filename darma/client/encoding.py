@@ -13,10 +13,12 @@ import pyarrow.parquet
 from pydantic import BaseModel
 
 from darma.history import History
-from darma.reading.formats.frames import Frame, arrow_table, counts_rows
+from darma.reading.formats.frames import Frame, arrow_table, counts_rows, holidays_of
 
 File = str | PathLike[str]
 Data = History | Frame | File | Sequence[File]
+
+_DAYS_AHEAD = pd.Timedelta(days=1100)  # pandas lists holidays to the year 2200.
 
 
 def path_of(*segments: str) -> str:
@@ -57,9 +59,22 @@ def upload(data: Data | None, options: Mapping[str, object]) -> dict[str, Any]:
     if isinstance(data, pd.DataFrame):
         # As a file, so that a series reads it with the options it remembers.
         numbered = data.index.names == [None] and counts_rows(pd.Series(data.index))
-        return request | {"content": data.to_csv(index=not numbered).encode()}
+        params = query({"days_off": _days_off(data), **options})
+        return {"params": params, "content": data.to_csv(index=not numbered).encode()}
     if not isinstance(data, str | PathLike | Iterable) or hasattr(data, "__arrow_c_stream__"):
         pyarrow.parquet.write_table(arrow_table(data), parquet := pa.BufferOutputStream())
         return request | {"content": parquet.getvalue().to_pybytes()}
     paths = [Path(data)] if isinstance(data, str | PathLike) else map(Path, data)
     return request | {"files": [("file", (path.name, path.read_bytes())) for path in paths]}
+
+
+def _days_off(frame: pd.DataFrame) -> list[str] | None:
+    """The holidays of its index, which CSV has no place for. Later rows may be covariates alone."""
+    days = pd.DatetimeIndex(holidays_of(frame))
+    if days.empty or frame.empty:
+        return None
+    dates = pd.DatetimeIndex(frame.index).tz_localize(None)
+    whole = dates[frame.notna().all(axis=1)]
+    first = dates.min() if whole.empty else whole.max()
+    ahead = days[(days > first) & (days < dates.max() + _DAYS_AHEAD)]
+    return list(ahead.strftime("%Y-%m-%d")) or None

@@ -62,6 +62,9 @@ class ReadOptions(BaseModel):
     week_53: int | None = Field(
         None, ge=1600, lt=2300, description="A year that has a week 53, though ISO gives it none."
     )
+    days_off: list[dt.date] | None = Field(
+        None, max_length=1000, description="Coming holidays, which business days skip."
+    )
 
     @property
     def named_series(self) -> list[str]:

@@ -36,6 +36,7 @@ from darma.reading.parts.units import panel_advice, panel_of
 from darma.reading.sources import Opener, as_table, read_file
 from darma.reading.table import Table, join_tables
 
+_KEPT_BY_PANELS = ("cells", "date_order", "decimal", "week_53")
 _MOST_COLUMNS_LISTED = 1000
 _WORKBOOK_PACKING = 5  # About how much more a workbook holds than a CSV file of its size.
 
@@ -94,9 +95,19 @@ def read_panel(
     limits: ReadLimits | None = None,
 ) -> Panel:
     """Read a long file or frame, whose column `unit` says whose each row is."""
+    return read_panel_settling(source, unit, options, limits)[0]
+
+
+def read_panel_settling(
+    source: Upload | Frame,
+    unit: str,
+    options: ReadOptions | None = None,
+    limits: ReadLimits | None = None,
+) -> tuple[Panel, dict[str, object]]:
+    """The panel, and the options that repeat on its next file what a short one cannot show."""
     bounds = limits or ReadLimits()
 
-    def attempt(options: ReadOptions, log: Log) -> Panel:
+    def attempt(options: ReadOptions, log: Log) -> tuple[Panel, dict[str, object]]:
         options = options.model_copy(update={"name": unit})
         table: Table | History | None = None
         if not isinstance(source, Upload):
@@ -106,7 +117,8 @@ def read_panel(
         if not isinstance(table, Table):
             detail = "A panel comes as one table, with a row for each unit and date."
             raise InputError("bad_panel", detail)
-        return panel_of(table, unit, options, bounds, log)
+        settled = {name: log.settled[name] for name in _KEPT_BY_PANELS if name in log.settled}
+        return panel_of(table, unit, options, bounds, log), settled
 
     return read_with_advice(attempt, options or ReadOptions(), bounds.max_bytes)
 
@@ -182,7 +194,10 @@ def _compose(table: Table, options: ReadOptions, limits: ReadLimits, log: Log) -
         # Absurd magnitudes overflow on the way, and `build_history` refuses them at the end.
         with np.errstate(over="ignore", invalid="ignore"):
             rows = one_frequency(table.days, table.values, options, log)
-            table = replace(table, days=table.days[rows], values=table.values[rows])
+            holidays = [*table.holidays, *map(np.datetime64, options.days_off or ())]
+            table = replace(
+                table, days=table.days[rows], values=table.values[rows], holidays=holidays
+            )
             composition = choose_composition(table, options, limits, log)
             history = complete_history(table, composition, options.remainder, log)
     except LimitError:

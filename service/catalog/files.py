@@ -20,6 +20,8 @@ from service.series.parts import PartsChange, sources_of, summed, with_columns
 from service.series.tables import Series, Version
 from service.series.versions import changes_of_parts
 
+# An end date would cut off the very rows that the next file brings. The rows keep their days off.
+FORGOTTEN = {"end", "days_off"}
 _MOST_COLUMNS_READ = 5  # Each new one takes a reading of its own.
 
 

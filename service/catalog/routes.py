@@ -257,7 +257,8 @@ def read_version(
 
 
 def _says_how_to_read(body: RawBody) -> bool:
-    return any(option in ReadOptions.model_fields for option, _ in body.query)
+    """The client adds `days_off` by itself, and they say nothing of the layout."""
+    return any(option in ReadOptions.model_fields.keys() - {"days_off"} for option, _ in body.query)
 
 
 def _read_options(series: Series | None) -> ReadOptions | None:

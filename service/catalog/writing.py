@@ -10,6 +10,7 @@ from darma.reading import ReadOptions
 from service.backend.changes import note_change
 from service.backend.connections import Backend
 from service.catalog.drafts import Draft, Drafts, Edit, Rows, rehearsed
+from service.catalog.files import FORGOTTEN
 from service.http.problems import not_found
 from service.monitoring.arrivals import vouch
 from service.monitoring.reviewing import review
@@ -84,5 +85,4 @@ def confirm(backend: Backend, session: Session, series: Series) -> None:
 
 
 def remember_reading(series: Series, options: ReadOptions) -> None:
-    # An end date would cut off the very rows that the next file brings.
-    series.read_options = options.model_dump(mode="json", exclude={"end"}, exclude_none=True)
+    series.read_options = options.model_dump(mode="json", exclude=FORGOTTEN, exclude_none=True)

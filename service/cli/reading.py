@@ -24,7 +24,7 @@ _FILES = inspect.Parameter(
         ),
     ],
 )
-_REPEATED = {"parts", "covariates", "where"}
+_REPEATED = {"parts", "covariates", "where", "days_off"}
 
 
 def reads_files(command: Callable[..., None]) -> Callable[..., None]:

@@ -12,16 +12,17 @@ from darma.errors import InputError
 from darma.history import History
 from darma.history.columns import check_name
 from darma.history.panel import Panel, naming_unit
-from darma.reading import ReadOptions, read_panel
+from darma.reading import ReadOptions
 from darma.reading.formats.unpacking import unpack
 from darma.reading.formats.workbooks import read_sheets
 from darma.reading.limits import check_parts, check_rows
 from darma.reading.log import Log
+from darma.reading.pipeline import read_panel_settling
 from darma.reading.sources import read_file
 from darma.reading.table import Table
 from darma.reading.words import fold
 from darma.schemas.validation import validated
-from service.catalog.files import Lineage, positive_by_date
+from service.catalog.files import FORGOTTEN, Lineage, positive_by_date
 from service.forecasts.bodies import RawBody
 from service.http.query_options import options_from_query
 from service.monitoring.arrivals import Columns
@@ -80,8 +81,8 @@ def _read(
         names = list(dict.fromkeys(name for own in cells.values() for name in own))
         if lineage.changes and how.parts and "parts" not in given:
             how = how.model_copy(update={"parts": lineage.wanted(names, how) or how.parts})
-        rows = read_panel(body.uploads[0], unit, how, body.limits)
-    settled.pop("end", None)  # It would cut off the very rows that the next file brings.
+        rows, found = read_panel_settling(body.uploads[0], unit, how, body.limits)
+    settled = {name: value for name, value in (settled | found).items() if name not in FORGOTTEN}
     columns: dict[str, Columns] = {}
     blank: dict[str, Collection[str]] = {}
     for owner, history in rows.items():

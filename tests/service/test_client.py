@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from arviz_stats.base import array_stats
+from pandas.tseries.holiday import USFederalHolidayCalendar
 
 from darma.client import Client, ServiceError
 from darma.datasets import h8
@@ -88,6 +89,21 @@ def test_files_frames_and_histories_are_read_alike(client):
     ]
     for preview in previews:
         np.testing.assert_allclose(preview.to_frame(), HISTORY.shares)
+
+
+def test_a_frames_holidays_are_skipped_and_cost_no_remembered_option(client):
+    day = pd.offsets.CustomBusinessDay(calendar=USFederalHolidayCalendar())
+    rows = FRAME.set_axis(pd.date_range(end="2024-07-02", periods=len(FRAME), freq=day))
+    client.put_series("closed", rows[:-2], "random-walk", parts=["cash", "loans"])
+    client.put_series("closed", rows[:-1])
+    client.add_observations("closed", rows[-1:])
+    client.refit("closed")
+    forecast = client.series_forecast("closed", horizon=3)
+    assert (forecast.parts, [step.date.day for step in forecast.steps]) == (
+        ["cash", "loans"],
+        [3, 5, 8],
+    )
+    client.delete_series("closed")
 
 
 def test_a_series_from_storing_to_deleting(client):

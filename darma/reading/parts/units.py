@@ -8,7 +8,7 @@ import numpy as np
 
 from darma.arrays import Floats
 from darma.errors import InputError, listing, quote
-from darma.history import to_shares
+from darma.history import History, to_shares
 from darma.history.panel import Panel, build_panel
 from darma.reading import words
 from darma.reading.log import Log
@@ -52,10 +52,16 @@ def panel_of(table: Table, unit: str, options: ReadOptions, limits: ReadLimits, 
     panel = build_panel(
         units, total=options.total, remainder=options.remainder, covariates=options.covariates or ()
     )
+    if options.days_off:
+        panel = {name: _with_days_off(each, options.days_off) for name, each in panel.items()}
     if panel:
         _judge(panel, seen, options, limits, log)
     said = [each for each in log.warnings if each.code not in ("possible_total", "rescaled")]
     return {name: replace(each, warnings=(*said, *each.warnings)) for name, each in panel.items()}
+
+
+def _with_days_off(history: History, days: list[dt.date]) -> History:
+    return replace(history, days_off=tuple(sorted({d for d in days if d > history.dates[-1]})))
 
 
 def _judge(

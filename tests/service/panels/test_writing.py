@@ -137,3 +137,22 @@ def test_the_sum_rolls_a_late_unit_forward_and_names_one_that_has_no_forecast(ap
         )
     assert (total["units"], total["late"], list(total["left_out"])) == (2, {"late": 2}, ["new"])
     assert codes(total) == ["units_left_out", "units_late"]
+
+
+def test_the_next_file_is_read_from_the_same_block_and_in_the_same_order_of_dates(app):
+    def file(*days):
+        rows = [
+            f",{unit},{day}/2024,{n + 100},{n + ord(unit)}"
+            for unit in "xy"
+            for n, day in enumerate(days)
+        ]
+        return "\n".join(["Draft,,,7,8", ",bank,date,a,b", *rows])
+
+    first = file("26/02", "27/02", "28/02")
+    ok(app.client.put(f"{PANEL}?unit=bank&cells=B2:E8&days_off=2024-03-06", content=first))
+    later = file("29/02", "01/03", "04/03", "05/03")
+    ok(app.client.post(f"{PANEL}/observations", content=later))
+    ok(app.client.post(f"{PANEL}/observations", content=file("07/03")))
+    dates = get(app, name="p.y")["history"]["dates"]
+    assert (len(dates), dates[-1]) == (8, "2024-03-07")
+    assert get(app, "/versions/1", "p.y")["history"]["days_off"] == ["2024-03-06"]
