@@ -142,7 +142,7 @@ def test_the_sum_rolls_a_late_unit_forward_and_names_one_that_has_no_forecast(ap
 def test_the_next_file_is_read_from_the_same_block_and_in_the_same_order_of_dates(app):
     def file(*days):
         rows = [
-            f",{unit},{day}/2024,{n + 100},{n + ord(unit)}"
+            f",{unit},{day}/2024,{n + 2 * ord(unit)},{ord(unit)}"
             for unit in "xy"
             for n, day in enumerate(days)
         ]
