@@ -73,8 +73,10 @@ def on_model_scale(model, data, u):
 
 
 def fixed_model(preset):
-    if preset == "revision 2":
-        model = replace(model_of(TEMPLATE, revision=2), resolution=0.0)
+    if preset.startswith("revision"):
+        # The total's model is the same program, for two parts.
+        model = model_of(TEMPLATE, revision=int(preset[-1]))
+        model = replace(model, resolution=0.0, learn_core=None)
         return structural.with_tuning(model, np.zeros(model.layout.size))
     if preset == "paper":
         return model_of(TEMPLATE, preset=preset, volatility_regressor=False, priors=PRIORS)
@@ -147,7 +149,7 @@ def ranks(preset, replications):
     model, found = fixed_model(preset), []
     for seed in range(replications):
         theta, rows = simulated(model, seed, TEMPLATE.dates)
-        sampled = served if preset == "revision 2" else one_chain
+        sampled = served if preset.startswith("revision") else one_chain
         draws = sampled(model, history_of(rows), seed)
         found.append(np.sum(draws < theta, axis=0)[model.sampled()])
     return np.array(found)

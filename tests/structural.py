@@ -9,6 +9,8 @@ from darma.models.seasonal.gains import Tuning
 from darma.models.structural.tuning.program_data import prior_of
 from darma.schemas.spec import PooledPrior
 
+HELD = ("a", "momentum", "reversion")
+
 
 def signed(u, spread, signs, share):
     """One regressor's effects."""
@@ -23,14 +25,16 @@ def signed(u, spread, signs, share):
 def parameters(model, v):
     c, step, horizon = model.constants, np.array(model.step), model.seasons.horizon
     parts, regressors, third = len(step), len(model.driver_names), c.has_jumps
-    sizes = [parts] * 3 + [7, 2 * third, parts * third]
+    sizes = [parts] * 3 + [7, int(third)]
     sizes += [len(model.gamma_mean), len(model.precision_covariates), parts * regressors]
-    gain, share, slope, shared, more, own_a, gamma, delta, beta, cross = np.split(
+    gain, share, slope, shared, more, gamma, delta, beta, cross = np.split(
         v[: model.size], np.cumsum(sizes)
     )
     a, momentum, power, rho, kappa, slow, sigma = shared
-    common, reversion = more if third else (0, 0)
-    a = c.a_mean + c.a_sd * a + c.a_own_sd * (own_a if third else np.zeros(parts))
+    common, reversion, own_a = more.sum(), 0, np.zeros(parts)
+    if third and len(v) > model.size:
+        reversion, own_a = v[model.size + 1], v[model.size + 2 :][:parts]
+    a = c.a_mean + c.a_sd * a + c.a_own_sd * own_a
     gain = c.gain_bound * expit(c.gain_mean + gain)
     cross_sd = (c.cross_step / np.sqrt(parts - 1) * step[:, None] / step)[
         ~np.eye(parts, dtype=bool)
@@ -61,7 +65,7 @@ def parameters(model, v):
         "reversion": c.reversion_bound
         * expit(c.reversion_mean + c.reversion_sd * reversion)
         / horizon,
-    }
+    } | {name: getattr(model.tuning, name) for name in HELD if third and model.tuning}
 
 
 def on_model_scale(model, v):
@@ -74,6 +78,10 @@ def on_model_scale(model, v):
     return np.concatenate(kept, axis=None)
 
 
+def first_season(model):
+    return model.size + 1 + model.constants.has_jumps * (1 + len(model.step))
+
+
 def with_tuning(model, v):
     """As if a pilot run had ended at v."""
     found, c = parameters(model, v), model.constants
@@ -84,7 +92,7 @@ def with_tuning(model, v):
         reversion=found["reversion"],
         season_drift=np.exp(c.drift_mean + c.drift_sd * v[model.size]),
         season_variance=np.exp(
-            means[:, None] + v[model.size + 1 :].reshape(-1, len(model.step))
+            means[:, None] + v[first_season(model) :].reshape(-1, len(model.step))
         ).tolist(),
     )
     return replace(model, tuning=tuning)
@@ -96,7 +104,7 @@ def prior_covariance(model, size):
         index * parts: model.constants.spread(name)
         for index, name in enumerate(("gain", "share", "slope"))
     }
-    starts = range(model.size + 1, size, parts)
+    starts = range(first_season(model), size, parts)
     pooled |= {
         at: model.constants.seasons[name][1:]
         for at, name in zip(starts, model.seasons.names, strict=False)

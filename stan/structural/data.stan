@@ -33,8 +33,8 @@ int<lower=0, upper=1> has_jumps, has_slope, has_power, has_cross_effects;
 int<lower=0, upper=1> dynamic_precision, heavy_tails, scaled_innovation;
 
 // The waves' gains follow from level_gain, b, slope_gain, a, momentum, season_drift, reversion
-// and the seasons' variances, in that order. A pilot run leaves those free. Later runs hold them, for the
-// gains alone, at the pilot's mode.
+// and the seasons' variances, in that order. A pilot run leaves those free. Later runs hold them, for
+// those gains, at the pilot's mode.
 int<lower=0, upper=1> pilot;
 vector[pilot ? 0 : (4 + G) * J + 3] tuning;
 

@@ -9,13 +9,14 @@ pytestmark = pytest.mark.slow
 REPLICATIONS = 80
 
 
-@pytest.mark.parametrize("preset", ["paper", "standard", "tree", "revision 2"])
+@pytest.mark.parametrize("preset", ["paper", "standard", "tree", "revision 2", "revision 3"])
 def test_true_parameters_rank_uniformly_among_the_draws(preset):
     assert uniformity(ranks(preset, REPLICATIONS)) > 0.01
 
 
-def test_later_rows_rank_uniformly_in_the_forecasts_of_a_whole_fit():
-    assert uniformity(forecast_ranks("revision 2", REPLICATIONS)) > 0.01
+@pytest.mark.parametrize("preset", ["revision 2", "revision 3"])
+def test_later_rows_rank_uniformly_in_the_forecasts_of_a_whole_fit(preset):
+    assert uniformity(forecast_ranks(preset, REPLICATIONS)) > 0.01
 
 
 @pytest.mark.parametrize(("width", "least", "most"), [(0.8, 0.95, 1), (1, 0, 0.03)])

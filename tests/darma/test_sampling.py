@@ -21,7 +21,7 @@ def step_sizes(fit):
     return set(fit.draws.stats["stepsize__"].ravel())
 
 
-@pytest.mark.parametrize("model", [NO_MA, "standard"], ids=["paper", "standard"])
+@pytest.mark.parametrize("model", [NO_MA, {"revision": 2}, {}], ids=["paper", "second", "third"])
 @pytest.mark.slow
 def test_a_fixed_step_gives_the_posterior_of_stans_own_sampler(model, monkeypatch):
     monkeypatch.setattr(sampling, "_FIRST_BLOCK", 2000)  # Or it would stop much sooner.
@@ -34,7 +34,8 @@ def test_a_fixed_step_gives_the_posterior_of_stans_own_sampler(model, monkeypatc
     ours, theirs = (
         np.quantile(fit.draws.by_parameter, [0.1, 0.5, 0.9], axis=1) for fit in (fixed, adapted)
     )
-    assert np.abs((ours - theirs) / (theirs[2] - theirs[0])).max() < 0.08
+    # What revision 3 holds has no spread, and must be equal.
+    assert (np.abs(ours - theirs) <= 0.08 * (theirs[2] - theirs[0])).all()
 
 
 def test_chains_go_on_after_the_temporary_folders_were_cleared():

@@ -11,7 +11,7 @@ from darma.engine.build import source_of
 from darma.models.structural.priors import PRIORS
 from tests.factories import history_of, log_prob, model_of, numpy_log_likelihood, wandering, weeks
 from tests.stan.builds import on_every_build
-from tests.structural import in_a_panel, log_prior, on_model_scale, with_tuning
+from tests.structural import first_season, in_a_panel, log_prior, on_model_scale, with_tuning
 
 pytestmark = pytest.mark.tools
 
@@ -69,7 +69,7 @@ def cases(draw, revision, zeros):
         model = replace(model, seasons=model.seasons.model_copy(update={"year": 3}))
     if draw(st.booleans()) and not (model.single_dirichlet or model.fixed_parts):
         model = in_a_panel(model, rng)
-    size = model.size + 1 + len(model.seasons.names) * parts
+    size = first_season(model) + len(model.seasons.names) * parts
     v = 0.5 * rng.standard_normal(size)
     if draw(st.booleans()):
         return model, history, v  # A pilot run.

@@ -27,6 +27,7 @@ from darma.schemas.spec import Event, PooledPrior
 FREE = 2
 _QUADRATURE_POINTS = 16
 _STATES, _MORE_STATES = ("level", "transient", "fast", "slow"), ("excess", "growth", "doubt")
+_HELD = {"a", "momentum", "reversion"}  # At the pilot's mode, from revision 3.
 _BY_PART = ("b", "level_gain", "slope_gain", "drift", "beta", "C")
 
 
@@ -150,13 +151,15 @@ class StructuralDesign:
         }
 
     def own_sampled(self) -> Flags:
-        """Not the states, nor copies of an `a` that all parts share, nor effects that are none."""
+        """Not the states, nor what is held, nor copies of one `a`, nor effects that are none."""
         flags = {name: np.ones(shape, dtype=bool) for name, shape in self.own_shapes().items()}
-        flags["a"][1:], terms = self.constants.has_jumps, len(self.seasons.terms)
+        flags["a"][1:], terms = False, len(self.seasons.terms)
         flags["drift"][:] = flags["beta"][:, :terms] = False
         flags["beta"][:, terms:] = _moves_shares(self.signs)[: len(flags["beta"])]
         if self.momentum:
             flags["momentum"][...] = self.has_slope
+        for name in flags.keys() & _HELD if self.constants.has_jumps else ():
+            flags[name][...] = False
         return np.concatenate(list(flags.values()), axis=None)
 
     def own_labels(self, parts: Sequence[str]) -> tuple[str, ...]:

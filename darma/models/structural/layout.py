@@ -36,17 +36,19 @@ def layout_of(
     seasons: int | None = None,
 ) -> Layout:
     """`seasons` counts those of a pilot run. Other runs hold the seasons' variances fixed."""
+    is_pilot = seasons is not None
     return Layout(
         {
             **dict.fromkeys(GAINS, parts),
             "shared": len(SHARED),
-            "more shared": 2 * has_jumps,
-            "own a": parts * has_jumps,
+            "common": has_jumps,
             "gamma": nodes,
             "delta": precision_covariates,
             "beta": parts * regressors,
             "C": cross_effects * parts * (parts - 1),
-            "season_drift": int(seasons is not None),
+            "season_drift": is_pilot,
+            "reversion": is_pilot * has_jumps,
+            "own a": is_pilot * has_jumps * parts,
             "season": parts * (seasons or 0),
         }
     )

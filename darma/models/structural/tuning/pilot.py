@@ -44,7 +44,7 @@ def run_pilot(design: StructuralDesign, history: History, progress: Progress) ->
     for name, width in zip(GAINS, (0.6, 1.2, 1.2), strict=True):
         scale[layout[name]] = by_part * width
     scale[layout["shared"]] = np.sqrt(shared) * 0.8
-    scale[layout.entries(("more shared", "own a"))] = 0.7
+    scale[layout.entries(("common", "reversion", "own a"))] = 0.7
     scale = np.minimum(scale, narrowing)
     data = {**stan_data(design, history), **Whitening(center, scale).data()}
     with open_program(PROGRAM, progress) as program:
