@@ -65,9 +65,19 @@ def dump(fit: Fit) -> bytes:
     for name, rows in state.items():
         extra |= dict(zip(_state_columns(name, len(rows)), rows, strict=True))
     table = draws_table(fit.draws, extra)
+    table = pa.table([_narrowed(column) for column in table.columns], names=table.column_names)
     buffer = io.BytesIO()
-    # Draws neither repeat nor compress, and the Arrow schema would hold the metadata twice.
-    with pq.ParquetWriter(buffer, table.schema, use_dictionary=False, store_schema=False) as writer:
+    # Draws do not repeat, and only their leading bytes compress. The Arrow schema would hold the
+    # metadata twice.
+    with pq.ParquetWriter(
+        buffer,
+        table.schema,
+        use_dictionary=False,
+        use_byte_stream_split=[f.name for f in table.schema if pa.types.is_floating(f.type)],
+        compression="zstd",
+        write_statistics=False,
+        store_schema=False,
+    ) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({_KEY: metadata.model_dump_json()})
     return buffer.getvalue()
@@ -79,7 +89,7 @@ def load(content: bytes) -> Fit:
     table = file.read(use_threads=False)
 
     def rows(names: tuple[str, ...]) -> Floats:
-        return np.array([table[name].to_numpy() for name in names]).reshape(-1, len(table))
+        return np.array([table[name].to_numpy() for name in names], float).reshape(-1, len(table))
 
     model = load_model(metadata.model)
     names = parameter_names(model.shapes())
@@ -99,6 +109,14 @@ def load(content: bytes) -> Fit:
         model=model,
         filter=model.resume(theta, history, state),
     )
+
+
+def _narrowed(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """In single precision, if that loses nothing."""
+    if not pa.types.is_float64(column.type):
+        return column
+    single = column.cast(pa.float32())
+    return single if single.cast(pa.float64()).equals(column) else column
 
 
 def _state_columns(name: str, count: int) -> tuple[str, ...]:
