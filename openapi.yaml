@@ -6960,6 +6960,20 @@ components:
           - warning
           - failed
           title: Status
+        method:
+          anyOf:
+          - type: string
+            enum:
+            - nuts
+            - approximate
+          - type: 'null'
+          title: Method
+          description: What gave the draws. Null where nothing was sampled.
+        importance:
+          anyOf:
+          - $ref: '#/components/schemas/Importance'
+          - type: 'null'
+          description: For `approximate` alone.
         problems:
           items:
             $ref: '#/components/schemas/Notice'
@@ -7623,6 +7637,22 @@ components:
       - parts
       title: HistoryJson
       description: A history as JSON. Values may be amounts, counts, percentages or shares.
+    Importance:
+      properties:
+        power:
+          type: number
+          title: Power
+          description: What the importance weights were raised to, so that a quarter of the draws count.
+            At 1 they are exact; under 0.5, NUTS is used instead.
+        effective_draws:
+          type: number
+          title: Effective Draws
+      type: object
+      required:
+      - power
+      - effective_draws
+      title: Importance
+      description: How well the approximate method's normal fits the posterior.
     JobState:
       properties:
         id:
@@ -10698,6 +10728,15 @@ components:
       description: A run beside another.
     Sampler:
       properties:
+        method:
+          type: string
+          enum:
+          - nuts
+          - approximate
+          title: Method
+          description: '`approximate` reweights draws from a normal fitted to the posterior, and falls
+            back on NUTS where that cannot be trusted. `diagnostics.method` says which.'
+          default: nuts
         chains:
           type: integer
           maximum: 16.0
@@ -10750,7 +10789,7 @@ components:
       additionalProperties: false
       type: object
       title: Sampler
-      description: Settings for Stan's NUTS.
+      description: How the posterior is drawn. All but `method` are settings for Stan's NUTS.
     Scenario:
       properties:
         shocks:

@@ -80,8 +80,8 @@ class Program:
     """Each datum's last value and its JSON: a fit writes the same rows many times."""
 
     @property
-    def has_whitened_nuts(self) -> bool:
-        """See stan/common/whitened_nuts.hpp. A program that CmdStan built has Stan's own."""
+    def has_own_main(self) -> bool:
+        """With the NUTS of stan/common/whitened_nuts.hpp, and `generated`. CmdStan has neither."""
         return _info(self.path).get("nuts") == "whitened"
 
     def sample(
@@ -145,28 +145,36 @@ class Program:
 
     def log_prob(self, data: Data, points: Floats) -> tuple[Floats, Floats]:
         """The log density and its gradient at each row of unconstrained parameters."""
-        data_file = self._write("data", data)
+        table = self._at_points(data, points).values[0]
+        return table[:, 0], table[:, 1:]
+
+    def generated(self, data: Data, points: Floats) -> Output:
+        """Each point as if it were a draw, with its log density and its generated quantities."""
+        return self._at_points(data, points, "generated=1")
+
+    def _at_points(self, data: Data, points: Floats, *options: str) -> Output:
+        arguments = [*options, "data", f"file={self._write('data', data)}"]
         batches = np.array_split(points, min(_cores(), -(-len(points) // _POINTS_PER_PROCESS)))
         files = [self._write(f"points{i}", {"params_r": each}) for i, each in enumerate(batches)]
         with ThreadPoolExecutor(len(files)) as pool:
-            table = self._watch(
-                lambda: np.vstack([*pool.map(self._log_prob, files, repeat(data_file))])
-            )
-        return table[:, 0], table[:, 1:]
+            found = self._watch(lambda: [*pool.map(self._log_prob, files, repeat(arguments))])
+        return Output(found[0].names, np.hstack([each.values for each in found]))
 
-    def _log_prob(self, points_file: str, data_file: str) -> Floats:
+    def _log_prob(self, points_file: str, arguments: Sequence[str]) -> Output:
         # cmdstanpy's own log_prob takes one point a process, and leaves a folder behind each time.
         output = Path(points_file).with_suffix(".csv")
         command = [
-            *(str(self.path), "log_prob", f"unconstrained_params={points_file}"),
-            *("data", f"file={data_file}"),
+            *(str(self.path), "log_prob", f"unconstrained_params={points_file}", *arguments),
             *("output", f"file={output}", f"sig_figs={_ALL_DIGITS}"),
         ]
         done = subprocess.run(command, capture_output=True, check=False)
         if done.returncode:
             raise SamplerError(done.stderr.decode(errors="replace").strip())
-        rows = [line for line in output.read_text().splitlines() if not line.startswith("#")]
-        return np.loadtxt(rows[1:], delimiter=",", ndmin=2)
+        header, *rows = (line for line in output.read_text().splitlines() if line[0] != "#")
+        # The file has `beta.1.2` for `beta[1,2]`.
+        split = (column.split(".") for column in header.split(","))
+        names = tuple(f"{name}[{','.join(index)}]" if index else name for name, *index in split)
+        return Output(names, np.loadtxt(rows, delimiter=",", ndmin=2)[None])
 
     def _write(self, name: str, data: Data) -> str:
         for key, value in data.items():

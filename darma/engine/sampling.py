@@ -24,6 +24,10 @@ _WARMUP_WITH_METRIC = 500
 _STEP = 0.46
 # CmdStan's paths must pass half a turn, and with many parameters their steps' errors add up.
 _CMDSTAN_STEP, _MANY = 0.55, 100
+# Three of these go as far as seven of the others, and are accepted nearly as often on a posterior
+# that is no rougher than this.
+_STRIDE, _EVEN_ENOUGH = 0.9, 2.0
+_LEAST_ACCEPTED = 0.7
 _RETRY_STEP = 0.48  # Of the first attempt's.
 _WARMUP_AT_FIXED_STEP, _FIRST_BLOCK = 15, 150  # Iterations of each chain.
 # A surveyed run draws in full, so it can aim at the bulk's ESS, which likes longer steps.
@@ -51,6 +55,9 @@ class Target:
     """Whether `guess` is centered on the mode already, and `Sampler.stop_early` applies."""
     may_try_fixed_step: bool = False
     """Whether, with `Sampler.stop_early`, a first block at a fixed step may serve as warm-up."""
+    is_frugal: bool = False
+    """Whether the step follows the posterior's roughness, and draws are kept in single precision.
+    Released revisions go without, so that a seed still gives their draws."""
 
 
 @dataclass(frozen=True)
@@ -79,25 +86,43 @@ def sample(
     elif earlier:
         u = earlier.output.variable("u")
         whitening = whiten_by_draws(earlier.whitening, u.reshape(-1, u.shape[-1]))
-    elif target.starts_at_mode:
-        whitening = whiten_by_gradients(program, target.data, target.guess)
     else:
-        whitening = whiten(program, target.data, target.guess).widened(target.widening)
-        if not target.is_typical(whitening.center):
-            whitening = target.guess
+        whitening = whitening_of(program, target)
 
     if whitening.rotation is not None and sampler.stop_early:
         if target.starts_at_mode:
             step_size = _step_size(program, len(whitening.center))
-            step_size = (earlier.step_size or step_size) * _RETRY_STEP if earlier else step_size
+            if earlier:
+                step_size = (earlier.step_size or step_size) * _RETRY_STEP
+            elif target.is_frugal and program.has_own_main and whitening.roughness < _EVEN_ENOUGH:
+                step_size = _STRIDE
             return _first_block(program, target, sampler, seed, whitening, step_size)
-        if target.may_try_fixed_step and program.has_whitened_nuts and not earlier:
+        if target.may_try_fixed_step and program.has_own_main and not earlier:
             unseen = replace(program, progress=portion(program.progress, 0, 0))
             survey = _first_block(unseen, target, sampler, seed, whitening, _SURVEYED_STEP)
             if _is_smooth(survey.output):
                 run = continued(program, target, sampler, seed, refitted(survey))
                 return replace(run, output=run.output.after(survey.length))
     return _adapted(program, target, sampler, seed, whitening)
+
+
+def whitening_of(program: Program, target: Target) -> Whitening:
+    if target.starts_at_mode:
+        return whiten_by_gradients(program, target.data, target.guess)
+    whitening = whiten(program, target.data, target.guess).widened(target.widening)
+    return whitening if target.is_typical(whitening.center) else target.guess
+
+
+def stumbles(run: Run) -> bool:
+    """Whether a frugal run's step is too long, and a shorter one is left before the retry's."""
+    accepted, divergent = (run.output.variable(name) for name in ("accept_stat__", "divergent__"))
+    is_rough = divergent.any() or accepted.mean() < _LEAST_ACCEPTED
+    return bool(is_rough and run.step_size and run.step_size >= _STEP)
+
+
+def with_shorter_step(run: Run) -> Run:
+    assert run.step_size
+    return replace(run, step_size=_STEP if run.step_size > _STEP else run.step_size * _RETRY_STEP)
 
 
 def _adapted(
@@ -142,7 +167,7 @@ def _is_smooth(output: Output) -> bool:
 
 
 def _step_size(program: Program, parameters: int) -> float:
-    if program.has_whitened_nuts:
+    if program.has_own_main:
         return _STEP
     return _CMDSTAN_STEP / 2 if parameters > _MANY else _CMDSTAN_STEP
 

@@ -33,6 +33,8 @@ class Whitening:
     center: Floats
     scale: Floats
     rotation: Floats | None = None
+    roughness: float = np.inf
+    """How far the gradient typically is from the standard normal's, where that was measured."""
 
     def data(self) -> dict[str, object]:
         rotation = np.empty((0, 0)) if self.rotation is None else self.rotation
@@ -108,6 +110,8 @@ def whiten_by_gradients(program: Program, data: Data, guess: Whitening) -> White
             shift = root @ both.mean(axis=0)
             length = float(np.linalg.norm(shift))
             best = best.moved(root @ shift * weight / max(1, length / _LONGEST_SHIFT), root)
+            unexplained = (both + np.vstack([u, -u]) @ precision) @ root
+            best = replace(best, roughness=float(np.sqrt(unexplained.var(axis=0).sum())))
             if length < _SETTLED_SHIFT and np.linalg.eigvalsh(root)[0] > _SETTLED_WIDTH:
                 break
     except (SamplerError, np.linalg.LinAlgError):

@@ -65,6 +65,7 @@ def check_sampler(draws: Draws, max_treedepth: int, labels: tuple[str, ...]) -> 
         ),
     )
     return Diagnostics(
+        method="nuts",
         status=max((status for _, status, _ in checks), key=STATUSES.index),
         problems=[Notice(code=c, message=text) for c, status, text in checks if status != "ok"],
         divergences=int(divergent.sum()),
@@ -82,6 +83,8 @@ def worst_of(found: Sequence[Diagnostics]) -> Diagnostics:
     def values(name: str) -> list[float]:
         return [getattr(each, name) for each in found]
 
+    if found[0].importance:
+        return min(found, key=lambda each: each.importance.power if each.importance else 0)
     least = ("ess_bulk_min", "ess_tail_min", "ebfmi_min")
     return found[0].model_copy(
         update={

@@ -2,15 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import compress
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from darma.arrays import Floats
+from darma.engine.approximation import approximate
 from darma.engine.draws import Draws
-from darma.engine.program import Program, open_program, versions
-from darma.engine.sampling import Run, Target, continued, refitted, sample, stricter
+from darma.engine.program import Output, Program, open_program, versions
+from darma.engine.sampling import (
+    Run,
+    Target,
+    continued,
+    refitted,
+    sample,
+    stricter,
+    stumbles,
+    with_shorter_step,
+)
 from darma.errors import SamplerError
 from darma.fitting.diagnostics import (
     GOOD_ESS,
@@ -25,7 +35,7 @@ from darma.models.base import EstimatedModel, Model, SampledModel, Submodel
 from darma.models.filter import Filter
 from darma.models.parameters import parameter_names
 from darma.progress import Progress, portion
-from darma.schemas.results import Diagnostics
+from darma.schemas.results import Diagnostics, Importance
 from darma.schemas.spec import MAX_SEED, Sampler
 
 _FIRST_ATTEMPT = 0.8  # Of the progress bar. A retry gets the rest.
@@ -53,28 +63,61 @@ def posterior_of(
         state = model.refilter(draws.by_parameter, history)
         return Posterior(draws, state, Diagnostics(status="ok"), {})
     assert isinstance(model, SampledModel)
-    submodels, runs = model.submodels(history), list[_Sampled]()
-    ends = [0, *([_FIRST_SUBMODEL] * (len(submodels) - 1)), 1]
-    for number, each in enumerate(submodels):
-        target = each.model.target(each.history, reparameterize=sampler.reparameterize)
-        length = runs[0].run.length if runs else 0
-        sampling = _Sampling(each, target, (seed + number * _SEED_STRIDE) % (MAX_SEED + 1), length)
-        runs.append(sampling.finished(sampler, portion(progress, *ends[number : number + 2])))
+    tasks = [
+        _Sampling(
+            each,
+            each.model.target(each.history, reparameterize=sampler.reparameterize),
+            (seed + number * _SEED_STRIDE) % (MAX_SEED + 1),
+        )
+        for number, each in enumerate(model.submodels(history))
+    ]
+    runs = _approximated(tasks, sampler, progress) if sampler.method == "approximate" else []
+    runs = runs or _by_nuts(tasks, sampler, progress)
     first = runs[0]
-    stats = dict(first.draws.stats) | {
-        "divergent__": np.max([own.draws.stats["divergent__"] for own in runs], axis=0)
-    }
+    stats = dict(first.draws.stats)
+    if stats:
+        stats["divergent__"] = np.max([own.draws.stats["divergent__"] for own in runs], axis=0)
     draws = Draws(names, np.dstack([own.draws.values for own in runs]), stats)
     last = {name: values for own in runs for name, values in own.last.items()}
     state = model.resume(draws.by_parameter, history, last)
-    conditions = theorem_conditions_of(state, first.run.output)
+    conditions = theorem_conditions_of(state, first.output)
     checks = worst_of([own.checks for own in runs])
     checks = with_theorem_conditions(checks, conditions, can_run_away=model.can_run_away)
-    return Posterior(draws, state, checks, versions(target.program))
+    return Posterior(draws, state, checks, versions(tasks[0].target.program))
+
+
+def _by_nuts(
+    tasks: Sequence["_Sampling"], sampler: Sampler, progress: Progress | None
+) -> list["_Sampled"]:
+    runs: list[_Sampled] = []
+    for task, ends in zip(tasks, pairwise(_ends(tasks)), strict=True):
+        length = runs[0].draws.values.shape[1] if runs else 0
+        runs.append(replace(task, length=length).finished(sampler, portion(progress, *ends)))
+    return runs
+
+
+def _approximated(
+    tasks: Sequence["_Sampling"], sampler: Sampler, progress: Progress | None
+) -> list["_Sampled"]:
+    """Every submodel, or else none."""
+    runs = []
+    for task in tasks:
+        with open_program(task.target.program, portion(progress, 0, 0)) as program:
+            found = approximate(program, task.target, sampler, task.seed)
+        if found is None:
+            return []
+        importance = Importance(power=found.power, effective_draws=found.effective_draws)
+        checks = Diagnostics(status="ok", method="approximate", importance=importance)
+        runs.append(task.result(found.output, checks))
+    return runs
+
+
+def _ends(tasks: Sequence["_Sampling"]) -> list[float]:
+    return [0, *([_FIRST_SUBMODEL] * (len(tasks) - 1)), 1]
 
 
 class _Sampled(NamedTuple):
-    run: Run
+    output: Output
     draws: Draws
     last: dict[str, Floats]
     """The filter's states after the last row."""
@@ -86,7 +129,7 @@ class _Sampling:
     submodel: Submodel
     target: Target
     seed: int
-    length: int
+    length: int = 0
     """The draws that each chain must end with, to go with another submodel's; or else zero."""
 
     def finished(self, sampler: Sampler, progress: Progress) -> _Sampled:
@@ -95,11 +138,16 @@ class _Sampling:
             first = checks.problems
             run, checks = self.attempt(stricter(sampler), run, portion(progress, _FIRST_ATTEMPT, 1))
             checks = checks.model_copy(update={"retried": True, "first_attempt": first})
-        run, prefix = self._kept(run), self.submodel.prefix
-        last = {prefix + name: run.output.by_draw(f"last_{name}") for name in self.target.state}
-        return _Sampled(
-            run, self.draws(run, parameter_names(self.submodel.model.shapes())), last, checks
-        )
+        return self.result(self._kept(run).output, checks)
+
+    def result(self, output: Output, checks: Diagnostics) -> _Sampled:
+        prefix, model, _ = self.submodel
+        draws = self._draws(output, parameter_names(model.shapes()))
+        last = {prefix + name: output.by_draw(f"last_{name}") for name in self.target.state}
+        if self.target.is_frugal:  # Rounded now, so that a stored fit answers as a fresh one does.
+            draws = replace(draws, values=_single(draws.values))
+            last = {name: _single(values) for name, values in last.items()}
+        return _Sampled(output, draws, last, checks)
 
     def _kept(self, run: Run) -> Run:
         """Evenly thinned to the length that is wanted."""
@@ -120,20 +168,20 @@ class _Sampling:
                 return run, checks
             program = replace(program, progress=portion(progress, *[_FIRST_BLOCK_SHARE] * 2))
             crept = _least_ess(checks) < _CREEPING * sampler.chains * run.length
-            run = self._more(program, sampler, refitted(run), _SECOND_BLOCK, kept=not crept)
-            checks = self._check(run, sampler)
-            while run.length < sampler.draws and not self._is_done(run, checks):
-                done = run.length / sampler.draws
-                if sampler.retry and not earlier and _is_hopeless(checks, done):
-                    break
-                run = self._more(
-                    program,
-                    sampler,
-                    run,
-                    max(_next_block(checks, run.length), self.length - run.length),
-                )
-                checks = self._check(run, sampler)
-        return run, checks
+            run, kept = refitted(run), not crept
+            block = max(_SECOND_BLOCK, self.length - run.length)
+            while True:
+                if self.target.is_frugal and stumbles(run):
+                    run, block, kept = with_shorter_step(run), _SECOND_BLOCK, False
+                run = self._more(program, sampler, run, block, kept=kept)
+                checks, done = self._check(run, sampler), run.length / sampler.draws
+                if self._is_done(run, checks):
+                    return run, checks
+                may_go_on = self.target.is_frugal and stumbles(run)
+                may_retry = sampler.retry and not earlier and _is_hopeless(checks, done)
+                if not may_go_on and (done == 1 or may_retry):
+                    return run, checks
+                block, kept = max(_next_block(checks, run.length), self.length - run.length), True
 
     def _is_done(self, run: Run, checks: Diagnostics) -> bool:
         return run.length >= self.length and _has_margin(checks)
@@ -149,11 +197,9 @@ class _Sampling:
         run = continued(program, self.target, more, self.seed, run)
         return replace(run, output=run.output.after(dropped))
 
-    def draws(self, run: Run, names: Sequence[str]) -> Draws:
-        output = run.output
-        stats = {
-            name: output.variable(name)[:, :, 0] for name in output.names if name.endswith("__")
-        }
+    def _draws(self, output: Output, names: Sequence[str]) -> Draws:
+        of_nuts = [name for name in output.names if name.endswith("__")]
+        stats = {name: output.variable(name)[:, :, 0] for name in of_nuts if len(of_nuts) > 1}
         values = output.columns([self.target.prefix + name for name in names])
         if not np.isfinite(values).all():
             raise SamplerError("The sampler gave draws that are not finite.")
@@ -164,7 +210,11 @@ class _Sampling:
         sampled, names = model.sampled(), parameter_names(model.shapes())
         all_labels = [prefix + name for name in names] if prefix else model.labels(history.parts)
         names, labels = tuple(compress(names, sampled)), tuple(compress(all_labels, sampled))
-        return check_sampler(self.draws(run, names), sampler.max_treedepth, labels)
+        return check_sampler(self._draws(run.output, names), sampler.max_treedepth, labels)
+
+
+def _single(values: Floats) -> Floats:
+    return values.astype(np.float32).astype(float)
 
 
 def _has_margin(checks: Diagnostics) -> bool:

@@ -3,9 +3,9 @@
 import datetime as dt
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, Self
 
-from pydantic import BaseModel, Field, PrivateAttr
+from pydantic import BaseModel, Field, PrivateAttr, model_validator
 
 from darma.arrays import Floats
 from darma.display.fans import Backdrop, fans
@@ -48,10 +48,24 @@ class Conditions(BaseModel):
     )
 
 
+class Importance(BaseModel):
+    """How well the approximate method's normal fits the posterior."""
+
+    power: float = Field(
+        description="What the importance weights were raised to, so that a quarter of the draws "
+        "count. At 1 they are exact; under 0.5, NUTS is used instead."
+    )
+    effective_draws: float
+
+
 class Diagnostics(BaseModel):
     """Whether the draws can be trusted. Sampler figures are null where nothing was sampled."""
 
     status: Status
+    method: Literal["nuts", "approximate"] | None = Field(
+        default=None, description="What gave the draws. Null where nothing was sampled."
+    )
+    importance: Importance | None = Field(default=None, description="For `approximate` alone.")
     problems: list[Notice] = Field(default=[], description="One sentence per failed check.")
     divergences: int = 0
     treedepth_share: float = 0.0
@@ -64,6 +78,13 @@ class Diagnostics(BaseModel):
     conditions: Conditions | None = None
     retried: bool = False
     first_attempt: list[Notice] = Field(default=[], description="What led to the retry.")
+
+    @model_validator(mode="after")
+    def _name_nuts(self) -> Self:
+        """Fits from before there was a choice name no method."""
+        if self.method is None and self.ess_bulk_min is not None:
+            self.method = "nuts"
+        return self
 
 
 class Dirichlet(BaseModel):

@@ -177,8 +177,13 @@ def by_label(models: Sequence[str] | Mapping[str, ModelLike]) -> dict[str, objec
 
 
 class Sampler(_Options):
-    """Settings for Stan's NUTS."""
+    """How the posterior is drawn. All but `method` are settings for Stan's NUTS."""
 
+    method: Literal["nuts", "approximate"] = Field(
+        default="nuts",
+        description="`approximate` reweights draws from a normal fitted to the posterior, and "
+        "falls back on NUTS where that cannot be trusted. `diagnostics.method` says which.",
+    )
     chains: int = Field(default=4, ge=1, le=16)
     warmup: int = Field(default=150, ge=20, le=10_000, description="Iterations per chain.")
     draws: int = Field(default=1000, ge=20, le=20_000, description="Kept per chain.")

@@ -77,7 +77,8 @@ class Arguments {
                                                 {"tol_rel_grad", "1e7"},
                                                 {"tol_rel_obj", "1e4"},
                                                 {"tol_obj", "1e-12"},
-                                                {"engaged", "1"}};
+                                                {"engaged", "1"},
+                                                {"generated", "0"}};
 };
 
 // Writes each number with the fewest digits that read back as the same double.
@@ -177,7 +178,8 @@ int optimize(model_base& model, const Arguments& args, CsvWriter& csv) {
       args.number("iter"), false, 0, start.interrupt, start.logger, start.unused, csv);
 }
 
-// One row of the log density and its gradient for each row of `params_r`.
+// One row of the log density and its gradient for each row of `params_r`. With `generated=1`, which
+// CmdStan lacks, the point and its generated quantities take the gradient's place.
 int log_prob(model_base& model, const Arguments& args, CsvWriter& csv) {
   const std::vector<double> flat = read_json(args.text("unconstrained_params"))->vals_r("params_r");
   const size_t size = model.num_params_r();
@@ -185,19 +187,27 @@ int log_prob(model_base& model, const Arguments& args, CsvWriter& csv) {
   const Eigen::Map<const Eigen::MatrixXd> points(flat.data(), flat.size() / size, size);
 
   std::vector<std::string> names;
-  model.unconstrained_param_names(names, false, false);
-  for (std::string& name : names) name = "g_" + name;
+  const bool generated = args.number("generated") != 0;
+  if (generated) {
+    model.constrained_param_names(names);
+  } else {
+    model.unconstrained_param_names(names, false, false);
+    for (std::string& name : names) name = "g_" + name;
+  }
   names.insert(names.begin(), "lp__");
   csv(names);
 
   std::chrono::duration<double> spent{};
-  std::vector<double> row(size + 1);
+  std::vector<double> row(names.size());
+  stan::rng_t unused;
   for (Eigen::Index i = 0; i < points.rows(); ++i) {
     Eigen::VectorXd point = points.row(i), gradient;
     const auto began = std::chrono::steady_clock::now();
     stan::model::gradient(model, point, row[0], gradient);
     spent += std::chrono::steady_clock::now() - began;
-    std::copy_n(gradient.data(), size, row.begin() + 1);
+    Eigen::VectorXd& written = gradient;
+    if (generated) model.write_array(unused, point, written);
+    std::copy_n(written.data(), written.size(), row.begin() + 1);
     csv(row);
   }
   csv("gradient_seconds = " + std::to_string(spent.count()));

@@ -114,8 +114,15 @@ class StructuralModel(StructuralDesign, SampledModel):
 
     def target(self, history: History, *, reparameterize: bool) -> Target:
         guess = Whitening(np.array(self.mode or np.zeros(self.size)), np.full(self.size, 0.05))
-        data = self.stan_data(history)
-        return Target(PROGRAM, data, guess, self.state_names, prefix="out_", starts_at_mode=True)
+        return Target(
+            PROGRAM,
+            self.stan_data(history),
+            guess,
+            self.state_names,
+            prefix="out_",
+            starts_at_mode=True,
+            is_frugal=self.constants.has_jumps,
+        )
 
     def start(self, theta: Floats) -> StructuralFilter:
         """The filter before the first row."""

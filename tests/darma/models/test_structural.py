@@ -12,6 +12,7 @@ import darma
 from darma import archive
 from darma.engine import program
 from darma.engine.convergence import convergence
+from darma.fitting import posterior
 from darma.forecasting import filter_through
 from darma.models.parameters import parameter_names
 from darma.models.seasonal.calendar_effects import holidays
@@ -31,7 +32,8 @@ def width(step, part="p0"):
     return step.quantiles["0.9"][part] - step.quantiles["0.1"][part]
 
 
-def test_rolling_forward_equals_filtering_from_the_first_row():
+def test_rolling_forward_equals_filtering_from_the_first_row(monkeypatch):
+    monkeypatch.setattr(posterior, "_single", lambda values: values)  # It would hide a small error.
     history = made_up_history(ragged=True)
     fitted = archive.load(archive.dump(darma.fit(history.head(50), sampler=QUICK)))
     rolled = filter_through(fitted, history)
@@ -39,6 +41,13 @@ def test_rolling_forward_equals_filtering_from_the_first_row():
     for name in ("level", "transient", "slope", "fast", "slow", "count"):
         np.testing.assert_allclose(getattr(rolled, name), getattr(whole, name), atol=1e-8)
     np.testing.assert_allclose(rolled.waves.coefficients, whole.waves.coefficients, atol=1e-8)
+
+
+def test_a_stored_fit_holds_the_same_draws_in_under_five_bytes_each(fit):
+    content = archive.dump(fit)
+    np.testing.assert_array_equal(archive.load(content).draws.values, fit.draws.values)
+    numbers = fit.draws.values.size + sum(each.size for each in fit.filter.state().values())
+    assert len(content) < 5 * numbers
 
 
 def test_it_is_the_default_and_stops_once_its_checks_pass(fit):
