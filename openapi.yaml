@@ -5625,6 +5625,15 @@ paths:
           type: string
           default: json
           title: Format
+      - name: supposed
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Give CSV a last column that says what each scenario supposes.
+          default: false
+          title: Supposed
+        description: Give CSV a last column that says what each scenario supposes.
       - name: bom
         in: query
         required: false
@@ -5698,6 +5707,15 @@ paths:
           type: string
           default: parquet
           title: Format
+      - name: supposed
+        in: query
+        required: false
+        schema:
+          type: boolean
+          description: Give CSV a last column that says what each scenario supposes.
+          default: false
+          title: Supposed
+        description: Give CSV a last column that says what each scenario supposes.
       - name: bom
         in: query
         required: false
@@ -6105,6 +6123,86 @@ paths:
           $ref: '#/components/responses/Problem429'
         '503':
           $ref: '#/components/responses/Problem503'
+  /v1/stress-tests/{id}/wording:
+    get:
+      tags:
+      - reports
+      summary: Read Stress Test Wording
+      description: What a stress test supposed and what came out, in the sentences of its report.
+      operationId: read_stress_test_wording
+      security:
+      - key:
+        - read
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          pattern: ^[\w-]{1,64}$
+          title: Id
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RunWords'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '404':
+          $ref: '#/components/responses/Problem404'
+        '409':
+          description: It is still running.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/ProblemDetails'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+  /v1/wordings:
+    post:
+      tags:
+      - reports
+      summary: Word Stress Test
+      description: A stress test's limits and scenarios in words. Nothing is run or stored.
+      operationId: word_stress_test
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StressTestRequest'
+        required: true
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RequestWords'
+        '401':
+          $ref: '#/components/responses/Problem401'
+        '403':
+          $ref: '#/components/responses/Problem403'
+        '408':
+          $ref: '#/components/responses/Problem408'
+        '413':
+          $ref: '#/components/responses/Problem413'
+        '422':
+          $ref: '#/components/responses/Problem422'
+        '429':
+          $ref: '#/components/responses/Problem429'
+        '503':
+          $ref: '#/components/responses/Problem503'
+      security:
+      - key:
+        - read
 components:
   schemas:
     AmountTotals:
@@ -8000,6 +8098,34 @@ components:
       - expected_crossings
       title: LimitTotals
       description: A limit's quantity, and whether it was crossed as often as forecast.
+    LimitWords:
+      properties:
+        label:
+          type: string
+          title: Label
+          description: 'As `limit` in a run''s chances: its name, or else its formula.'
+        below:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Below
+        above:
+          anyOf:
+          - type: number
+          - type: 'null'
+          title: Above
+        text:
+          type: string
+          title: Text
+          examples:
+          - 'cash floor: the share of cash below 11%'
+      type: object
+      required:
+      - label
+      - below
+      - above
+      - text
+      title: LimitWords
     ListedCondition:
       properties:
         part:
@@ -10655,6 +10781,25 @@ components:
       - part
       title: ReportedLimit
       description: A limit as it was asked for.
+    RequestWords:
+      properties:
+        limits:
+          items:
+            $ref: '#/components/schemas/LimitWords'
+          type: array
+          title: Limits
+        scenarios:
+          items:
+            $ref: '#/components/schemas/ScenarioWords'
+          type: array
+          title: Scenarios
+          description: The baseline first.
+      type: object
+      required:
+      - limits
+      - scenarios
+      title: RequestWords
+      description: What a stress test asks.
     RevisedRow:
       properties:
         version:
@@ -10726,6 +10871,35 @@ components:
       - changes
       title: RunChanges
       description: A run beside another.
+    RunWords:
+      properties:
+        limits:
+          items:
+            $ref: '#/components/schemas/LimitWords'
+          type: array
+          title: Limits
+        scenarios:
+          items:
+            $ref: '#/components/schemas/ScenarioWords'
+          type: array
+          title: Scenarios
+          description: The baseline first.
+        tested:
+          type: string
+          title: Tested
+        findings:
+          items:
+            type: string
+          type: array
+          title: Findings
+      type: object
+      required:
+      - limits
+      - scenarios
+      - tested
+      - findings
+      title: RunWords
+      description: What a stress test asked, and what came out.
     Sampler:
       properties:
         method:
@@ -10866,6 +11040,36 @@ components:
       type: object
       title: Scenario
       description: Departures from the baseline. All but conditions change nothing before their step.
+    ScenarioWords:
+      properties:
+        key:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Key
+          description: Its label in the request. Null for the baseline.
+        label:
+          type: string
+          title: Label
+          description: As reports show it.
+        supposed:
+          items:
+            type: string
+          type: array
+          title: Supposed
+          description: A sentence for each thing that it supposes.
+        plausibility:
+          anyOf:
+          - type: string
+          - type: 'null'
+          title: Plausibility
+          description: Of a run with conditions.
+      type: object
+      required:
+      - key
+      - label
+      - supposed
+      title: ScenarioWords
     Schedule:
       properties:
         cron:

@@ -14,10 +14,12 @@ from darma.schemas.simulation_results import (
     Crossing,
     SimulationSummary,
     StepSummary,
+    StressTest,
     StressTestResult,
 )
-from darma.spreadsheets import Cell, Rows, SheetFormat, spreadsheet
+from darma.spreadsheets import SUMMARY, Cell, Rows, SheetFormat, spreadsheet
 from darma.spreadsheets.cells import Row
+from darma.wording import PathRequest, backtest_tested, request_words, run_words, supposed_in
 
 Result = Forecast | SimulationSummary | StressTestResult | BacktestResult
 _FIGURES = {
@@ -34,29 +36,69 @@ _ROWS_BETWEEN_PAUSES = 500
 _SCORES = ("rmse", "mae", "aitchison", "crps", "energy")
 
 
-def as_file(result: Result, format: SheetFormat, pause: Pause = no_pause) -> bytes:
-    def pausing(rows: Iterable[Row]) -> Iterator[Row]:
-        for number, row in enumerate(rows):
-            if number % _ROWS_BETWEEN_PAUSES == 0:
-                pause()
-            yield row
+def as_file(
+    result: Result, format: SheetFormat, pause: Pause = no_pause, request: PathRequest | None = None
+) -> bytes:
+    """`request` says what was supposed, for a simulation that does not hold its own."""
+    sheets = _sheets(result, request)
+    return spreadsheet({title: _pausing(rows, pause) for title, rows in sheets.items()}, format)
 
-    return spreadsheet({title: pausing(rows) for title, rows in _sheets(result).items()}, format)
+
+def described_csv(run: StressTest, pause: Pause = no_pause) -> bytes:
+    """Its main table, where each scenario's first row ends with what it supposes."""
+    words = request_words(run.request, run.persistence)
+    unsaid: dict[Cell, str] = {
+        each.label: supposed_in(words, number) for number, each in enumerate(words.scenarios)
+    }
+    rows = iter(_stress_sheets(run)["Paths"])
+    headings = [*next(rows), "supposed"]
+    described = chain([headings], ([*row, unsaid.pop(row[0], None)] for row in rows))
+    return spreadsheet({"Paths": _pausing(described, pause)}, "csv")
+
+
+def _pausing(rows: Iterable[Row], pause: Pause) -> Iterator[Row]:
+    for number, row in enumerate(rows):
+        if number % _ROWS_BETWEEN_PAUSES == 0:
+            pause()
+        yield row
 
 
 def sheets_of(result: Result) -> dict[str, Rows]:
     return {title: list(rows) for title, rows in _sheets(result).items()}
 
 
-def _sheets(result: Result) -> dict[str, Iterable[Row]]:
+def _sheets(result: Result, request: PathRequest | None = None) -> dict[str, Iterable[Row]]:
     sheets: Mapping[str, Iterable[Row]]
     if isinstance(result, Forecast):
         sheets = {"Forecast": [step_headings(result.steps[0]), *step_rows(result.steps)]}
     elif isinstance(result, BacktestResult):
-        sheets = _backtest_sheets(result)
+        sheets = {**_backtest_sheets(result), SUMMARY: _backtest_summary(result)}
     else:
         sheets = _stress_sheets(result)
+        if request := result.request if isinstance(result, StressTest) else request:
+            sheets = {**sheets, SUMMARY: _stress_summary(result, request)}
     return {**sheets, "Source": source_rows(result)}
+
+
+def _stress_summary(
+    result: SimulationSummary | StressTestResult, request: PathRequest
+) -> Iterator[Row]:
+    words = run_words(result, request)
+    yield ["Stress test", result.series if isinstance(result, StressTest) else None]
+    yield ["What was tested", words.tested]
+    yield from (["What came out", finding] for finding in words.findings)
+    for each in words.scenarios:
+        yield from ([f"Supposed in {each.label}", line] for line in each.supposed)
+        if each.plausibility:
+            yield [f"Plausibility of {each.label}", each.plausibility]
+    yield from (["Warning", notice.message] for notice in result.warnings)
+
+
+def _backtest_summary(result: BacktestResult) -> Iterator[Row]:
+    yield ["Backtest", getattr(result, "series", None)]
+    yield ["What was tested", backtest_tested(result)]
+    yield ["What came out", result.verdict]
+    yield from (["Warning", notice.message] for notice in result.warnings)
 
 
 def step_headings(step: Step | StepSummary) -> list[Cell]:
@@ -146,7 +188,7 @@ def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, It
             ),
         ),
         "Breaching": (
-            ["limit", "paths", "date", "first crossing", *result.parts],
+            ["limit", "paths", "date", "first crossing", *result.parts, "below", "above"],
             (
                 [label, *row]
                 for label, crossing, _ in crossings
@@ -171,9 +213,10 @@ def _stress_sheets(result: SimulationSummary | StressTestResult) -> dict[str, It
 
 def _breaching_rows(crossing: Crossing) -> Iterator[list[Cell]]:
     if breaching := crossing.breaching:
-        label = crossing.limit.label
+        limit = crossing.limit
         for step in breaching.steps:
-            yield [label, breaching.paths, step.date, step.first_crossing, *step.mean.values()]
+            figures = step.first_crossing, *step.mean.values()
+            yield [limit.label, breaching.paths, step.date, *figures, limit.below, limit.above]
 
 
 def _limit_rows(crossing: Crossing, steps: Sequence[StepSummary]) -> Iterator[list[Cell]]:

@@ -51,7 +51,8 @@ def future_of(
     return future
 
 
-def stream_future(future: Future, format: PathFormat) -> Iterator[bytes]:
+def stream_future(future: Future, format: PathFormat, supposed: str = "") -> Iterator[bytes]:
+    """`supposed` goes in Parquet's metadata, or in the first row of a last column of CSV."""
     names = list(future.history.parts)
     if future.has_total:
         names += [f"amount[{part}]" for part in future.history.parts]
@@ -59,8 +60,8 @@ def stream_future(future: Future, format: PathFormat) -> Iterator[bytes]:
         names = [spreadsheet_text(name) for name in names]
     names, chunks = _column_names(names), _chunks(future)
     if format == "parquet":
-        return _parquet(names, chunks, future.options.paths * len(future.steps))
-    return _csv(names, chunks) if format == "csv" else _json(names, chunks)
+        return _parquet(names, chunks, future.options.paths * len(future.steps), supposed)
+    return _csv(names, chunks, supposed) if format == "csv" else _json(names, chunks)
 
 
 def _column_names(names: Sequence[str]) -> list[str]:
@@ -115,7 +116,9 @@ class _Outlet(io.RawIOBase):
         return pending
 
 
-def _parquet(names: list[str], chunks: Iterable[_Chunk], rows: int) -> Iterator[bytes]:
+def _parquet(
+    names: list[str], chunks: Iterable[_Chunk], rows: int, supposed: str
+) -> Iterator[bytes]:
     types = [pa.int32(), pa.int32(), pa.date32(), *[pa.float64()] * (len(names) - len(_KEYS))]
     schema = pa.schema(zip(names, types, strict=True))
     outlet, explosive, group = _Outlet(), [], []
@@ -132,12 +135,16 @@ def _parquet(names: list[str], chunks: Iterable[_Chunk], rows: int) -> Iterator[
             yield b"".join(outlet.drain())
         if group:
             writer.write_table(pa.concat_tables(group))
-        writer.add_key_value_metadata({"explosive_paths": json.dumps(explosive)})
+        notes = {"supposed": supposed} if supposed else {}
+        writer.add_key_value_metadata({"explosive_paths": json.dumps(explosive), **notes})
     yield b"".join(outlet.drain())
 
 
-def _csv(names: list[str], chunks: Iterable[_Chunk]) -> Iterator[bytes]:
+def _csv(names: list[str], chunks: Iterable[_Chunk], supposed: str) -> Iterator[bytes]:
     for index, batch in enumerate(_slices(names, chunks)):
+        if supposed:
+            cells = [None if index else spreadsheet_text(supposed), *[None] * (len(batch) - 1)]
+            batch = batch.append_column("supposed", pa.array(cells, pa.string()))
         sink = pa.BufferOutputStream()
         options = pa.csv.WriteOptions(include_header=index == 0)
         pa.csv.write_csv(batch, sink, options)

@@ -5,9 +5,9 @@ from typing import Literal
 
 from darma.spreadsheets.cells import Cell, Row, Rows
 from darma.spreadsheets.delimited import csv_file, for_excel, spreadsheet_text
-from darma.spreadsheets.workbook import workbook
+from darma.spreadsheets.workbook import SUMMARY, workbook
 
-__all__ = ["Cell", "Rows", "SheetFormat", "for_excel", "spreadsheet", "spreadsheet_text"]
+__all__ = ["SUMMARY", "Cell", "Rows", "SheetFormat", "for_excel", "spreadsheet", "spreadsheet_text"]
 
 SheetFormat = Literal["csv", "xlsx"]
 

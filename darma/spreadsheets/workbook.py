@@ -22,6 +22,9 @@ MOST_ROWS = 1_048_576
 _MOST_CHARACTERS = 16_000
 # Excel has no dates before 1900, and by counting a 29 February 1900 differs from others until then.
 _FIRST_DATE, _DAY_ZERO = dt.date(1900, 3, 1), dt.date(1899, 12, 30).toordinal()
+SUMMARY = "Summary"
+"""A workbook opens at a sheet of this name. The first stays the table that programs read."""
+_PROSE_WIDTHS = (30, 110)
 _WIDTHS, _ROWS_FOR_WIDTHS, _ROWS_AT_ONCE = (12, 40), 50, 1000
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -31,7 +34,7 @@ _DECLARATION = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _SCHEMAS = "http://schemas.openxmlformats.org"
 _MAIN = f'xmlns="{_SCHEMAS}/spreadsheetml/2006/main"'
 _RELATIONS = f"{_SCHEMAS}/officeDocument/2006/relationships"
-_BOLD, _DATE = ' s="1"', ' s="2"'  # Their places in cellXfs.
+_BOLD, _DATE, _WRAPPED = ' s="1"', ' s="2"', ' s="3"'  # Their places in cellXfs.
 _STYLES = (
     f"<styleSheet {_MAIN}>"
     '<numFmts count="1"><numFmt numFmtId="164" formatCode="yyyy\\-mm\\-dd"/></numFmts>'
@@ -41,9 +44,11 @@ _STYLES = (
     '<fill><patternFill patternType="gray125"/></fill></fills>'
     '<borders count="1"><border><left/><right/><top/><bottom/><diagonal/></border></borders>'
     '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>'
-    '<cellXfs count="3"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>'
+    '<cellXfs count="4"><xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0"/>'
     '<xf numFmtId="0" fontId="1" fillId="0" borderId="0" xfId="0" applyFont="1"/>'
     '<xf numFmtId="164" fontId="0" fillId="0" borderId="0" xfId="0" applyNumberFormat="1"/>'
+    '<xf numFmtId="0" fontId="0" fillId="0" borderId="0" xfId="0" applyAlignment="1">'
+    '<alignment vertical="top" wrapText="1"/></xf>'
     "</cellXfs>"
     '<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>'
     "</styleSheet>"
@@ -68,7 +73,8 @@ def workbook(sheets: Mapping[str, Iterable[Row]]) -> bytes:
         for title, table in sheets.items():
             for number, rows in enumerate(_by_sheet(table), start=1):
                 titles.append(title if number == 1 else f"{title} ({number})")
-                write(f"xl/worksheets/sheet{len(titles)}.xml", _sheet(rows))
+                pieces = _prose_sheet(rows) if title == SUMMARY else _sheet(rows)
+                write(f"xl/worksheets/sheet{len(titles)}.xml", pieces)
         for name, text in _other_parts(titles).items():
             write(name, [text])
     return buffer.getvalue()
@@ -92,21 +98,36 @@ def _sheet(rows: Iterator[Row]) -> Iterator[str]:
     yield "</sheetData></worksheet>"
 
 
+def _prose_sheet(rows: Iterator[Row]) -> Iterator[str]:
+    """A heading and a sentence in each row."""
+    view = '<sheetViews><sheetView tabSelected="1" workbookViewId="0"/></sheetViews>'
+    yield f"<worksheet {_MAIN}>{view}{_with_widths(_PROSE_WIDTHS)}<sheetData>"
+    yield from (_row(number, row, _WRAPPED) for number, row in enumerate(rows, start=1))
+    yield "</sheetData></worksheet>"
+
+
 def _columns(rows: list[Row]) -> str:
-    columns = []
-    for number, cells in enumerate(zip_longest(*rows), start=1):
-        longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-        width = min(max(longest + 2, _WIDTHS[0]), _WIDTHS[1])
-        columns.append(f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>')
-    return f"<cols>{''.join(columns)}</cols>" if columns else ""
+    longest = (
+        max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+        for cells in zip_longest(*rows)
+    )
+    return _with_widths(min(max(length + 2, _WIDTHS[0]), _WIDTHS[1]) for length in longest)
 
 
-def _row(number: int, row: Row) -> str:
+def _with_widths(widths: Iterable[int]) -> str:
+    columns = "".join(
+        f'<col min="{number}" max="{number}" width="{width}" customWidth="1"/>'
+        for number, width in enumerate(widths, start=1)
+    )
+    return f"<cols>{columns}</cols>" if columns else ""
+
+
+def _row(number: int, row: Row, style: str = "") -> str:
     if row and isinstance(last := row[-1], str) and len(last) > _MOST_CHARACTERS:
         # Such as a large request, on the sheet of sources. It goes on in the cells to its right.
         starts = range(0, len(last), _MOST_CHARACTERS)
         row = [*row[:-1], *(last[start : start + _MOST_CHARACTERS] for start in starts)]
-    line, style = str(number), _BOLD if number == 1 else ""
+    line, style = str(number), _BOLD if number == 1 else style
     cells = [
         f'<c r="{column}{line}"><v>{cell!r}</v></c>'
         if type(cell) is float and math.isfinite(cell)  # Nearly all are, and are spared a call.
@@ -154,6 +175,7 @@ def _other_parts(titles: list[str]) -> dict[str, str]:
         f'<sheet name={quoteattr(title)} sheetId="{n}" r:id="rId{n}"/>'
         for n, title in zip(numbers, titles, strict=True)
     )
+    view = f' activeTab="{titles.index(SUMMARY)}"' if SUMMARY in titles else ""
     return {
         "[Content_Types].xml": f'<Types xmlns="{_SCHEMAS}/package/2006/content-types">'
         '<Default Extension="rels" '
@@ -162,7 +184,7 @@ def _other_parts(titles: list[str]) -> dict[str, str]:
         "_rels/.rels": _relationships({"xl/workbook.xml": "officeDocument"}),
         "xl/_rels/workbook.xml.rels": _relationships(parts),
         "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}">'
-        f"<bookViews><workbookView/></bookViews><sheets>{sheets}</sheets></workbook>",
+        f"<bookViews><workbookView{view}/></bookViews><sheets>{sheets}</sheets></workbook>",
         "xl/styles.xml": _STYLES,
     }
 

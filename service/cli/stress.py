@@ -77,7 +77,7 @@ def stress(
         fitting = portion(progress, 0, _FITTING)
         fit = darma.fit(reading.history, spec, seed=seed, sampler=settings, progress=fitting)
         result = stress_test(fit, asked, progress=portion(progress, _FITTING, 1))
-    write_output(result, output, bom=bom)
+    write_output(result, output, bom=bom, request=asked)
     if as_json:
         print(result.model_dump_json(indent=2))
     else:

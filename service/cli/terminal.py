@@ -16,6 +16,7 @@ from darma.errors import InputError
 from darma.progress import Progress
 from darma.spreadsheets import for_excel
 from darma.tables import Result, as_file
+from darma.wording import PathRequest
 
 
 def json_object(flag: str, text: str) -> dict[str, Any]:
@@ -62,14 +63,16 @@ def check_output(path: Path | None, suffixes: tuple[str, ...] = (".csv", ".xlsx"
         raise InputError("unwritable_file", f"Cannot write {path}: there is no such folder.")
 
 
-def write_output(result: Result, path: Path | None, *, bom: bool = False) -> None:
+def write_output(
+    result: Result, path: Path | None, *, bom: bool = False, request: PathRequest | None = None
+) -> None:
     if path is None:
         return
     suffix = path.suffix.lower()
     if suffix == ".json":
         content = result.model_dump_json(indent=2).encode()
     else:
-        content = as_file(result, "csv" if suffix == ".csv" else "xlsx")
+        content = as_file(result, "csv" if suffix == ".csv" else "xlsx", request=request)
     write_file(path, for_excel(content) if bom and suffix == ".csv" else content)
 
 

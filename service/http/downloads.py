@@ -12,6 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from darma.progress import Pause, no_pause
 from darma.spreadsheets import for_excel
 from darma.tables import Result, as_file
+from darma.wording import PathRequest
 from service.http.problems import Problem
 
 ResultFormat = Literal["json", "csv", "xlsx"]
@@ -55,11 +56,16 @@ SHEETS = file_responses(Literal["csv", "xlsx"])
 """For the `responses` of a route that otherwise answers with JSON."""
 
 
-def formatted(result: Result, format: ResultFormat, stem: str, pause: Pause = no_pause) -> Response:
-    content = (
-        result.model_dump_json().encode() if format == "json" else as_file(result, format, pause)
-    )
-    return in_format(content, format, stem)
+def formatted(
+    result: Result,
+    format: ResultFormat,
+    stem: str,
+    pause: Pause = no_pause,
+    request: PathRequest | None = None,
+) -> Response:
+    if format == "json":
+        return in_format(result.model_dump_json().encode(), format, stem)
+    return in_format(as_file(result, format, pause, request), format, stem)
 
 
 def in_format(content: bytes, format: ResultFormat, stem: str) -> Response:

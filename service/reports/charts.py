@@ -13,18 +13,22 @@ from darma.arrays import Floats
 from darma.backtesting import BacktestResult
 from darma.backtesting.pieces import RANDOM_WALK
 from darma.history import History
+from darma.schemas.effects import CovariateEffects
 from darma.schemas.simulation_results import Outlook
+from darma.wording import as_typed
 
 WIDTH, HEIGHT = 640, 170
 # The web page's colours: Okabe and Ito's.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#f0e442")
 _DATE_WIDTH = 95
 _GREY = "#9aa5b1"
+_BOUND, _BASELINE = ("#a32d16", "1 3"), (_GREY, "3 3")
 _DASHES = ("none", "7 4", "2 3", "10 3 2 3")
-_MOST_STACKED_ROWS, _MOST_CHARTED_PARTS = 1000, 6
+_MOST_STACKED_ROWS, _MOST_CHARTED_PARTS, _MOST_FANS = 1000, 6, 4
 _LARGEST = 1e100  # A limit may lie so far out that its axis would overflow.
 
 _Points = Mapping[dt.date, float | None]
+_Band = Mapping[dt.date, tuple[float, float]]
 
 
 class Mark(NamedTuple):
@@ -32,6 +36,8 @@ class Mark(NamedTuple):
     path: str
     colour: str
     dash: str = "none"
+    band: str = ""
+    """The outline of its interval."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,11 @@ class Chart:
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     filled: bool = False
+
+    @property
+    def margin(self) -> int:
+        """Room on the left for the longest label, in the type of a narrow screen."""
+        return max(52, 10 + 9 * max(len(label) for _, label in self.y_ticks))
 
 
 def stacked_shares(history: History) -> Chart:
@@ -99,24 +110,46 @@ def mean_paths(outlooks: Sequence[tuple[str, Outlook]], part: str) -> Chart | No
     return _lines(means, from_zero=False)
 
 
-def limit_paths(outlooks: Sequence[tuple[str, Outlook]], number: int) -> Chart | None:
-    """A limit's median by scenario, beside its floor and its ceiling."""
-    limit = outlooks[0][1].crossings[number].limit
-    scale = 1 if limit.unit == "amount" else 100
-    lines: dict[str, _Points] = {
-        label: {
-            step.date: scale * step.quantiles["0.5"]
-            for step in outlook.crossings[number].steps
-            if "0.5" in step.quantiles
+def limit_fan(
+    outlooks: Sequence[tuple[str, Outlook]], number: int, origin: dt.date
+) -> Chart | None:
+    """A limit's median and widest interval by scenario, from its value now, beside its bounds."""
+    first = outlooks[0][1].crossings[number]
+    limit, scale = first.limit, 1 if first.limit.unit == "amount" else 100
+    lines: dict[str, _Points] = {}
+    bands: dict[str, _Band] = {}
+    for label, outlook in outlooks:
+        fans = {} if first.now is None else {origin: {"0.5": first.now}}
+        fans |= {
+            s.date: s.quantiles for s in outlook.crossings[number].steps if "0.5" in s.quantiles
         }
-        for label, outlook in outlooks
-    }
+        lines[label] = {date: scale * fan["0.5"] for date, fan in fans.items()}
+        if len(outlooks) <= _MOST_FANS:
+            bands[label] = {
+                date: (scale * min(fan.values()), scale * max(fan.values()))
+                for date, fan in fans.items()
+            }
     if not (dates := sorted(lines[outlooks[0][0]])):
         return None
-    for side, end in (("floor", limit.below), ("ceiling", limit.above)):
-        if end is not None and abs(end) < _LARGEST:
-            lines[f"the limit's {side}"] = dict.fromkeys((dates[0], dates[-1]), scale * end)
-    return _lines(lines, from_zero=False)
+    bounds = {
+        f"the limit's {side}": dict.fromkeys((dates[0], dates[-1]), scale * end)
+        for side, end in (("floor", limit.below), ("ceiling", limit.above))
+        if end is not None and abs(end) < _LARGEST
+    }
+    styles = dict.fromkeys(bounds, _BOUND)
+    return _lines(lines | bounds, from_zero=False, bands=bands, styles=styles)
+
+
+def effect_paths(effects: CovariateEffects) -> Chart | None:
+    """The mean change in each of the shares that move the most, in percentage points."""
+    last = effects.steps[-1].shares.mean
+    most = nlargest(_MOST_CHARTED_PARTS, last, key=lambda part: abs(last[part]))
+    means = {
+        part: {step.date: 100 * step.shares.mean[part] for step in effects.steps}
+        for part in last
+        if part in most
+    }
+    return _lines(means, styles={})
 
 
 def round_ticks(least: float, most: float) -> list[float]:
@@ -128,7 +161,13 @@ def round_ticks(least: float, most: float) -> list[float]:
     return [n * step for n in range(first, max(math.ceil(most / step), first + 1) + 1)]
 
 
-def _lines(series: Mapping[str, _Points], *, from_zero: bool = True) -> Chart | None:
+def _lines(
+    series: Mapping[str, _Points],
+    *,
+    from_zero: bool = True,
+    bands: Mapping[str, _Band] = {},
+    styles: Mapping[str, tuple[str, str]] = {RANDOM_WALK: _BASELINE},
+) -> Chart | None:
     known = {
         label: {date: value for date, value in points.items() if value is not None}
         for label, points in series.items()
@@ -139,22 +178,30 @@ def _lines(series: Mapping[str, _Points], *, from_zero: bool = True) -> Chart | 
     values = [
         *[0.0] * from_zero,
         *(value for points in known.values() for value in points.values()),
+        *(end for band in bands.values() for ends in band.values() for end in ends),
     ]
     x, ticks = _time_scale(dates), round_ticks(min(values), max(values))
 
     def y(value: float) -> float:
         return HEIGHT * (ticks[-1] - value) / (ticks[-1] - ticks[0])
 
+    def outline(band: _Band) -> str:
+        lower, upper = (
+            [(x(date), y(ends[side])) for date, ends in band.items()] for side in (0, 1)
+        )
+        return _path(lower + upper[::-1]) if band else ""
+
     marks = [
         Mark(
             label,
             _path([(x(date), y(value)) for date, value in points.items()]),
-            *((_GREY, "3 3") if label == RANDOM_WALK else (_COLOURS[i % 6], _DASHES[i % 4])),
+            *styles.get(label, (_COLOURS[i % 6], _DASHES[i % 4])),
+            outline(bands.get(label, {})),
         )
         for i, (label, points) in enumerate(known.items())
         if points
     ]
-    return Chart(marks, _date_ticks(dates), [(y(tick), f"{tick:,g}") for tick in ticks])
+    return Chart(marks, _date_ticks(dates), [(y(tick), as_typed(tick)) for tick in ticks])
 
 
 def _time_scale(dates: Sequence[dt.date]) -> Callable[[dt.date], float]:

@@ -8,15 +8,14 @@ from functools import cache
 import jinja2
 from markupsafe import Markup
 
+from darma import wording
 from darma.fitting import VERSION, diagnostics
 from darma.schemas.backtest_results import TailMisses
-from darma.schemas.simulation_request import Limit
 from service.reports import charts, tables
 from service.simulations.turns import stop_if_left
 
 # The file carries this too, so that it holds wherever the file is opened.
 POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_NONE = "–"
 
 
 def render(template: str, **values: object) -> str:
@@ -30,37 +29,23 @@ def render(template: str, **values: object) -> str:
 
 def _number(value: float | None, form: str = ",.0f") -> str:
     if value is None or not math.isfinite(value):
-        return _NONE
+        return wording.NONE
     return format(value or 0, form).replace("-", "−")  # Or a zero could have a sign.
 
 
-def _percent(share: float | None, decimals: int = 2) -> str:
-    """A share that would round to nothing is marked, since zero means that it is gone."""
-    if share is None or not math.isfinite(share):
-        return _NONE
-    least = 10.0**-decimals
-    return f"<{least:.{decimals}f}%" if 0 < 100 * share < least / 2 else f"{share:.{decimals}%}"
-
-
-def _bound(value: float | None, limit: Limit) -> str:
-    return _amount(value) if limit.unit == "amount" else _percent(value).replace("-", "−")
-
-
-def _amount(value: float | None, digits: int = 6) -> str:
-    """That many digits, or a whole number: a balance is not written with an exponent."""
-    return _number(
-        value, ",.0f" if value and 10 ** (digits - 1) <= abs(value) < 1e18 else f",.{digits}g"
-    )
+def _loss(value: float | None) -> str:
+    """Three digits, or a whole number."""
+    return _number(value, ",.0f" if value and abs(value) >= 100 else ".3g")
 
 
 def _misses(misses: TailMisses | None) -> str:
     if misses is None:
-        return _NONE
-    return f"{misses.below + misses.above:,} of {misses.of:,} ({misses.rate:.1%})"
+        return wording.NONE
+    return f"{misses.below + misses.above:,} of {misses.of:,} ({wording.percent(misses.rate, 1)})"
 
 
 def _points(error: float | None) -> str:
-    return _NONE if error is None else _number(100 * error, "#.3g")
+    return wording.NONE if error is None else _number(100 * error, "#.3g")
 
 
 def _p_value(p: float | None) -> str:
@@ -84,15 +69,20 @@ def _environment() -> jinja2.Environment:
     )
     environment.filters.update(
         number=_number,
-        percent=_percent,
+        percent=wording.percent,
         points=_points,
         p_value=_p_value,
         prose=prose,
         probability=lambda text: f"{100 * float(text):g}%",
-        amount=_amount,
-        bound=_bound,
+        chance=wording.chance,
+        amount=wording.amount,
+        measured=wording.measured,
+        as_typed=wording.as_typed,
+        loss=_loss,
         misses=_misses,
-        shares_of=lambda rows, parts: [_percent(row[part]) for row in rows for part in parts],
+        shares_of=lambda rows, parts: [
+            wording.percent(row[part]) for row in rows for part in parts
+        ],
     )
     environment.globals.update(
         charts=charts, tables=tables, limits=diagnostics, policy=POLICY, version=VERSION

@@ -3,6 +3,8 @@
 from darma.errors import InputError
 from darma.forecasting import forecast_from
 from darma.models.registry import description_of, resolve
+from darma.schemas.effects import EFFECT_LEVELS
+from darma.wording import backtest_tested, run_words
 from service.backend.connections import Backend
 from service.backtests.jobs import get_backtest, load_backtest
 from service.fits.storage import get_stored, get_summary, load_fit
@@ -11,7 +13,10 @@ from service.reports import tables
 from service.reports.in_sample import InSample, score_in_sample
 from service.reports.rendering import render
 from service.series.versions import load_history
+from service.simulations.budget import check_effects
 from service.stress_tests.runs import inputs_of, load_run
+
+_EFFECT_STEPS = 13
 
 
 def fit_report(backend: Backend, fit_id: str) -> str:
@@ -32,6 +37,13 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         step, no_forecast, components = forecast.steps[0], None, tables.components(forecast)
     except InputError as error:  # The covariates of the next row may be unknown.
         step, no_forecast, components = None, error.detail, []
+    effects, no_effects = None, None
+    if fit.spec.mean_covariates:
+        try:
+            check_effects(backend.settings, fit, _EFFECT_STEPS, len(EFFECT_LEVELS))
+            effects = fit.effects(_EFFECT_STEPS)
+        except InputError as error:
+            no_effects = error.detail
     return render(
         "fit.html",
         fit=summary,
@@ -44,6 +56,8 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         in_sample=in_sample,
         posterior=tables.posterior(fit, summary.parameters),
         has_total=any(name.startswith("total_") for name in fitted),
+        effects=effects,
+        no_effects=no_effects,
         step=step,
         components=components,
         no_forecast=no_forecast,
@@ -60,6 +74,7 @@ def backtest_report(backend: Backend, backtest_id: str) -> str:
     return render(
         "backtest.html",
         backtest=backtest,
+        tested=backtest_tested(backtest),
         history=history,
         training=training,
         specs=specs,
@@ -72,6 +87,7 @@ def stress_test_report(backend: Backend, run_id: str) -> str:
     return render(
         "stress_test.html",
         run=run,
+        words=run_words(run, run.request),
         outlooks=run.outlooks(),
         fit=fit,
         history=history,

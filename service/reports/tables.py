@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from darma.schemas.results import Forecast, ParameterSummary
 from darma.scoring.totals import HEADLINE_LEVEL, at_step, share_misses
 
 _PIT_BINS = 10
-_MOST_PARAMETERS = 120
+_MOST_PARAMETERS, _MOST_LISTED = 120, 200
 
 
 class PartData(NamedTuple):
@@ -62,6 +62,24 @@ def posterior(fit: Fit, summaries: Sequence[ParameterSummary]) -> Posterior:
         Counter(summaries[i].name.partition("[")[0] for i, kept in enumerate(is_drawn) if not kept),
         len(drawn) - len(worst),
     )
+
+
+def option_text(value: object, nested: bool = False) -> str:
+    """A model's option, which may hold lists and mappings to any depth."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        text = "; ".join(f"{name}: {option_text(each, True)}" for name, each in value.items())
+    elif isinstance(value, list | tuple):
+        text = ", ".join(option_text(each, True) for each in value[:_MOST_LISTED])
+        text += f" and {len(value) - _MOST_LISTED:,} more" * (len(value) > _MOST_LISTED)
+    else:
+        return str(value)
+    return f"({text})" if nested and text else text or "none"
+
+
+def of_part(quantiles: Mapping[str, Mapping[str, float]], part: str) -> list[float]:
+    return [by_part[part] for by_part in quantiles.values()]
 
 
 def describe_parts(history: History) -> list[PartData]:

@@ -16,7 +16,9 @@ from service.simulations.turns import taking_turns
 _MOST_WARNINGS = 2  # nginx refuses an answer whose headers pass 4 kB.
 
 
-def paths_response(fit: Fit, future: Future, format: PathFormat, stem: str) -> StreamingResponse:
+def paths_response(
+    fit: Fit, future: Future, format: PathFormat, stem: str, supposed: str = ""
+) -> StreamingResponse:
     headers = saved_as(stem, format)
     warnings = [
         *range_warnings(fit, [future.steps], future.history),
@@ -25,5 +27,5 @@ def paths_response(fit: Fit, future: Future, format: PathFormat, stem: str) -> S
     if warnings:  # A file has no place for them.
         text = " ".join(each.message for each in warnings[:_MOST_WARNINGS])
         headers["Darma-Warning"] = quote(text, safe=" ,'")
-    chunks = taking_turns(stream_future(future, format))
+    chunks = taking_turns(stream_future(future, format, supposed))
     return StreamingResponse(chunks, headers=headers, media_type=media_type(format))

@@ -69,7 +69,7 @@ async def summarize_paths(
     def respond() -> Response:
         fit = load_fit(backend, id)
         summary = summarize(fit, lean, progress=stop_if_left)
-        return formatted(summary, format, f"summary-{fit.id}", stop_if_left)
+        return formatted(summary, format, f"summary-{fit.id}", stop_if_left, lean)
 
     # Before its turn, so that a refusal waits for nobody. One that waits holds no fit meanwhile.
     lean = await run_in_threadpool(

@@ -12,11 +12,14 @@ from darma.errors import InputError, listing
 from darma.schemas.simulation_request import PathFormat, StressTestRequest
 from darma.schemas.simulation_results import BASELINE
 from darma.schemas.stored_runs import Chance, RunChanges, StoredRun
+from darma.simulation.scenario import default_persistence
 from darma.simulation.streaming import future_of
+from darma.tables import described_csv
+from darma.wording import request_words, supposed_in
 from service.access.scopes import READ, WRITE
 from service.backend.connections import Backend
 from service.http.dependencies import AppBackend
-from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted
+from service.http.downloads import SHEETS, ResultFormat, file_responses, formatted, in_format
 from service.http.ids import ID, StoredId
 from service.http.json_route import JsonRoute
 from service.http.paging import CURSOR_HELP, DEFAULT_LIMIT, Limit, Page, cut
@@ -38,6 +41,9 @@ from service.stress_tests.tables import StoredStressTest
 router = APIRouter(prefix="/v1", tags=["simulations"], route_class=JsonRoute)
 
 _RUNNING = {"description": "It is still running."}
+_Supposed = Annotated[
+    bool, Query(description="Give CSV a last column that says what each scenario supposes.")
+]
 _EXAMPLE = {
     "horizon": 26,
     "limits": [{"part": "cash", "below": 0.1}],
@@ -159,12 +165,18 @@ def read_stress_test_changes(
     responses={**SHEETS, 409: _RUNNING},
 )
 async def read_stress_test(
-    id: StoredId, http: Request, backend: AppBackend, format: ResultFormat = "json"
+    id: StoredId,
+    http: Request,
+    backend: AppBackend,
+    format: ResultFormat = "json",
+    supposed: _Supposed = False,
 ) -> Response:
     """The baseline and the scenarios, and what they came from. The same for ever."""
 
     def respond() -> Response:
         run = runs.load_run(backend, id)
+        if supposed and format == "csv":
+            return in_format(described_csv(run, stop_if_left), format, f"stress-test-{run.id}")
         return formatted(run, format, f"stress-test-{run.id}", stop_if_left)
 
     return await in_turn(respond, http)
@@ -182,6 +194,7 @@ async def read_stress_test_paths(
     backend: AppBackend,
     scenario: Annotated[str | None, Query(description="A label. By default, the baseline.")] = None,
     format: PathFormat = "parquet",
+    supposed: _Supposed = False,
 ) -> Response:
     """The paths that the run describes, made again from its fit, data and seed. Streamed."""
 
@@ -193,6 +206,9 @@ async def read_stress_test_paths(
             raise InputError("unknown_scenario", f"The run has no such `scenario`. It has {known}.")
         request = origin.request.simulation(scenario if scenario in labels else None)
         future = future_of(fit, request, history, stop_if_left)
-        return paths_response(fit, future, format, f"paths-{origin.id}")
+        number = list(labels).index(scenario) + 1 if scenario and scenario in labels else 0
+        words = request_words(origin.request, default_persistence(fit.spec))
+        text = supposed_in(words, number) if supposed or format == "parquet" else ""
+        return paths_response(fit, future, format, f"paths-{origin.id}", text)
 
     return await in_turn(respond, http)

@@ -18,7 +18,7 @@ from tests.service.series.helpers import ok, put, refit, weeks
 
 OPEN = {"/healthz", "/readyz", "/", "/docs", "/static"}
 # These take a body, and store nothing.
-POSTS_THAT_READ = re.compile(r"/v1/previews|/v1/fits/\{\w+\}/simulations.*")
+POSTS_THAT_READ = re.compile(r"/v1/previews|/v1/wordings|/v1/fits/\{\w+\}/simulations.*")
 
 
 def bearer(key):

@@ -125,7 +125,7 @@ def test_a_weighted_limit_is_kept_reported_and_can_be_sent_again(app, run):
         (crossing["now"], crossing["steps"][0]["mean"])
     )
     report = app.client.get(f"{path}/report").text
-    assert "=&lt;i&gt;cover: (cash + 0.85 × securities) / loans" in report
+    assert "=&lt;i&gt;cover: the ratio of (cash + 0.85 × securities) to loans" in report
     assert f"{crossing['now']:.2%}" in report
 
 
