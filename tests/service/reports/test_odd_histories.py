@@ -82,4 +82,4 @@ def test_a_fits_report_has_the_effects_of_its_drivers_and_says_which_are_unclear
     request = {"origins": 3, "refit": "never", "amounts": True, "sampler": SAMPLER}
     job = ok(app.client.post("/v1/series/s/backtests", json=request))
     work(app)
-    Report(app.client.get(f"/v1/backtests/{job['id']}/report")).check_whole()
+    Report(app.client.get(f"/v1/backtests/{job['id']}/report")).check_plain()
