@@ -37,8 +37,8 @@ async function send(method, path, { query = {}, json, files, headers = {}, signa
       });
     });
     if (response.ok) return response;
-    if (response.status === 401 && (key !== storedKey() || (await askForKey(key !== null)))) continue;
     const problem = await response.json().catch(() => ({}));
+    if (response.status === 401 && (key !== storedKey() || (await askForKey(key && problem.detail)))) continue;
     throw new ApiError({
       status: response.status,
       detail: `The service answered ${response.status}.`,
@@ -51,7 +51,7 @@ export const call = async (method, path, options) => (await send(method, path, o
 
 export const get = (path, options) => call("GET", path, options);
 
-export const remove = (path) => send("DELETE", path);
+export const remove = (path, options) => send("DELETE", path, options);
 
 /** Every item of a list that comes in pages. */
 export async function getAll(path, { query, signal } = {}) {
@@ -65,13 +65,36 @@ export async function getAll(path, { query, signal } = {}) {
   return items;
 }
 
-/** Save an answer as a file. A plain link could not carry the key. */
-export async function download(name, method, path, options) {
+/** Save an answer as a file, unless `options.check` throws. A plain link could not carry the key. */
+export async function download(name, path, { query = {}, check } = {}) {
   // People open these in Excel, which garbles accents unless there is a byte-order mark.
-  if (options?.query?.format === "csv") options = { ...options, query: { bom: true, ...options.query } };
-  const href = URL.createObjectURL(await (await send(method, path, options)).blob());
+  const file = await (await send("GET", path, { query: { bom: query.format === "csv" || null, ...query } })).blob();
+  await check?.();
+  const href = URL.createObjectURL(file);
   h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
+/** What the service has at `path`, or null. */
+export const find = (path, options) =>
+  get(path, options).catch((error) => (error.problem?.status === 404 ? null : Promise.reject(error)));
+
+/** A PATCH merges objects, so one that is to replace `before` must name what goes. */
+export function replacing(before, after) {
+  if (![before, after].every(isRecord)) return after;
+  const gone = Object.keys(before).map((name) => [name, null]);
+  const kept = Object.entries(after).map(([name, value]) => [name, replacing(own(before, name), value ?? null)]);
+  return Object.fromEntries([...gone, ...kept]);
+}
+
+const isRecord = (value) => value != null && Object.getPrototypeOf(value) === Object.prototype;
+
+/** By a user's name, which may be "constructor". */
+export const own = (record, name) => (record && Object.hasOwn(record, name) ? record[name] : undefined);
+
 export const seriesPath = (name) => `/v1/series/${encodeURIComponent(name)}`;
+
+export const panelPath = (name) => `/v1/panels/${encodeURIComponent(name)}`;
+
+/** Where a series' model and parts are set. */
+export const ownerPath = ({ name, panel }) => (panel ? panelPath(panel) : seriesPath(name));

@@ -51,6 +51,19 @@ export function table(label, headings, rows, textColumns = []) {
   );
 }
 
+/** A table whose rows become blocks on a narrow screen. */
+export const listing = (label, headings, rows) => h("div.listing", table(label, headings, rows, [...headings.keys()]));
+
+export const link = (path, ...label) => h("a", { href: `#${path}` }, label);
+
+export const linkButton = (path, label) => h("a.button", { href: `#${path}` }, label);
+
+export const bullets = (lines) =>
+  h(
+    "ul",
+    lines.map((line) => h("li", line)),
+  );
+
 /** A row of [label, value] pairs. */
 export function facts(pairs) {
   return h(

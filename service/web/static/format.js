@@ -29,6 +29,21 @@ export function decimalsFor(shares, most = 3) {
   return Math.min(most, Math.max(2, Math.ceil(-Math.log10(smallest)) - 1));
 }
 
+// These two agree with darma/wording.py, and a test holds them to that.
+export const chance = (p) => (p >= 0.9995 && p < 1 ? ">99.9%" : percent(p, 1));
+
+export function amount(value) {
+  return number(value, value ? Math.min(Math.max(4 - Math.floor(Math.log10(Math.abs(value))), 0), 10) : 0);
+}
+
+/** How a chart or a table writes its values. */
+export const SHARES = { scale: 100, unit: "%", format: percent };
+export const AMOUNTS = { scale: 1, unit: "", format: amount };
+export const measureOf = ({ unit }) => (unit === "amount" ? AMOUNTS : SHARES);
+
+/** Without the noise of binary fractions: 0.07 times 100 is 7. */
+export const scaled = (value, factor) => Number((value * factor).toPrecision(14));
+
 export const pValue = (p) => (p != null && p < 0.001 ? "<0.001" : number(p, 3));
 
 export const count = (n, noun) => `${number(n)} ${noun}${n === 1 ? "" : "s"}`;

@@ -13,7 +13,7 @@ export function storeKey(key) {
   dispatchEvent(new Event("keychange"));
 }
 
-/** Resolves to whether a key was given. Requests that are refused together share one prompt. */
+/** `refused` says why the last key was. Resolves to whether one was given. Requests that are refused together share one prompt. */
 export function askForKey(refused) {
   asking ??= new Promise((resolve) => {
     const input = h("input", {
@@ -36,7 +36,7 @@ export function askForKey(refused) {
           h("code", "darma keys create"),
           ". It is kept until you close this tab.",
         ),
-        refused && h("p.refusal", { role: "alert" }, "That key is unknown or revoked."),
+        refused && h("p.refusal", { role: "alert" }, refused),
         h("label.field", h("span", "API key"), input),
         h(
           "div.actions",

@@ -3,26 +3,43 @@
 import { empty } from "./components/states.js";
 import { fill, h, pageHeading } from "./dom.js";
 import { storedKey, storeKey } from "./key.js";
+import { comparisonView } from "./stress/compare.js";
+import { copyView, newTestView, standingTestView } from "./stress/edit.js";
+import { stressTestsView } from "./stress/list.js";
+import { stressTestView } from "./stress/run.js";
 import { backtestView } from "./views/backtest.js";
 import { backtestsView } from "./views/backtests.js";
-import { scenarioView } from "./views/scenario.js";
-import { seriesListView } from "./views/series-list.js";
+import { dataView } from "./views/data.js";
+import { fitsView } from "./views/fits.js";
+import { homeView } from "./views/home.js";
+import { panelUploadView } from "./views/panel-upload.js";
+import { panelView } from "./views/panel.js";
 import { seriesView } from "./views/series.js";
-import { settingsView } from "./views/settings.js";
-import { stressTestView } from "./views/stress-test.js";
-import { stressTestsView } from "./views/stress-tests.js";
+import { panelSettingsView, settingsView } from "./views/settings.js";
 import { uploadView } from "./views/upload.js";
 
+const at = (address) => new RegExp(`^${address.replace("NAME", "(\\w[\\w.-]*)").replaceAll("ID", "([\\w-]+)")}$`);
+
+// Links to `scenario` and `schedule`, which earlier releases had, go on working.
 const ROUTES = [
-  [/^\/?$/, seriesListView],
-  [/^\/new$/, uploadView],
-  [/^\/series\/(\w[\w.-]*)$/, seriesView],
-  [/^\/series\/(\w[\w.-]*)\/backtests$/, backtestsView],
-  [/^\/series\/(\w[\w.-]*)\/backtests\/([\w-]+)$/, backtestView],
-  [/^\/series\/(\w[\w.-]*)\/scenario$/, scenarioView],
-  [/^\/series\/(\w[\w.-]*)\/stress-tests$/, stressTestsView],
-  [/^\/series\/(\w[\w.-]*)\/stress-tests\/([\w-]+)$/, stressTestView],
-  [/^\/series\/(\w[\w.-]*)\/schedule$/, settingsView],
+  [at("/?"), homeView],
+  [at("/new"), uploadView],
+  [at("/new-panel"), panelUploadView],
+  [at("/panels/NAME"), panelView],
+  [at("/panels/NAME/settings"), panelSettingsView],
+  [at("/series/NAME"), seriesView],
+  [at("/series/NAME/stress-tests"), stressTestsView],
+  [at("/series/NAME/(?:stress-tests/new|scenario)"), newTestView],
+  [at("/series/NAME/stress-tests/ID"), stressTestView],
+  [at("/series/NAME/stress-tests/ID/copy"), copyView],
+  [at("/series/NAME/stress-tests/ID/since/ID"), comparisonView],
+  [at("/series/NAME/standing/([^/]+)"), standingTestView],
+  [at("/series/NAME/backtests"), backtestsView],
+  [at("/series/NAME/backtests/ID"), backtestView],
+  [at("/series/NAME/data"), dataView],
+  [at("/series/NAME/replace"), uploadView],
+  [at("/series/NAME/fits"), fitsView],
+  [at("/series/NAME/(?:settings|schedule)"), settingsView],
   [
     /^/,
     () => [pageHeading("No such page"), empty("Nothing is at this address.", h("a", { href: "#/" }, "See all series"))],
@@ -39,7 +56,7 @@ function show() {
   const [pattern, view] = ROUTES.find(([each]) => each.test(path));
   fill(main, view(visit.signal, ...pattern.exec(path).slice(1)));
   for (const link of document.querySelectorAll(".site nav a")) {
-    link.ariaCurrent = link.hash === (view === uploadView ? "#/new" : "#/") ? "page" : null;
+    link.ariaCurrent = link.hash === (path.startsWith("/new") ? `#${path}` : "#/") ? "page" : null;
   }
 }
 

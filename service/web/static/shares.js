@@ -1,5 +1,7 @@
-// Histories as the views use them: { dates, parts, shares }, with `shares` a Map by part.
+// Histories as the views use them: { dates, parts, shares, amounts, totals }, with Maps by part.
 // The order of parts is kept in a list, since an object puts names such as "2024" first.
+
+import { own } from "./api.js";
 
 const LATE_ROWS = 3;
 
@@ -8,7 +10,14 @@ export function historyOf({ dates, parts: amounts }, order = []) {
   const totals = dates.map((_, row) => parts.reduce((sum, part) => sum + (amounts[part][row] ?? 0), 0));
   for (const part of parts) for (const row of holesIn(amounts[part])) totals[row] = 0;
   const share = (amount, row) => (amount === null || !totals[row] ? null : amount / totals[row]);
-  return { dates, parts, shares: new Map(parts.map((part) => [part, amounts[part].map(share)])) };
+  const byPart = (valuesOf) => new Map(parts.map((part) => [part, valuesOf(amounts[part])]));
+  return {
+    dates,
+    parts,
+    shares: byPart((values) => values.map(share)),
+    amounts: byPart((values) => values),
+    totals: totals.map((total) => total || null),
+  };
 }
 
 /**
@@ -22,14 +31,11 @@ function holesIn(values) {
 }
 
 /** The rows up to `origin` that give a chart of `steps` ahead its context. */
-export function recentRows({ dates, parts, shares }, origin, steps) {
+export function recentRows({ dates, parts, shares, amounts, totals }, origin, steps) {
   const stop = dates.findLastIndex((date) => date <= origin) + 1;
   const cut = (values) => values.slice(Math.max(0, stop - Math.max(24, 3 * steps)), stop);
-  return {
-    dates: cut(dates),
-    parts,
-    shares: new Map(parts.map((part) => [part, cut(shares.get(part) ?? [])])),
-  };
+  const byPart = (values) => new Map(parts.map((part) => [part, cut(values.get(part) ?? [])]));
+  return { dates: cut(dates), parts, shares: byPart(shares), amounts: byPart(amounts), totals: cut(totals) };
 }
 
 /** The `most` largest parts, in their own order. */
@@ -45,7 +51,12 @@ export function usualHorizon(dates) {
 }
 
 /** The usual horizon, but no further than the covariates are known. */
-export function seriesHorizon({ history }) {
-  const known = Object.values(history.future_covariates).map((values) => values.length);
+export function seriesHorizon({ history, fit }) {
+  const known = driversOf(fit).map((name) => own(history.future_covariates, name)?.length ?? 0);
   return Math.max(1, Math.min(usualHorizon(history.dates), ...known));
 }
+
+/** The covariates that a fit uses. */
+export const driversOf = (fit) => [
+  ...new Set([...(fit?.model.mean_covariates ?? []), ...(fit?.model.precision_covariates ?? [])]),
+];

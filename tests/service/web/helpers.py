@@ -1,11 +1,13 @@
 """Steps that several tests of the page take."""
 
+import json
 import re
 from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.harness.browser import overflows
 from tests.harness.requests import history_json
 from tests.service.series.helpers import ANY_AGE
 
@@ -16,8 +18,7 @@ def button(page, name):
 
 def choose_file(page, text, name="shares.csv"):
     page.goto("/#/new")
-    file = {"name": name, "mimeType": "text/plain", "buffer": text.encode()}
-    page.get_by_label("Drop files here").set_input_files(file)
+    page.get_by_label("Drop files here").set_input_files(file_of(text, name))
 
 
 def downloaded(page, name):
@@ -58,10 +59,112 @@ def store(service, name, *, fitted=True, **fields):
     return service.client.get(f"/v1/series/{name}").json()
 
 
+# Zero once it has the focus, and else negative if it lies behind.
+_SIDE = """element => element === document.activeElement ? 0
+    : element.compareDocumentPosition(document.activeElement) === Node.DOCUMENT_POSITION_FOLLOWING
+    ? -1 : 1"""
+
+
 def tab_to(page, target):
-    target.wait_for()
     for _ in range(300):
-        if target.evaluate("element => element === document.activeElement"):
+        if not (side := target.evaluate(_SIDE)):
             return
-        page.keyboard.press("Tab")
+        page.keyboard.press("Tab" if side > 0 else "Shift+Tab")
     pytest.fail(f"Tab never reaches {target}")
+
+
+def file_of(text, name="rows.csv"):
+    return {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+
+
+class Mouse:
+    """Someone at the page. A target is a locator, or the name of a control."""
+
+    name = "mouse"
+
+    def __init__(self, page):
+        self.page = page
+        page.on("filechooser", lambda _: None)  # Listening takes a moment to start.
+
+    def press(self, target):
+        self._press(button(self.page, target) if isinstance(target, str) else target)
+
+    def follow(self, name):
+        self._press(self.page.get_by_role("link", name=name, exact=True).first)
+
+    def enter(self, label, text, within=None):
+        """For a menu, `text` is an option's label. With several such fields, the last is meant."""
+        control = field(within or self.page, label).last
+        self._enter(control, control.evaluate("element => element.type"), text)
+
+    def tick(self, box):
+        box.click()
+
+    def choose(self, label, file):
+        with self.page.expect_file_chooser() as chooser:
+            self._open_files(self.page.get_by_label(label))
+        chooser.value.set_files(file)
+
+    def _press(self, target):
+        target.click()
+
+    def _enter(self, control, kind, text):
+        return control.select_option(label=text) if kind == "select-one" else control.fill(text)
+
+    def _open_files(self, control):
+        control.locator("..").click()
+
+
+class Keyboard(Mouse):
+    name = "keyboard"
+
+    def tick(self, box):
+        self._press(box, "Space")
+
+    def _press(self, target, key="Enter"):
+        target.wait_for()
+        tab_to(self.page, target)
+        self.page.keyboard.press(key)
+
+    def _enter(self, control, kind, text):
+        tab_to(self.page, control)
+        if kind == "date":  # Shift+Tab arrives at its end.
+            while control.evaluate(_SIDE) == 0:
+                self.page.keyboard.press("Shift+Tab")
+            tab_to(self.page, control)
+            text = f"{text[5:7]}{text[8:]}{text[:4]}"
+        elif kind != "select-one":
+            self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(text)
+
+    def _open_files(self, control):
+        self._press(control, "Space")
+
+
+def field(within, label):
+    """By its whole label. A menu's own label would also hold its options."""
+    caption = f"label.field:has(> span:text-is({json.dumps(label, ensure_ascii=False)}))"
+    return within.locator(caption).locator("input, select, textarea").filter(visible=True)
+
+
+def api(service, path, method="GET", **options):
+    return service.client.request(method, f"/v1{path}", **options).raise_for_status().json()
+
+
+def stored_run(service, name, **request):
+    job = api(service, f"/series/{name}/stress-tests", "POST", json={"paths": 200, **request})
+    assert service.finished(job["id"])["status"] == "succeeded"
+    return job["id"]
+
+
+def shown_run(page, service):
+    """The run that the page has opened."""
+    expect(page.get_by_role("region", name="Outcome")).to_be_visible()
+    return api(service, f"/stress-tests/{page.url.rpartition('/')[2]}")
+
+
+def assert_fits_a_phone(page):
+    wide = page.viewport_size
+    page.set_viewport_size({"width": 360, "height": 740})
+    assert not overflows(page)
+    page.set_viewport_size(wide)

@@ -8,8 +8,16 @@ from playwright.sync_api import expect
 
 from darma.datasets import H8_FOLDER, H8_PARTS, H8_TOTAL, h8
 from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
-from tests.harness.browser import overflows, rows_of
-from tests.service.web.helpers import assert_shows, button, downloaded, drawn_chart
+from tests.harness.browser import rows_of, watched_page
+from tests.service.web.helpers import (
+    Mouse,
+    assert_fits_a_phone,
+    assert_shows,
+    button,
+    downloaded,
+    drawn_chart,
+    shown_run,
+)
 
 pytestmark = pytest.mark.slow
 
@@ -18,15 +26,16 @@ PARTS = [*H8_PARTS.values(), "other"]
 CASH = H8_PARTS["cash"]
 
 
-def test_upload_forecast_backtest_and_scenario(page, service):
+def test_upload_forecast_backtest_and_scenario(browser, service):
     def api(path, json=None):
         method = "POST" if json else "GET"
         return service.client.request(method, path, json=json).raise_for_status().json()
 
-    fit_id = forecast_the_files(page, api)
-    fit_id = save_as_series(page, api, fit_id)
-    backtest(page, api)
-    run_a_scenario(page, api, fit_id)
+    # A backtest is refused as unfinished while it runs.
+    with watched_page(browser, service.url, refusals=[409]) as page:
+        save_as_series(page, api, forecast_the_files(page, api))
+        backtest(page, api)
+        run_a_scenario(page, service)
 
 
 def forecast_the_files(page, api):
@@ -71,13 +80,16 @@ def save_as_series(page, api, quick_fit_id):
     draws = [api(f"/v1/fits/{each}")["sampler"]["draws"] for each in (quick_fit_id, fit_id)]
     assert draws == [300, 1000]
     assert fit_id in downloaded(page, "Download validation report")
-    return fit_id
 
 
 def backtest(page, api):
     page.get_by_role("link", name="Backtests").click()
     page.get_by_label("Rows to forecast").fill("12")
     page.get_by_label("Refit").select_option("never")
+    page.get_by_label("Steps ahead").fill("2")
+    page.get_by_label("Score amounts too").check()
+    button(page, "Add a limit").click()
+    page.get_by_label("Breached below").fill("12")
     button(page, "Run backtest").click()
     scores = rows_of(page, "Scores")
     result = api(f"/v1/backtests/{page.url.rpartition('/')[2]}")
@@ -90,10 +102,20 @@ def backtest(page, api):
     for part in PARTS:
         held = [each["by_part"][part] for each in standard["coverage_by_level"].values()]
         assert_shows(" ".join(calibration[part][:3]), *held)
-    for comparison in result["comparisons"]:
+    misses = standard["later"][0]["misses_99"]
+    assert rows_of(page, "Misses at 99%")["2"][0].startswith(
+        f"{misses['below'] + misses['above']} of {misses['of']} "
+    )
+    (limit,), cells = standard["limits"], rows_of(page, "Amounts and limits")["1"]
+    assert_shows(f"{cells[0]} {cells[5]}", limit["loss"], limit["expected_crossings"], scale=1)
+    page.get_by_label("Quantity").select_option(label="The total")
+    assert_shows(rows_of(page, "Amounts and limits")["1"][0], standard["total"]["loss"], scale=1)
+    for comparison in (each for each in result["comparisons"] if each["step"] == 1):
         page.get_by_role("combobox", name="Baseline").select_option(comparison["against"])
         chart = drawn_chart(page, f"Cumulative ELPD against {comparison['against']}")
         assert_shows(chart.inner_text(), comparison["elpd_difference"], scale=1)
+        too_few = rows_of(page, "Comparisons")["standard"][2] == "Too few origins"
+        assert too_few == comparison["diebold_mariano"]["too_few_origins"]
     errors = [result["models"][n]["origins"][-1]["rmse"] for n in ("random-walk", "standard")]
     assert_shows(drawn_chart(page, "Error by origin").inner_text(), *errors)
     divergences = drawn_chart(page, "Divergences by origin")
@@ -103,33 +125,37 @@ def backtest(page, api):
     assert_fits_a_phone(page)
 
 
-def run_a_scenario(page, api, fit_id):
-    page.get_by_role("link", name="Scenario").click()
-    page.get_by_label("Change, %").fill("-30")
-    page.get_by_label("At step").fill("2")
-    page.get_by_label("Steps ahead").fill("6")
-    page.get_by_label("Paths").fill("300")
-    button(page, "Run scenario").click()
-    rows = rows_of(page, "At the last step")
-    scenario = {"shocks": [{"part": CASH, "step": 2, "change": -0.3}]}
-    request = {"horizon": 6, "paths": 300, "scenario": scenario}
-    summary = api(f"/v1/fits/{fit_id}/simulations/summary", request)
-    baseline, shocked = (summary[name]["steps"][-1] for name in ("baseline", "scenario"))
+def run_a_scenario(page, service):
+    user = Mouse(page)
+    user.follow("Stress tests")
+    user.follow("New stress test")
+    user.press("Add a shock")
+    for label, text in {
+        "Change, %": "-30",
+        "At step": "2",
+        "Steps ahead": "6",
+        "Paths": "300",
+    }.items():
+        user.enter(label, text)
+    user.press("Run stress test")
+    rows, run = rows_of(page, "At the last step"), shown_run(page, service)
+    (shock,) = run["request"]["scenarios"]["stress"]["shocks"]
+    assert (shock["part"], shock["step"], shock["change"]) == (CASH, 2, -0.3)
+    baseline, shocked = (
+        each["steps"][-1] for each in (run["baseline"], run["scenarios"]["stress"])
+    )
     for part in PARTS:
-        means = [step["mean"][part] for step in (baseline, shocked, summary["difference"][-1])]
+        means = [
+            step["mean"][part] for step in (baseline, shocked, run["differences"]["stress"][-1])
+        ]
         ends = [shocked["quantiles"][p][part] for p in ("0.025", "0.975")]
         tail = shocked["expected_shortfall"]["lower"][part]
         assert_shows(" ".join(rows[part]), *means, *ends, tail)
         assert_shows(drawn_chart(page, f"Forecast of {part}").inner_text(), *means[:2])
-    for name, step in (("scenario", shocked), ("baseline", baseline)):
-        paths = pd.read_csv(io.StringIO(downloaded(page, f"Download {name} paths")))
+    for name, step in (("stress", shocked), ("baseline", baseline)):
+        user.enter("Paths of", name)
+        paths = pd.read_csv(io.StringIO(downloaded(page, "Download paths")))
         assert len(paths) == 6 * 300
         assert paths[paths.step == 6][CASH].mean() == pytest.approx(step["mean"][CASH])
+        assert ("falls by 30%" in paths.supposed[0]) == (name == "stress")
     assert_fits_a_phone(page)
-
-
-def assert_fits_a_phone(page):
-    wide = page.viewport_size
-    page.set_viewport_size({"width": 360, "height": 740})
-    assert not overflows(page)
-    page.set_viewport_size(wide)

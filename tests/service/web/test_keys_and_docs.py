@@ -1,5 +1,7 @@
 """The key prompt, the empty service, and the API's page."""
 
+import datetime as dt
+
 import pytest
 from playwright.sync_api import expect
 
@@ -17,6 +19,8 @@ def locked(tmp_path_factory, new_storage):
     with Service(tmp_path_factory.mktemp("locked"), new_storage()) as service:
         with service.backend.write() as session:
             service.key = create_key(session, "analyst", "read")
+            long_ago = dt.datetime(2020, 1, 1, tzinfo=dt.UTC)
+            service.expired = create_key(session, "former", "read", expires_at=long_ago)
         until(lambda: service.client.get("/v1/series").status_code == 401)
         yield service
 
@@ -32,7 +36,9 @@ def test_the_page_asks_until_it_has_a_good_key_and_keeps_it_for_the_tab(browser,
         button(page, "Cancel").click()
         button(page, "Try again").click()
         give_key(page, "not-the-key")
-        expect(page.get_by_text("That key is unknown or revoked.")).to_be_visible()
+        expect(page.get_by_text("The API key is unknown or revoked.")).to_be_visible()
+        give_key(page, locked.expired)
+        expect(page.get_by_text("The API key expired at 2020-01-01 00:00 UTC.")).to_be_visible()
         give_key(page, locked.key)
         expect(page.get_by_text("No series yet")).to_be_visible()
         page.reload()

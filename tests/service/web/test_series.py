@@ -10,11 +10,17 @@ from tests.harness.requests import history_csv
 from tests.service.web.helpers import assert_shows, button, drawn_chart, store, tab_to
 
 
+def found(page, name):
+    with page.expect_response(f"**/v1/series?search={name}&*"):
+        page.get_by_label("Search by name").fill(name)
+    return rows_of(page, "Series")
+
+
 def test_the_list_shows_health_last_fit_and_next_refit(page, service):
     fitted = store(service, "web-listed", schedule={"cron": "0 12 29 2 *", "timezone": "UTC"})
     store(service, "web-waiting", fitted=False)
     page.goto("/")
-    rows = rows_of(page, "Series")
+    rows = found(page, "web-listed") | found(page, "web-waiting")
     health, data, last_fit, next_refit = rows["web-listed"]
     assert health == "Healthy"
     assert data == f"To {fitted['data']['last_date']}4 parts, 40 weekly rows"
@@ -62,31 +68,16 @@ def test_a_series_is_deleted_only_once_that_is_confirmed(page, service):
     assert service.client.get("/v1/series/web-deleted").status_code == 404
 
 
-def test_the_keyboard_alone_reads_a_chart_and_runs_a_scenario(page, service):
+def test_the_keyboard_alone_reads_a_chart(page, service):
     store(service, "web-keyboard")
     steps = service.client.get("/v1/series/web-keyboard/forecast?horizon=13").json()["steps"]
-    page.on("filechooser", lambda _: None)  # Listening takes a moment to start.
-    page.goto("/")
-    tab_to(page, page.get_by_role("link", name="web-keyboard"))
-    page.keyboard.press("Enter")
+    page.goto("/#/series/web-keyboard")
     chart = drawn_chart(page, "Forecast of loans")
     tab_to(page, chart.get_by_role("img"))
     page.keyboard.press("ArrowLeft")
     expect(chart).to_contain_text(steps[-2]["date"])
     page.keyboard.press("Home")
     assert_shows(chart.inner_text(), h8().shares[1, 2])
-
-    tab_to(page, page.get_by_role("link", name="Scenario"))
-    page.keyboard.press("Enter")
-    tab_to(page, page.get_by_label("Change, %"))
-    page.keyboard.type("50\n")
-    assert rows_of(page, "At the last step")["cash"][2].startswith("+")
-
-    tab_to(page, page.get_by_role("link", name="Forecast a file"))
-    page.keyboard.press("Enter")
-    tab_to(page, page.get_by_label("Drop files here"))
-    with page.expect_file_chooser():
-        page.keyboard.press("Space")
 
 
 @pytest.mark.parametrize(
@@ -103,14 +94,14 @@ def test_a_slow_answer_shows_as_loading_and_a_failed_one_can_be_tried_again(brow
     store(service, "web-retried", fitted=False)
     with watched_page(browser, service.url, refusals=[502]) as page:
         held = []
-        page.route("**/v1/series?*", lambda route: held.append(route), times=1)
-        with page.expect_request("**/v1/series?*"):
+        page.route("**/v1/attention", lambda route: held.append(route), times=1)
+        with page.expect_request("**/v1/attention"):
             page.goto("/")
         expect(page.get_by_role("status")).to_have_text("Loading the series…")
         held[0].fulfill(status=502, body="A proxy's own page")
         expect(page.get_by_role("alert")).to_contain_text("The service answered 502.")
         button(page, "Try again").click()
-        assert "web-retried" in rows_of(page, "Series")
+        assert "web-retried" in found(page, "web-retried")
 
 
 def test_the_coverage_that_chance_allows_is_scipys(page):
@@ -118,7 +109,7 @@ def test_the_coverage_that_chance_allows_is_scipys(page):
     trials = [1, 12, 52, 104, 5000]
     ranges = page.evaluate(
         """async trials => {
-            const { plausibleRange } = await import("/static/components/calibration.js");
+            const { plausibleRange } = await import("/static/charts/calibration.js");
             return trials.map(n => plausibleRange(n, 0.95));
         }""",
         trials,

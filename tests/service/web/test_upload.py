@@ -6,7 +6,14 @@ from playwright.sync_api import expect
 from tests.factories import history_of, wandering, weeks
 from tests.harness.browser import overflows, rows_of, watched_page
 from tests.harness.requests import freeze_chains, history_csv, history_json
-from tests.service.web.helpers import assert_shows, button, choose_file, downloaded, drawn_chart
+from tests.service.web.helpers import (
+    assert_shows,
+    button,
+    choose_file,
+    downloaded,
+    drawn_chart,
+    field,
+)
 
 ODD_NAMES = [
     "<img src=x onerror=alert(1)>",
@@ -93,9 +100,15 @@ def test_odd_names_stay_text_and_in_order(page):
     assert "&lt;img src=x" in report
     assert "<img" not in report
 
-    page.get_by_role("link", name="Scenario").click()
-    page.get_by_role("combobox", name="Part").select_option(ODD_NAMES[0])
-    button(page, "Run scenario").click()
+    page.get_by_role("link", name="Stress tests").click()
+    page.get_by_role("link", name="New stress test").click()
+    button(page, "Add a shock").click()
+    button(page, "Add a limit").click()
+    field(page, "Part").select_option("__proto__")
+    field(page, "Weight").fill("2")
+    field(page, "Breached below").fill("1")
+    button(page, "Run stress test").click()
+    assert list(rows_of(page, "Limits")) == ["The share of (2 × __proto__) below 1%"]
     rows = rows_of(page, "At the last step")
     assert list(rows) == ODD_NAMES
     assert rows[ODD_NAMES[0]][2].startswith("−")

@@ -2,22 +2,22 @@
 
 import { download } from "../api.js";
 import { facts, h, section, table } from "../dom.js";
-import { count, decimalsFor, number, percent, signed } from "../format.js";
+import { amount, chance, count, decimalsFor, number, percent, signed } from "../format.js";
 import { recentRows } from "../shares.js";
 import { GOOD_ESS, GOOD_RHAT } from "../thresholds.js";
-import { COLOURS } from "./chart.js";
-import { fanChart, fanLegend, intervalOf, intervalText } from "./fans.js";
+import { COLOURS } from "../charts/chart.js";
+import { fansByPart, intervalOf, intervalText, ofPart, spanText } from "../charts/fans.js";
+import { fewOrAll } from "../charts/parts.js";
 import { actionButton, sheetButtons } from "./forms.js";
-import { fewOrAll, panels } from "./parts.js";
 import { badge, warnings } from "./states.js";
 
-const VERDICTS = {
+export const VERDICTS = {
   ok: ["Passed", "The fit passed every check."],
   warning: ["Warning", "The fit can be used, with the cautions below."],
   failed: ["Failed", "The fit failed its checks. Do not rely on this forecast."],
 };
 
-/** `source` is { path, query }: where the forecast can be had as a spreadsheet. */
+/** `source` is { path, query, check }: where the forecast can be had as a spreadsheet. */
 export function forecastSections(forecast, history, source) {
   const { parts, steps, origin, diagnostics } = forecast;
   const past = recentRows(history, origin, steps.length);
@@ -30,13 +30,13 @@ export function forecastSections(forecast, history, source) {
     section(
       "Forecast by part",
       `${count(steps.length, "step")} ahead. Each chart has its own scale.`,
-      fanLegend(outlooks),
-      panels(parts, sizeOf, (part) => fanChart(part, past, outlooks)),
+      fansByPart(parts, past, outlooks, Boolean(steps[0].amounts)),
     ),
     section(
       "Next step",
       `Shares on ${steps[0].date}, forecast from the rows up to ${origin}. Changes are in percentage points.`,
       fewOrAll(parts, sizeOf, (shown) => nextStep(shown, steps[0], past)),
+      steps[0].amounts && fewOrAll(parts, sizeOf, (shown) => nextAmounts(shown, steps[0], past)),
       sheetButtons(`forecast-${origin}`, source),
     ),
     diagnosticsSection(forecast),
@@ -46,6 +46,7 @@ export function forecastSections(forecast, history, source) {
 function nextStep(parts, step, past) {
   const width = ([lower, upper]) => upper - lower;
   const decimals = decimalsFor(parts.map((part) => width(intervalOf(step, part, 95))));
+  const hasZeros = Object.values(step.zero_probability).some((p) => p > 0);
   const rows = parts.map((part) => {
     const last = past.shares.get(part).at(-1) ?? NaN;
     return [
@@ -55,9 +56,23 @@ function nextStep(parts, step, past) {
       intervalText(step, part, 80, decimals),
       percent(last, decimals),
       signed(100 * (step.mean[part] - last), decimals),
+      ...(hasZeros ? [chance(step.zero_probability[part] ?? 0)] : []),
     ];
   });
-  return table("Next step", ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"], rows);
+  const headings = ["Part", "Mean", "95% interval", "80% interval", "Last share", "Change"];
+  return table("Next step", hasZeros ? [...headings, "Chance of zero"] : headings, rows);
+}
+
+function nextAmounts(parts, step, past) {
+  const row = (name, spread, last) => [
+    name,
+    h("b", amount(spread.mean)),
+    ...[95, 80].map((level) => spanText(spread, level, amount)),
+    amount(last),
+  ];
+  const rows = parts.map((part) => row(part, ofPart(step.amounts, part), past.amounts.get(part).at(-1)));
+  const total = row(h("b", "Total"), step.total, past.totals.at(-1));
+  return table("Next amounts", ["Amount", "Mean", "95% interval", "80% interval", "Last amount"], [...rows, total]);
 }
 
 function diagnosticsSection({ diagnostics, warnings: notices, selection, model, pooling, fit_id: id }) {
@@ -77,6 +92,7 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
     ),
     diagnostics.retried && h("p", "A first run did not pass, so it was run again with stricter settings."),
     selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
+    diagnostics.method === "approximate" && h("p", "It is a quick look: its draws come from an approximation."),
     pooling && h("p", `It rests ${percent(pooling.borrowed, 0)} on the other units of its panel.`),
     warnings([...diagnostics.problems, ...notices]),
     sampled &&
@@ -90,10 +106,8 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
       ]),
     h(
       "div.actions",
-      actionButton("Download validation report", outcome, () =>
-        download(`fit-${id}.html`, "GET", `/v1/fits/${id}/report`),
-      ),
-      actionButton("Download draws", outcome, () => download(`draws-${id}.parquet`, "GET", `/v1/fits/${id}/draws`)),
+      actionButton("Download validation report", outcome, () => download(`fit-${id}.html`, `/v1/fits/${id}/report`)),
+      actionButton("Download draws", outcome, () => download(`draws-${id}.parquet`, `/v1/fits/${id}/draws`)),
       h("span.note", `Model ${model.preset}, fit `, h("code", id)),
     ),
     outcome,

@@ -2,6 +2,7 @@
 
 import { download } from "../api.js";
 import { fill, h } from "../dom.js";
+import { scaled } from "../format.js";
 import { failure } from "./states.js";
 
 export const PRESETS = [
@@ -56,41 +57,77 @@ export function actionButton(label, outcome, work) {
   return h("button", { type: "button", onclick: guarded(outcome, work) }, label);
 }
 
-/** Buttons that save what `path` answers as a workbook, and as CSV. */
-export function sheetButtons(stem, { path, query, json }, ...more) {
+/** Buttons that save what `path` answers as a workbook, and as CSV. `check` is as for `download`. */
+export function sheetButtons(stem, { path, query, check }, ...more) {
   const outcome = h("div");
   const button = (label, format) =>
     actionButton(`Download ${label}`, outcome, () =>
-      download(`${stem}.${format}`, json ? "POST" : "GET", path, {
-        json,
-        query: { ...query, format },
-      }),
+      download(`${stem}.${format}`, path, { query: { ...query, format }, check }),
     );
   return [h("div.actions", button("workbook", "xlsx"), button("CSV", "csv"), more), outcome];
 }
 
-/** Rows that can be added and removed. `makeRow()` gives { fields, read }, its first field first. */
-export function rowList(addLabel, makeRow, initially = 0) {
+/** A line of fields with one button, and under it whatever `work` resolves to or why it failed. */
+export function actionForm(label, fields, work, kind = "button.primary") {
+  const outcome = h("div");
+  const onsubmit = guarded(outcome, async () => fill(outcome, await work(outcome)));
+  return [h("form.actions", { onsubmit, "aria-label": label }, fields, h(kind, label)), outcome];
+}
+
+/**
+ * Rows that can be added and removed, from `items` at first. `makeRow(item)` gives { fields, read }.
+ * `noun` is such as "a shock".
+ */
+export function rowList(noun, makeRow, items = [], selector = "div.actions.row") {
   const [rows, list] = [new Map(), h("div")];
-  const more = h("button", { type: "button", onclick: () => add().focus() }, addLabel);
-  function add() {
-    const { fields, read } = makeRow();
+  const changed = () => list.dispatchEvent(new Event("input", { bubbles: true }));
+  const onclick = () => {
+    add(undefined).querySelector("select, input").focus();
+    changed();
+  };
+  const more = h("button", { type: "button", onclick }, `Add ${noun}`);
+  function add(item) {
+    const { fields, read } = makeRow(item, rows.size);
     const remove = () => {
       rows.delete(row);
       row.remove();
       more.focus();
+      changed();
     };
-    const row = h("div.actions", fields, h("button", { type: "button", onclick: remove }, "Remove"));
+    const row = h(selector, fields, h("button.quiet", { type: "button", onclick: remove }, `Remove ${noun.slice(2)}`));
     rows.set(row, read);
-    list.append(row);
-    return row.querySelector("select, input");
+    return list.appendChild(row);
   }
-  Array.from({ length: initially }, add);
-  return {
-    element: [list, h("div.actions", more)],
-    values: () => [...rows.values()].map((read) => read()),
-  };
+  items.forEach((item) => add(item));
+  return { list, more, values: () => [...rows.values()].map((read) => read()) };
 }
+
+export const textInput = (value, attributes) => h("input", { value: value ?? "", ...attributes });
+
+export const dateInput = (value, attributes) => h("input", { type: "date", value, ...attributes });
+
+export const checkbox = (checked) => h("input", { type: "checkbox", checked: Boolean(checked) });
+
+/** A number that may be left out, and is then read as null. */
+export const optionalNumber = (value, min, max, attributes) =>
+  numberInput(value, min, max, { required: false, step: "any", ...attributes });
+
+export const numberIn = (input, factor = 1) => (input.value === "" ? null : scaled(input.valueAsNumber, factor));
+
+export const nameInput = (value, maxlength) =>
+  textInput(value, {
+    required: true,
+    maxlength,
+    size: 30,
+    pattern: "[A-Za-z0-9][A-Za-z0-9._\\-]*",
+    title: "Letters, digits, dots, dashes and underscores.",
+  });
+
+/** A name from that of a lone file. */
+export const nameFor = (files) =>
+  (files.length === 1 ? files[0].name.replace(/\..*/, "") : "")
+    .replace(/[^A-Za-z0-9_]+/g, "-")
+    .replace(/^[-_]+|-$/g, "");
 
 /** A label that opens the file dialog. Choosing the same files twice reports them twice. */
 export function filePicker(selector, label, onFiles) {
@@ -103,9 +140,27 @@ export function filePicker(selector, label, onFiles) {
   return h(selector, input, label);
 }
 
+/** A large `filePicker` that takes dropped files too, and names those it has. */
+export function dropZone(hint, onFiles) {
+  const chosen = h("span.note", hint);
+  const take = (files) => {
+    fill(chosen, files.map((file) => file.name).join(", "));
+    zone.classList.add("filled");
+    onFiles(files);
+  };
+  const zone = filePicker("label.dropzone", [h("b", "Drop files here, or choose them"), chosen], take);
+  zone.addEventListener("dragover", () => zone.classList.add("over"));
+  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
+  zone.addEventListener("drop", ({ dataTransfer }) => {
+    zone.classList.remove("over");
+    if (dataTransfer.files.length) take([...dataTransfer.files]);
+  });
+  return zone;
+}
+
 /** `render(choice)` under a menu of the choices, if there are several. */
 export function chooser(label, choices, render) {
-  const place = h("div", render(choices[0]));
-  const menu = select(choices, choices[0], { onchange: () => fill(place, render(menu.value)) });
+  const menu = select(choices, undefined, { onchange: () => fill(place, render(menu.value)) });
+  const place = h("div", render(menu.value));
   return [choices.length > 1 && h("div.actions", field(label, menu)), place];
 }

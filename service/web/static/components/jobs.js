@@ -1,6 +1,6 @@
 // Following a job, with its progress and a way to cancel it.
 
-import { ApiError, call, get } from "../api.js";
+import { ApiError, call, find, get } from "../api.js";
 import { fill, h } from "../dom.js";
 import { actionButton } from "./forms.js";
 
@@ -30,4 +30,22 @@ export async function followJob(place, label, job, signal) {
   fill(place, job.status === "cancelled" && h("p.notice", { role: "status" }, "Cancelled."));
   // It holds any prefix of a proxy, which the page's own address already has.
   return job.result?.slice(job.result.lastIndexOf("/v1/")) ?? null;
+}
+
+/**
+ * A backtest or a stress test of the series `name`, once its job is done, or null if that was cancelled.
+ * One that failed or was cancelled leaves only its job. One of another series is shown at its own address.
+ */
+export async function storedResult(place, label, kind, name, id, signal) {
+  const path = `/v1/${kind}/${id}`;
+  const result = await get(path, { signal }).catch(async (error) => {
+    const job = [404, 409].includes(error.problem?.status) && (await find(`/v1/jobs/${id}`, { signal }));
+    if (!job || `${job.kind.replace("_", "-")}s` !== kind) throw error;
+    return (await followJob(place, label, job, signal)) && get(path, { signal });
+  });
+  if (result && result.series !== name) {
+    location.replace(location.hash.replace(`/${name}/${kind}/`, `/${result.series}/${kind}/`));
+    throw new DOMException("It has another address.", "AbortError");
+  }
+  return result;
 }

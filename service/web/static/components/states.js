@@ -1,6 +1,6 @@
 // Loading, empty and error states, and warnings.
 
-import { fill, h, prose } from "../dom.js";
+import { bullets, fill, h, prose, table } from "../dom.js";
 
 const latest = new WeakMap();
 
@@ -23,11 +23,19 @@ export function failure(error, retry) {
   return h(
     "div.notice.failed",
     { role: "alert" },
-    h("p", prose(error.message)),
+    // After its first line, a refusal draws the same grid in text.
+    h("p", prose(error.problem?.grid ? error.message.split("\n")[0] : error.message)),
+    error.problem?.grid && gridOf(error.problem.grid),
     error.fixes && h("div.actions", error.fixes),
     retry && !lasting && h("button", { type: "button", onclick: retry }, "Try again"),
   );
 }
+
+function gridOf([letters, ...rows]) {
+  return h("div.grid", table("The file’s first cells", letters, rows, [...letters.keys()]));
+}
+
+export const done = (...message) => h("p.notice", { role: "status" }, message);
 
 export function empty(message, ...more) {
   return h("div.empty", h("p", message), more);
@@ -35,16 +43,7 @@ export function empty(message, ...more) {
 
 export function warnings(notices) {
   const messages = [...new Set(notices.map((notice) => notice.message))];
-  return (
-    messages.length > 0 &&
-    h(
-      "div.notice.warning",
-      h(
-        "ul",
-        messages.map((text) => h("li", prose(text))),
-      ),
-    )
-  );
+  return messages.length > 0 && h("div.notice.warning", bullets(messages.map(prose)));
 }
 
 export const HEALTH = {

@@ -1,36 +1,31 @@
 // One backtest: its verdict, scores against the baseline, calibration, and each origin.
 
-import { download, get, getAll, seriesPath } from "../api.js";
-import { calibrationTable } from "../components/calibration.js";
-import { chartWithLegend, COLOURS, GREY } from "../components/chart.js";
+import { download } from "../api.js";
+import { calibrationTable } from "../charts/calibration.js";
+import { chartWithLegend, COLOURS, GREY } from "../charts/chart.js";
 import { actionButton, chooser, sheetButtons } from "../components/forms.js";
-import { followJob } from "../components/jobs.js";
+import { storedResult } from "../components/jobs.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, load, warnings } from "../components/states.js";
-import { h, section, table } from "../dom.js";
-import { count, decimalsFor, moment, NONE, number, percent, pValue, signed } from "../format.js";
+import { h, link, section, table } from "../dom.js";
+import { amount, count, decimalsFor, moment, NONE, number, percent, pValue, signed } from "../format.js";
+import { limitWords } from "../stress/chances.js";
 
 const RANDOM_WALK = "random-walk";
 const DASHES = [undefined, [7, 4], [2, 3], [10, 3, 2, 3]];
 
 export function backtestView(signal, name, id) {
-  return seriesFrame(signal, name, "Backtests", async () => {
-    const listed = await getAll(`${seriesPath(name)}/backtests`, { signal });
-    const job = listed.find((backtest) => backtest.id === id)?.job;
+  return seriesFrame(signal, name, "Backtests", () => {
     const place = h("div");
     return load(place, "Loading the backtest", async () => {
-      if (job && !(await followJob(place, "Backtesting", job, signal))) {
-        return h(
-          "div.card",
-          empty("The backtest was cancelled.", h("a", { href: `#/series/${name}/backtests` }, "Start another")),
-        );
-      }
-      return sections(await get(`/v1/backtests/${id}`, { signal }));
+      const backtest = await storedResult(place, "Backtesting", "backtests", name, id, signal);
+      if (backtest) return sections(backtest, await limitWords(backtest.request));
+      return h("div.card", empty("The backtest was cancelled.", link(`/series/${name}/backtests`, "Start another")));
     });
   });
 }
 
-function sections(backtest) {
+function sections(backtest, limits) {
   const { id, models, parts } = backtest;
   const labels = Object.keys(models);
   const own = labels.filter((label) => !models[label].baseline);
@@ -59,7 +54,7 @@ function sections(backtest) {
         `backtest-${id}`,
         { path: `/v1/backtests/${id}` },
         actionButton("Download validation report", outcome, () =>
-          download(`backtest-${id}.html`, "GET", `/v1/backtests/${id}/report`),
+          download(`backtest-${id}.html`, `/v1/backtests/${id}/report`),
         ),
       ),
       outcome,
@@ -70,6 +65,12 @@ function sections(backtest) {
         "CRPS in percentage points, the best in bold, and how often the 95% interval held.",
         stepsTable(models),
       ),
+    section(
+      "Misses at 99%",
+      "Actual shares outside their 99% interval. A calibrated model misses one in a hundred.",
+      missesTable(models),
+    ),
+    own.length > 0 && quantitiesSection(backtest, own, limits),
     baselines.length > 0 &&
       section(
         "Cumulative ELPD against the baseline",
@@ -96,7 +97,7 @@ function sections(backtest) {
 }
 
 function stepsTable(models) {
-  const steps = Object.values(models).map((scores) => [scores, ...scores.later]);
+  const steps = Object.values(models).map(stepsOf);
   const decimals = decimalsFor(
     steps.map(([first]) => first.crps / 10),
     5,
@@ -110,6 +111,61 @@ function stepsTable(models) {
     return [String(step), ...steps.map((own) => cell(own[i]))];
   });
   return table("By step ahead", ["Step", ...Object.keys(models)], rows);
+}
+
+const stepsOf = (scores) => [scores, ...scores.later];
+
+function missesText(misses) {
+  if (!misses) return NONE; // Backtests that 0.2.0 stored have no count.
+  return [
+    `${number(misses.below + misses.above)} of ${number(misses.of)}`,
+    h("span.note", ` ${percent(misses.rate, 1)}`),
+  ];
+}
+
+function missesTable(models) {
+  const steps = Object.values(models).map(stepsOf);
+  const rows = steps[0].map(({ step }, i) => [String(step), ...steps.map((own) => missesText(own[i].misses_99))]);
+  return table("Misses at 99%", ["Step", ...Object.keys(models)], rows);
+}
+
+function quantitiesSection({ models, parts, request }, labels, limits) {
+  const amounts = [
+    ["The total", (step) => step.total],
+    ["The amounts of all parts", (step) => step.amounts],
+    ...parts.map((part) => [`The amount of ${part}`, (step) => step.amounts?.by_part[part]]),
+  ];
+  const quantities = [
+    ...limits.map(({ text }, i) => [text, (step) => step.limits[i]]),
+    ...(request.amounts ? amounts : []),
+  ];
+  const render = (label, [, pick]) => {
+    const isLimit = pick(models[label])?.crossings !== undefined;
+    const walk = stepsOf(models[RANDOM_WALK]);
+    const rows = stepsOf(models[label]).map((step, i) => {
+      const { loss, coverage, misses_99: misses, crossings, expected_crossings: expected } = pick(step) ?? {};
+      const breaches = isLimit ? [number(crossings), number(expected, 1)] : [];
+      return [
+        String(step.step),
+        h("b", amount(loss)),
+        amount(pick(walk[i])?.loss),
+        percent(coverage, 1),
+        missesText(misses),
+        ...breaches,
+      ];
+    });
+    const headings = ["Step", "Loss", "The random walk’s", "95% coverage", "Misses at 99%"];
+    return table("Amounts and limits", isLimit ? [...headings, "Breaches", "Expected"] : headings, rows);
+  };
+  const choices = quantities.map(([text], i) => [String(i), text]);
+  return (
+    quantities.length > 0 &&
+    section(
+      "Amounts and limits",
+      "The loss is the CRPS in the quantity’s own units, where a share or a ratio of 1 is 100%. Lower is better.",
+      chooser("Scores of", labels, (label) => chooser("Quantity", choices, (i) => render(label, quantities[i]))),
+    )
+  );
 }
 
 function scoresTable(models) {
@@ -139,7 +195,7 @@ function againstBaseline({ comparisons }, baseline, styleOf) {
     each.model,
     signed(each.elpd_difference, 1),
     `${each.wins} of ${each.dates.length}`,
-    pValue(each.diebold_mariano?.p_value),
+    each.diebold_mariano?.too_few_origins ? "Too few origins" : pValue(each.diebold_mariano?.p_value),
     pValue(each.paired_t?.p_value),
   ]);
   const label = `Cumulative ELPD against ${baseline}`;

@@ -1,11 +1,13 @@
 // A series' backtests, and starting another.
 
 import { call, getAll, seriesPath } from "../api.js";
-import { field, guarded, horizonInput, numberInput, PRESETS, select } from "../components/forms.js";
+import { checkbox, field, guarded, horizonInput, numberInput, PRESETS, select } from "../components/forms.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty } from "../components/states.js";
 import { h, section, table } from "../dom.js";
 import { moment } from "../format.js";
+import { driversOf } from "../shares.js";
+import { limitList } from "../stress/quantities.js";
 
 const REFITS = [
   ["auto", "When needed"],
@@ -22,7 +24,7 @@ export function backtestsView(signal, name) {
       h("span.wrapped", verdict ?? `Still ${job.status}`),
     ];
     return [
-      startSection(series, signal),
+      series.data && startSection(series, signal),
       section(
         "Earlier backtests",
         null,
@@ -34,7 +36,7 @@ export function backtestsView(signal, name) {
   });
 }
 
-function startSection({ name, model }, signal) {
+function startSection({ name, model, data, fit }, signal) {
   const outcome = h("div");
   const presets = PRESETS.map(([preset]) => preset).filter(
     (preset) => preset !== "random-walk" || preset === model.preset,
@@ -42,13 +44,18 @@ function startSection({ name, model }, signal) {
   const boxes = presets.map((value) => h("input", { type: "checkbox", value, checked: value === model.preset }));
   const origins = numberInput(null, 1, 5000, { required: false, placeholder: "Automatic" });
   const [refit, horizon] = [select(REFITS), horizonInput(1)];
+  const [amounts, known, limits] = [checkbox(false), checkbox(true), limitList(data.parts)];
   const chosen = () => boxes.filter((box) => box.checked).map((box) => box.value);
   const start = guarded(outcome, async () => {
     // The series' own preset keeps the series' options.
     const own = { ...model, pooled: null }; // A panel's prior has seen the other units' later rows.
     const models = Object.fromEntries(chosen().map((preset) => [preset, preset === model.preset ? own : { preset }]));
     const sizes = { origins: origins.valueAsNumber || null, horizon: horizon.valueAsNumber };
-    const json = { models, refit: refit.value, ...sizes };
+    const scored = {
+      limits: limits.values(),
+      amounts: amounts.checked || limits.values().some(({ unit }) => unit === "amount"),
+    };
+    const json = { models, refit: refit.value, ...sizes, ...scored, drivers_known: known.checked };
     const job = await call("POST", `${seriesPath(name)}/backtests`, { json, signal });
     location.hash = `#/series/${name}/backtests/${job.id}`;
   });
@@ -64,13 +71,14 @@ function startSection({ name, model }, signal) {
         h("legend", "Models"),
         boxes.map((box) => h("label", box, box.value)),
       ),
+      h("div.actions", field("Rows to forecast", origins), field("Steps ahead", horizon), field("Refit", refit)),
       h(
-        "div.actions",
-        field("Rows to forecast", origins),
-        field("Steps ahead", horizon),
-        field("Refit", refit),
-        h("button.primary", "Run backtest"),
+        "div.choices",
+        h("label", amounts, "Score amounts too"),
+        driversOf(fit).length > 0 && h("label", known, "Take the drivers’ later values as known"),
       ),
+      limits.list,
+      h("div.actions", h("button.primary", "Run backtest"), limits.more),
     ),
     outcome,
   );

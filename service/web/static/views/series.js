@@ -1,45 +1,69 @@
 // One series: its forecast, its shares so far, and its past forecasts.
 
-import { call, get, remove, seriesPath } from "../api.js";
+import { ApiError, get, remove, seriesPath } from "../api.js";
+import { fewOrAll, stackedShares } from "../charts/parts.js";
+import { trackRecord } from "../charts/track-record.js";
+import { effectsSection } from "../components/effects.js";
 import { forecastSections } from "../components/forecast.js";
-import { actionButton, field, filePicker, horizonInput } from "../components/forms.js";
-import { followJob, pause } from "../components/jobs.js";
-import { fewOrAll, stackedShares } from "../components/parts.js";
+import { actionButton, field, horizonInput, select } from "../components/forms.js";
+import { pause } from "../components/jobs.js";
+import { addRowsButton, followRefit, refitButton } from "../components/mending.js";
+import { remediedWarnings } from "../components/remedies.js";
 import { seriesFrame } from "../components/series-frame.js";
-import { empty, failure, load, warnings } from "../components/states.js";
-import { trackRecord } from "../components/track-record.js";
-import { facts, fill, h, section, table } from "../dom.js";
+import { empty, load } from "../components/states.js";
+import { facts, fill, h, linkButton, section, table } from "../dom.js";
 import { count, moment, NONE, percent, rowCount, signed } from "../format.js";
-import { seriesHorizon } from "../shares.js";
+import { seriesHorizon, usualHorizon } from "../shares.js";
+import { riskTable } from "../stress/chances.js";
 
 const SCORES_SHOWN = 104;
 const SCORING_SECONDS = 120;
 
 export function seriesView(signal, name) {
-  return seriesFrame(signal, name, "Forecast", ({ series, history, reload }) => {
-    const path = seriesPath(name);
-    const forecast = h("div");
-    const horizon = horizonInput(history ? seriesHorizon(series) : 1);
-    const showForecast = () =>
-      load(forecast, "Forecasting", async () => {
-        const source = { path: `${path}/forecast`, query: { horizon: horizon.value } };
-        const answer = await get(source.path, { query: source.query, signal });
-        return [staleness(answer.staleness), forecastSections(answer, history, source)];
-      });
-    horizon.addEventListener("change", () => horizon.reportValidity() && showForecast());
-    const unfitted = series.refit
+  return seriesFrame(signal, name, "Forecast", async ({ series, history, reload }) => {
+    const { fit, refit, version, limits_at_risk: risks } = series;
+    const unfitted = refit
       ? "The forecast will appear when the fit is done."
       : "This series has no good fit yet. Fit it to get a forecast.";
     return [
-      warnings(series.warnings),
-      series.fit && h("div.actions", field("Steps ahead", horizon)),
-      series.fit ? showForecast() : h("div.card", empty(unfitted)),
-      series.fit && series.version > 1 && whatChanged(series, signal),
+      remediedWarnings(series, reload, signal),
+      risks.length > 0 && section("Limits at risk", null, await riskTable([series])),
       summary(series, reload, signal),
+      fit ? forecastPart(series, history, reload, signal) : h("div.card", empty(unfitted)),
+      fit?.model.mean_covariates?.length > 0 && effectsSection(fit.id, usualHorizon(history.dates), signal),
+      fit && version > 1 && whatChanged(series, signal),
       history && section("Shares so far", null, stackedShares(history)),
       history && pastForecasts(series, signal),
     ];
   });
+}
+
+function forecastPart(series, history, reload, signal) {
+  const [path, place] = [`${seriesPath(series.name)}/forecast`, h("div")];
+  const [horizon, measure] = [horizonInput(seriesHorizon(series)), select(["Shares", "Amounts"])];
+  const show = () =>
+    load(place, "Forecasting", async () => {
+      const asked = { horizon: horizon.value, amounts: measure.value === "Amounts" };
+      const answer = await get(path, { query: asked, signal }).catch((error) => {
+        const lacksDrivers = error.problem?.code === "missing_future_covariates";
+        throw Object.assign(error, {
+          fixes: lacksDrivers && linkButton(`/series/${series.name}/data`, "Give future values"),
+        });
+      });
+      if (answer.version !== series.version) reload(); // Or the charts would join it to older rows.
+      // The version holds the rows still. Only a refit can then change what a download has.
+      const query = { ...asked, version: answer.version };
+      const check = async () => {
+        if ((await get(path, { query })).fit_id === answer.fit_id) return;
+        const detail = "The series has been refitted since this forecast was shown, so nothing was saved.";
+        const fixes = h("button", { type: "button", onclick: () => reload() }, "Show the newer forecast");
+        throw Object.assign(new ApiError({ detail }), { fixes });
+      };
+      const warnings = answer.warnings.filter(({ code }) => !series.warnings.some((shown) => shown.code === code));
+      return [staleness(answer.staleness), forecastSections({ ...answer, warnings }, history, { path, query, check })];
+    });
+  const onchange = () => horizon.reportValidity() && show();
+  return [h("div.actions", { onchange }, field("Steps ahead", horizon), field("Show", measure)), show()];
 }
 
 /** A worker scores new rows some moments after they arrive, so they are awaited for a while. */
@@ -87,26 +111,7 @@ function whatChanged({ name, data }, signal) {
 function summary({ name, data, fit, model, refit, next_refit_at: next }, reload, signal) {
   const path = seriesPath(name);
   const outcome = h("div");
-  const follow = async (job) => {
-    try {
-      const result = await followJob(outcome, "Fitting", job, signal);
-      reload(!result && h("p.notice", { role: "status" }, "The fit was cancelled."));
-    } catch (error) {
-      if (!signal.aborted) reload(failure(error)); // A failed fit changes the health too.
-    }
-  };
-  if (refit) follow(refit);
-  const addRows = (files) =>
-    load(outcome, "Adding rows", async () => {
-      const { new_version: changed, data: now } = await call("POST", `${path}/observations`, {
-        files,
-        signal,
-      });
-      const message = changed
-        ? `Added ${count(now.added, "row")} and revised ${now.revised}.`
-        : "The series already held these rows.";
-      reload(h("p.notice", { role: "status" }, message));
-    });
+  if (refit) followRefit(outcome, refit, reload, signal);
   const deleteSeries = async () => {
     if (!confirm(`Delete ${name}, with its rows, scores, backtests and stress tests? This cannot be undone.`)) return;
     await remove(path);
@@ -127,10 +132,8 @@ function summary({ name, data, fit, model, refit, next_refit_at: next }, reload,
     ]),
     h(
       "div.actions",
-      actionButton(fit ? "Refit now" : "Fit now", outcome, async () =>
-        follow(await call("POST", `${path}/fits`, { signal })),
-      ),
-      filePicker("label.button", "Add rows from a file", addRows),
+      refitButton(fit ? "Refit now" : "Fit now", path, outcome, reload, signal),
+      addRowsButton(path, outcome, reload),
       actionButton("Delete series", outcome, deleteSeries),
     ),
     outcome,

@@ -2,11 +2,21 @@
 
 import { ApiError, call, get, getAll, seriesPath } from "../api.js";
 import { forecastSections } from "../components/forecast.js";
-import { field, filePicker, guarded, horizonInput, PRESETS, select } from "../components/forms.js";
+import {
+  actionForm,
+  dropZone,
+  field,
+  guarded,
+  horizonInput,
+  nameFor,
+  nameInput,
+  PRESETS,
+  select,
+} from "../components/forms.js";
 import { followJob } from "../components/jobs.js";
-import { stackedShares } from "../components/parts.js";
+import { stackedShares } from "../charts/parts.js";
 import { readingForm } from "../components/reading-form.js";
-import { load, warnings } from "../components/states.js";
+import { done, load, warnings } from "../components/states.js";
 import { fill, h, pageHeading, prose, section } from "../dom.js";
 import { count } from "../format.js";
 import { historyOf, usualHorizon } from "../shares.js";
@@ -16,75 +26,55 @@ const SAMPLERS = [
   [JSON.stringify({ chains: 2, draws: 300, retry: false }), "Quick look: fewer draws"],
 ];
 
-export function uploadView(signal) {
-  const [chosen, steps] = [
-    h("span.note", "CSV, Excel, JSON or Parquet. Several files are joined on their dates."),
-    h("div"),
-  ];
-  const take = (files) => {
-    fill(chosen, files.map((file) => file.name).join(", "));
-    zone.classList.add("filled");
-    fill(steps, stepsFor(files, signal));
-  };
-  const zone = filePicker("label.dropzone", [h("b", "Drop files here, or choose them"), chosen], take);
-  zone.addEventListener("dragover", () => zone.classList.add("over"));
-  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
-  zone.addEventListener("drop", ({ dataTransfer }) => {
-    zone.classList.remove("over");
-    if (dataTransfer.files.length) take([...dataTransfer.files]);
-  });
+/** With `replaced`, the files take the place of that series' rows. */
+export function uploadView(signal, replaced) {
+  const steps = h("div");
+  const lead = replaced
+    ? "Its settings, stress tests and earlier versions stay. To add a driver, give its column the role Covariate."
+    : "A date and an amount for each part is all it takes. Amounts, counts, percentages and shares all work.";
   return [
-    pageHeading("Forecast a file"),
-    h(
-      "p.lead",
-      "A date and an amount for each part is all it takes. Amounts, counts, percentages and shares all work.",
+    pageHeading(replaced ? `Replace the rows of ${replaced}` : "Forecast a file"),
+    h("p.lead", lead),
+    dropZone("CSV, Excel, JSON or Parquet. Several files are joined on their dates.", (files) =>
+      fill(steps, stepsFor(files, signal, replaced)),
     ),
-    zone,
     steps,
   ];
 }
 
-function stepsFor(files, signal) {
+function stepsFor(files, signal, replaced) {
   const [reading, result] = [h("div"), h("div")];
-  const form = readingForm(() => preview());
+  const form = readingForm(preview);
   const columns = section("Columns", "What the parts leave of a total becomes one more part.", form.element);
-  const model = modelSection(forecast);
+  const next = replaced ? replaceSection(replaced, replace) : modelSection(forecast, () => fill(result));
   let read = null; // The last good reading: { options, history }.
   let turn = new AbortController();
-  let fixes = {}; // The suggestions that were taken. The form has no control for some of them.
 
-  function preview(fix) {
+  function preview() {
     turn.abort();
     turn = new AbortController();
-    model.element.hidden = true;
+    next.element.hidden = true;
     fill(result);
-    const options = { ...fixes, ...form.query(), ...fix };
-    const either = AbortSignal.any([signal, turn.signal]);
-    fixes = { ...fixes, ...fix };
+    const [options, either] = [form.query(), AbortSignal.any([signal, turn.signal])];
     load(reading, "Reading", async () => {
-      const answer = await call("POST", "/v1/previews", {
-        files,
-        query: options,
-        signal: either,
-      }).catch((error) => {
-        if (error.problem) form.show(error.problem.columns ?? [], null);
-        const button = ({ label, options: more }) =>
-          h("button", { type: "button", onclick: () => preview(more) }, label);
-        error.fixes = error.problem?.suggestions?.map(button);
-        throw error;
-      });
+      const answer = await call("POST", "/v1/previews", { files, query: options, signal: either }).catch(form.refused);
       columns.hidden = !answer.options; // A request in JSON leaves nothing to choose.
-      form.show(answer.columns, answer.options);
-      read = {
-        options,
-        history: historyOf(answer.history, answer.options?.parts ?? answer.columns),
-      };
-      model.offer(usualHorizon(read.history.dates));
-      return describeReading(answer, read.history);
+      form.show(answer);
+      const history = historyOf(answer.history, answer.options?.parts ?? answer.columns);
+      read = { options, history, settled: answer.options };
+      next.offer(usualHorizon(history.dates));
+      return describeReading(answer, history);
     });
   }
 
-  async function forecast({ horizon, sampler, preset }, progress) {
+  async function replace() {
+    // With no option at all, the service would read the files as it read the series' last.
+    const query = { ...read.options, remainder: read.settled?.remainder };
+    await call("PUT", seriesPath(replaced), { files, query });
+    if (!signal.aborted) location.hash = `#/series/${replaced}`;
+  }
+
+  async function forecast({ horizon, sampler, preset }, progress, isCurrent) {
     const query = { ...read.options, preset }; // A series keeps these, but not a quick sampler.
     fill(result);
     form.element.disabled = true; // Or the forecast would pass for that of other columns.
@@ -98,13 +88,12 @@ function stepsFor(files, signal) {
       });
       const path = await followJob(progress, "Fitting", job, signal);
       if (!path) return;
+      const answer = await get(path, { signal });
+      if (!isCurrent()) return fill(progress, done("The choices were changed while it ran. Forecast again."));
       fill(
         result,
-        forecastSections(await get(path, { signal }), read.history, {
-          path: path.split("?")[0],
-          query: { horizon },
-        }),
-        saveSection(files, query, signal),
+        forecastSections(answer, read.history, { path: path.split("?")[0], query: { horizon } }),
+        saveSection(files, query, answer.fit_id, signal),
       );
       result.scrollIntoView();
     } finally {
@@ -113,16 +102,23 @@ function stepsFor(files, signal) {
   }
 
   preview();
-  return [columns, section("How it was read", null, reading), model.element, result];
+  return [columns, section("How it was read", null, reading), next.element, result];
+}
+
+function replaceSection(name, onSubmit) {
+  const element = section("Replace", null, actionForm(`Replace the rows of ${name}`, [], onSubmit));
+  return { element, offer: () => (element.hidden = false) };
 }
 
 /** `offer(steps)` shows the section, and suggests a horizon unless the user has typed one. */
-function modelSection(onSubmit) {
+function modelSection(onSubmit, onChange) {
   const [preset, sampler, horizon, progress] = [select(PRESETS), select(SAMPLERS), horizonInput(1), h("div")];
   const choices = () => ({ preset: preset.value, sampler: sampler.value, horizon: horizon.value });
+  const submit = (asked = choices()) =>
+    onSubmit(asked, progress, () => JSON.stringify(asked) === JSON.stringify(choices()));
   const form = h(
     "form.actions",
-    { onsubmit: guarded(progress, () => onSubmit(choices(), progress)) },
+    { onsubmit: guarded(progress, submit), oninput: onChange },
     field("Preset", preset),
     field("Sampling", sampler),
     field("Steps ahead", horizon),
@@ -155,33 +151,31 @@ function describeReading({ decisions, warnings: notices }, history) {
   ];
 }
 
-function saveSection(files, query, signal) {
-  const outcome = h("div");
-  const stem = files.length === 1 ? files[0].name.replace(/\..*/, "") : "";
-  const name = h("input", {
-    required: true,
-    maxlength: 100,
-    size: 36,
-    pattern: "[A-Za-z0-9][A-Za-z0-9._\\-]*",
-    title: "Letters, digits, dots, dashes and underscores.",
-    value: stem.replace(/[^A-Za-z0-9_]+/g, "-").replace(/^[-_]+|-$/g, ""),
-  });
-  const save = guarded(outcome, async () => {
+function saveSection(files, query, fitId, signal) {
+  const name = nameInput(nameFor(files), 100);
+  const sent = new Set();
+  const save = async () => {
     const wanted = name.value;
-    // The API would replace a namesake's rows.
-    if ((await getAll("/v1/series", { query: { prefix: wanted }, signal })).some((series) => series.name === wanted)) {
-      throw new ApiError({
-        detail: `There is already a series called ${wanted}. Choose another name, or add rows on its page.`,
-      });
+    const namesake = (await getAll("/v1/series", { query: { prefix: wanted }, signal })).find(
+      (each) => each.name === wanted,
+    );
+    // The API would replace its rows. One with these very rows may be left from a Save that was cut short.
+    if (namesake) {
+      const { provenance } = await get(`/v1/fits/${fitId}`, { signal });
+      if (namesake.data?.digest !== provenance.data_digest || (namesake.fit && !sent.has(wanted))) {
+        throw new ApiError({
+          detail: `There is already a series called ${wanted}. Choose another name, or add rows on its page.`,
+        });
+      }
     }
+    sent.add(wanted);
     await call("PUT", seriesPath(wanted), { files, query });
     await call("POST", `${seriesPath(wanted)}/fits`); // A full fit that was just made is reused.
     if (!signal.aborted) location.hash = `#/series/${wanted}`;
-  });
+  };
   return section(
     "Keep it as a series",
-    "A series can be backtested, run through scenarios, and given new rows.",
-    h("form.actions", { onsubmit: save }, field("Series name", name), h("button.primary", "Save as series")),
-    outcome,
+    "A series can be backtested, stress-tested, and given new rows.",
+    actionForm("Save as series", field("Series name", name), save),
   );
 }

@@ -5,7 +5,7 @@ import { count, decimalsFor, percent } from "../format.js";
 import { chart, COLOURS, INK, key } from "./chart.js";
 import { intervalOf, intervalText, tint } from "./fans.js";
 import { panels } from "./parts.js";
-import { empty } from "./states.js";
+import { empty } from "../components/states.js";
 
 const TITLE = "Past forecasts";
 const MEAN = { colour: COLOURS[0] };
