@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from darma.arrays import Floats
+from darma.arrays import Flags, Floats
 from darma.engine.program import Output, open_program
 from darma.engine.whitening import Whitening
 from darma.history import History
@@ -18,6 +18,9 @@ from darma.models.structural.tuning.program_data import PROGRAM, prior_of, stan_
 from darma.progress import Progress
 
 Design = TypeVar("Design", bound=StructuralDesign)
+
+_OF_SINGLE_DAYS = {"period ends", "holidays", "own holidays"}
+_SHARP_START = 9.0  # Above the prior mean of a log variance.
 
 
 class Pilot(NamedTuple):
@@ -33,10 +36,32 @@ class Pilot(NamedTuple):
 
 
 def run_pilot(design: StructuralDesign, history: History, progress: Progress) -> Pilot:
-    layout, nodes, rows = design.layout, len(design.tree.children), len(history)
-    center, narrowing = prior_of(design)
+    start = prior_of(design)[0]
     if not design.season_center:
-        center[layout["season"]] += design.constants.season_start
+        start[design.layout["season"]] += design.constants.season_start
+    found = _climbed(design, history, start, progress)
+    # A large effect of single days can pass for so many jumps, which is a lower mode of its own.
+    if (suspects := _seasons_on_jumps(design, history, found)).any():
+        start = found.v.copy()
+        start[design.layout["season"]].reshape(len(suspects), -1)[suspects] = _SHARP_START
+        again = _climbed(design, history, start, progress)
+        return max(found, again, key=lambda each: each.log_density)
+    return found
+
+
+def _seasons_on_jumps(design: StructuralDesign, history: History, pilot: Pilot) -> Flags:
+    """By season: whether one of its effects of single days fell on several jumps."""
+    seasons, jumped = design.seasons, np.array(pilot.values("jump_chance")) > LIKELY_JUMP
+    dates = list(compress(design.calendar.complete(history.dates), jumped))
+    hits = np.count_nonzero(seasons.at(dates), axis=1) if dates else np.zeros(len(seasons.terms))
+    met = {term.season for term in compress(seasons.terms, hits > 1)}
+    return np.array([name in met & _OF_SINGLE_DAYS for name in seasons.names], dtype=bool)
+
+
+def _climbed(
+    design: StructuralDesign, history: History, center: Floats, progress: Progress
+) -> Pilot:
+    layout, nodes, rows = design.layout, len(design.tree.children), len(history)
     # Roughly the posterior's widths, which spares L-BFGS most of its steps.
     by_part, shared = (min(1, 8 / np.sqrt(count)) for count in (rows, rows * nodes))
     scale = np.ones(len(center))
@@ -45,7 +70,7 @@ def run_pilot(design: StructuralDesign, history: History, progress: Progress) ->
         scale[layout[name]] = by_part * width
     scale[layout["shared"]] = np.sqrt(shared) * 0.8
     scale[layout.entries(("common", "reversion", "own a"))] = 0.7
-    scale = np.minimum(scale, narrowing)
+    scale = np.minimum(scale, prior_of(design)[1])
     data = {**stan_data(design, history), **Whitening(center, scale).data()}
     with open_program(PROGRAM, progress) as program:
         found = program.optimum(data, rough=True)
