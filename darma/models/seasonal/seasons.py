@@ -122,7 +122,9 @@ class Seasons(Record):
     def sharp_effects(self, dates: Sequence[dt.date]) -> dict[SeasonName, dict[str, Floats]]:
         span, found = span_of(self.days_per_row), dict[SeasonName, dict[str, Floats]]()
         if self.period_ends:
-            found["period ends"] = period_ends(dates, span, self.weekdays, self.days_off)
+            found["period ends"] = period_ends(
+                dates, self.days_per_row, self.weekdays, self.days_off
+            )
             if span == "week":
                 found["holidays"] = christmas_weeks(dates)
         if self.days_off:

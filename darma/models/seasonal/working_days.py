@@ -20,10 +20,13 @@ def span_of(days_per_row: float) -> str | None:
 
 
 def period_ends(
-    dates: Sequence[dt.date], span: str | None, weekdays: Sequence[int], closed: Sequence[dt.date]
+    dates: Sequence[dt.date],
+    days_per_row: float,
+    weekdays: Sequence[int],
+    closed: Sequence[dt.date],
 ) -> dict[str, Floats]:
     """A week's date may be its first day or its last, so each has its terms."""
-    days, found = _days(dates), {}
+    days, span, found = _days(dates), span_of(days_per_row), {}
     months = days.astype("datetime64[M]")
     if span == "week":
         for side, first in _weeks(days).items():
@@ -41,7 +44,14 @@ def period_ends(
         for period, length in _PERIODS.items():
             found[f"{period}'s first working day"] = first & _ends(months - 1, length)
             found[f"{period}'s last working day"] = last & _ends(months, length)
-        found |= {"month's first day": days == start, "month's last day": days == end}
+        # The coefficients are learned one by one, so terms should seldom share a row.
+        if days_per_row == 1:
+            found |= {
+                "month's first day, if a day off": (days == start) & ~first,
+                "month's last day, if a day off": (days == end) & ~last,
+                "month's first working day, if later": first & (days != start),
+                "month's last working day, if sooner": last & (days != end),
+            }
     return {name: flags.astype(float) for name, flags in found.items()}
 
 
