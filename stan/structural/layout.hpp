@@ -109,7 +109,6 @@ struct Layout : darma::StructuralData {
   // How much each part's innovation counts in a row, given the rows before.
   void weigh_row(int t, double* recent, double* age) {
     double anchors = 1e-300, informative = 0;
-    for (int j = 0; j < J; ++j) anchors += (status[size_t(t) * J + j] >= 2) * reference[j];
     for (int j = 0; j < J; ++j) {
       const size_t cell = size_t(t) * J + j;
       const int kind = status[cell], i = j % LANES;
@@ -118,9 +117,10 @@ struct Layout : darma::StructuralData {
       part.trust[i] = 1 - rare / (recent[j] * recent[j] + rare + 1e-300);
       part.ordinary_weight[i] = scored * (rare_gain + (1 - rare_gain) * part.trust[i]);
       part.growth_gain[i] = growth_gain / ((age[j] += scored) + growth_rows);
-      part.reference[i] = scored * reference[j] / anchors;
+      anchors += part.reference[i] = scored * reference[j] * (part.trust[i] + 1e-3);
       recent[j] += ((kind == 1) + scored / 2) * ((kind != 2) * y[cell] / limit[t] - recent[j]);
     }
+    for (int p = 0; p < P; ++p) parts[size_t(t) * P + p].reference /= anchors;
     for (int m = 0; m < M; ++m) informative += sum(nodes[size_t(t) * M + m].informative);
     rows[t].per_informative = 1 / greater(informative, 1);
   }

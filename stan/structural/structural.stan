@@ -145,8 +145,9 @@ model {
     fast = rho * fast + kappa * score;
     slow += (kappa_slow + dynamic_precision * early_gain / (count + 3)) .* score;
 
-    // Measured from the steady parts, so that a volatile one does not shake them all.
-    vector[J] anchors = scored .* reference / fmax(dot_product(scored, reference), 1e-300);
+    // Measured from the steady parts, so that a volatile or a rare one does not shake them all.
+    vector[J] anchors = scored .* reference .* (trust[t] + 1e-3);
+    anchors /= fmax(sum(anchors), 1e-300);
     matrix[J, 3] news = diag_pre_multiply(scored, epsilon[1:J] - rep_matrix(anchors' * epsilon[1:J], J));
     vector[J] e = (rare_gain + (1 - rare_gain) * trust[t]) .* news[ : , 1];
     vector[J] e_bar = trust[t] .* news[ : , 2];

@@ -25,6 +25,7 @@ from darma.models.structural.predictive.plain import Dispersion, StructuralPredi
 LIKELY_JUMP = 0.7
 # The share of a horizon after which the volatility's unforeseen change has half its final variance.
 _HALF_UNFORESEEN = 0.6
+_LEAST_TRUST = 1e-3  # Where every part is rare, they are all measured from.
 _SOMETIMES = 0.1  # A part that is present on this share of paths has its seasons learned on all.
 
 
@@ -270,7 +271,7 @@ class StructuralFilter:
         innovation, bounded, level = surprise.ordinary, surprise.bounded, self.level
         trust, excess, growth, age = self._trust(), self.excess, self.growth, self.age
         if surprise.lasting is not None:
-            anchors = scored * np.array(design.reference)[:, None]
+            anchors = scored * np.array(design.reference)[:, None] * (trust + _LEAST_TRUST)
             anchors /= np.maximum(anchors.sum(axis=0), 1e-300)
             innovation, bounded, lasting = (
                 each - (anchors * each).sum(axis=0)
