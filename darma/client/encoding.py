@@ -70,7 +70,7 @@ def upload(data: Data | None, options: Mapping[str, object]) -> dict[str, Any]:
 
 def _days_off(frame: pd.DataFrame) -> list[str] | None:
     """The holidays of its index, which CSV has no place for. Later rows may be covariates alone."""
-    days = pd.DatetimeIndex(holidays_of(frame))
+    days = pd.DatetimeIndex(list(holidays_of(frame)))
     if days.empty or frame.empty:
         return None
     dates = pd.DatetimeIndex(frame.index).tz_localize(None)
