@@ -29,12 +29,13 @@ export function decimalsFor(shares, most = 3) {
   return Math.min(most, Math.max(2, Math.ceil(-Math.log10(smallest)) - 1));
 }
 
-// These two agree with darma/wording.py, and a test holds them to that.
+// `percent`, `chance` and `amount` agree with darma/wording.py, and a test holds them to that.
 export const chance = (p) => (p >= 0.9995 && p < 1 ? ">99.9%" : percent(p, 1));
 
-export function amount(value) {
-  return number(value, value ? Math.min(Math.max(4 - Math.floor(Math.log10(Math.abs(value))), 0), 10) : 0);
-}
+export const amountDecimals = (value) =>
+  value ? Math.min(Math.max(4 - Math.floor(Math.log10(Math.abs(value))), 0), 10) : 0;
+
+export const amount = (value) => number(value, amountDecimals(value));
 
 /** How a chart or a table writes its values. */
 export const SHARES = { scale: 100, unit: "%", format: percent };

@@ -35,19 +35,33 @@ export async function chanceLines({ request, chances }) {
   });
 }
 
-/** The limits at risk of these series. With `nameOf`, each row starts with its series. */
+/** A row for each limit at risk in these series. With `nameOf`, it starts with its series. */
 export async function riskTable(found, nameOf) {
   const rowsOf = async (series) => {
     const { name, limits_at_risk: risks, stress_tests: tests } = series;
     const textOf = await limitNamer(risks.map(({ standing }) => tests[standing]));
-    return risks.map((risk) => [
-      ...(nameOf ? [nameOf(series)] : []),
-      h("span.wrapped", link(`/series/${name}/stress-tests/${risk.run_id}`, textOf(risk))),
-      [risk.scenario, h("small", `of ${risk.standing}`)],
-      [h("b.flag", chance(risk.chance)), h("small", `alert above ${chance(risk.alert_above)}`)],
-      [risk.origin, h("small", `at risk since ${risk.since}`)],
-    ]);
+    const byLimit = Map.groupBy(risks, (risk) => JSON.stringify([risk.standing, textOf(risk)]));
+    return [...byLimit.values()].map((same) => {
+      const [{ standing, run_id: run, origin, alert_above: alert }] = same;
+      const line = (risk) =>
+        h(
+          "div",
+          h("b.flag", chance(risk.chance)),
+          ` ${risk.scenario}`,
+          risk.chance <= alert && h("span.note", " not yet clearly below"),
+        );
+      return [
+        ...(nameOf ? [nameOf(series)] : []),
+        h(
+          "span.wrapped",
+          link(`/series/${name}/stress-tests/${run}`, textOf(same[0])),
+          h("small", `In ${standing}, which alerts above ${chance(alert)}`),
+        ),
+        same.map(line),
+        [origin, h("small", `at risk since ${same.map(({ since }) => since).sort()[0]}`)],
+      ];
+    });
   };
-  const headings = [...(nameOf ? ["Series"] : []), "Limit", "Scenario", "Chance", "Data to"];
+  const headings = [...(nameOf ? ["Series"] : []), "Limit", "Chance", "Data to"];
   return listing("Limits at risk", headings, (await Promise.all(found.map(rowsOf))).flat());
 }

@@ -67,7 +67,7 @@ export function stressForm(series, request) {
     "a scenario",
     (entry, number) => scenarioRow(parts, drivers, horizon, entry ?? [`scenario ${number + 1}`, {}]),
     Object.entries(request.scenarios),
-    "div.box.scenario",
+    "div.framed.scenario",
   );
   const checkNames = () => {
     const names = [...scenarios.list.querySelectorAll("[name=scenario]")];

@@ -4,7 +4,7 @@ import { COLOURS, key } from "../charts/chart.js";
 import { BOUND, fanChart, fanLegend, fansByPart, INTERVALS, ofPart, spanText } from "../charts/fans.js";
 import { fewOrAll } from "../charts/parts.js";
 import { h, section, table } from "../dom.js";
-import { amount, chance, count, decimalsFor, measureOf, percent, signed } from "../format.js";
+import { amount, amountDecimals, chance, count, decimalsFor, measureOf, percent, signed } from "../format.js";
 import { recentRows } from "../shares.js";
 
 export function limitsTable(words, outlooks) {
@@ -71,7 +71,13 @@ export function outlookSections(run, words, outlook, history) {
         note,
         fansByPart(parts, past, usual.amounts ? fans : fans.slice(-1), true),
         h("p.note", `On ${last.date}.`),
-        fewOrAll(parts, sizeOf, atEnd("Amounts at the last step", last.amounts, usual.amounts, amount, amount)),
+        fewOrAll(
+          parts,
+          sizeOf,
+          atEnd("Amounts at the last step", last.amounts, usual.amounts, amount, (gap, of) =>
+            signed(gap, amountDecimals(of)),
+          ),
+        ),
       ),
   ];
 }
@@ -80,7 +86,7 @@ function lastStep(label, parts, { own, base, level, tail }, format, difference) 
   const columns = [
     base && ["Baseline", (part) => format(base.mean[part])],
     [base ? "Scenario" : "Mean", (part) => h("b", format(own.mean[part]))],
-    base && ["Difference", (part) => difference(own.mean[part] - base.mean[part])],
+    base && ["Difference", (part) => difference(own.mean[part] - base.mean[part], base.mean[part])],
     level && [`${level}% interval`, (part) => spanText(ofPart(own, part), level, format)],
     [`Mean of lowest ${Number((100 - 100 * tail).toFixed(6))}%`, (part) => format(own.expected_shortfall.lower[part])],
   ].filter(Boolean);

@@ -27,11 +27,11 @@ export const partMenu = (parts, chosen) => select([...new Set([...parts, chosen 
 
 export function limitList(parts, limits) {
   const row = (limit = {}) => {
-    const name = textInput(limit.name, { maxlength: 100, placeholder: "Optional" });
-    const { fields, read } = bounded(parts, limit, LIMIT_SIDES, [field("Name of the limit", name)], []);
+    const name = textInput(limit.name, { maxlength: 100, size: 14, placeholder: "Optional" });
+    const { fields, read } = bounded(parts, limit, LIMIT_SIDES, h("div.actions", field("Name of the limit", name)), []);
     return { fields, read: () => ({ name: name.value.trim() || null, ...read() }) };
   };
-  return rowList("a limit", row, limits, "div.box");
+  return rowList("a limit", row, limits, "div.framed");
 }
 
 export function conditionList(parts, conditions, horizon) {
@@ -40,10 +40,10 @@ export function conditionList(parts, conditions, horizon) {
     step.addEventListener("input", () => (date.value = ""));
     date.addEventListener("input", () => (step.value = ""));
     const when = [field("On step", step), field("Or on date", date)];
-    const { fields, read } = bounded(parts, condition, CONDITION_SIDES, [], when);
+    const { fields, read } = bounded(parts, condition, CONDITION_SIDES, h("h4", "A condition"), when);
     return { fields, read: () => ({ ...read(), step: numberIn(step), date: date.value || null }) };
   };
-  return rowList("a condition", row, conditions, "div.box");
+  return rowList("a condition", row, conditions, "div.framed");
 }
 
 function termList(label, noun, parts, names, weights) {
@@ -98,8 +98,8 @@ function bounded(parts, given, sides, before, after) {
   }
 
   const bounds = Object.values(sides).map((label, i) => field(label, inputs[i]));
-  const line = h("div.actions", field("As", measure), bounds, after);
-  const first = before.length > 0 && h("div.actions", before);
+  const line = (...fields) => h("div.actions", fields);
+  const fields = [before, top.element, line(field("As", measure)), bottom.element, line(bounds, after)];
   check();
-  return { fields: h("div", { oninput: check }, first, top.element, line, bottom.element), read };
+  return { fields: h("div.quantity", { oninput: check }, fields), read };
 }

@@ -82,9 +82,10 @@ function unhealthyTable(found) {
   const why = ({ warnings }) => {
     const first = warnings.find(({ code }) => !(code in said)) ?? warnings[0];
     if (!first) return "Its fit did not pass every check.";
+    const more = new Set(warnings.map(({ code }) => code)).size - 1;
     return [
       said[first.code] ?? forPeople(first.message),
-      warnings.length > 1 && h("small", `And ${warnings.length - 1} more.`),
+      more > 0 && h("small", `And ${count(more, "other warning")}.`),
     ];
   };
   const row = (series) => [seriesLink(series), badge(series.health), h("span.wrapped", why(series))];

@@ -130,7 +130,7 @@ function driverRow(name, parts, isUsed, spec) {
     return timing.value || given.length ? { timing: timing.value || null, signs: Object.fromEntries(given) } : null;
   };
   const element = h(
-    "div.box.line",
+    "div.framed.line",
     { role: "group", "aria-label": `Driver ${name}` },
     h("div.choices", h("label", box, "Use ", h("b", name), " as a driver")),
     h(
