@@ -19,7 +19,14 @@ from darma.schemas.simulation_results import (
 )
 from darma.spreadsheets import SUMMARY, Cell, Rows, SheetFormat, spreadsheet
 from darma.spreadsheets.cells import Row
-from darma.wording import PathRequest, backtest_tested, request_words, run_words, supposed_in
+from darma.wording import (
+    PathRequest,
+    backtest_tested,
+    limit_text,
+    request_words,
+    run_words,
+    supposed_in,
+)
 
 Result = Forecast | SimulationSummary | StressTestResult | BacktestResult
 _FIGURES = {
@@ -97,6 +104,8 @@ def _stress_summary(
 def _backtest_summary(result: BacktestResult) -> Iterator[Row]:
     yield ["Backtest", getattr(result, "series", None)]
     yield ["What was tested", backtest_tested(result)]
+    if request := getattr(result, "request", None):  # The service's backtests hold theirs.
+        yield from ([f"Limit {n}", limit_text(each)] for n, each in enumerate(request.limits, 1))
     yield ["What came out", result.verdict]
     yield from (["Warning", notice.message] for notice in result.warnings)
 

@@ -24,6 +24,7 @@ NONE = "–"
 PathRequest = SimulationRequest | StressTestRequest
 _ANY_FLOAT = Context(prec=700, rounding=ROUND_HALF_UP)
 _MOST_SCENARIOS_NAMED = 3
+_AS_USUAL = "The model goes on from the newest row, with any drivers as the data have them."
 _AFTERWARDS = {
     "lasting": ", and stays that much off its baseline",
     "once": ", for that step only",
@@ -100,7 +101,7 @@ def as_typed(value: float) -> str:
 
 def request_words(request: PathRequest, persistence: Persistence | None = None) -> RequestWords:
     """`persistence` is that of shocks which name none, if it is known."""
-    usual = list(_given(request)) or ["Nothing is supposed: the model goes on from the newest row."]
+    usual = list(_given(request)) or [_AS_USUAL]
     if isinstance(request, StressTestRequest):
         scenarios = request.scenarios
     else:
@@ -261,9 +262,9 @@ def _breach(limit: Limit, number: int, outlooks: Sequence[tuple[str, Outlook]]) 
         label, worst = max(others, key=lambda pair: pair[1].by_step[-1])
         found = [f"at most {chance(worst.by_step[-1])} in a scenario, “{label}”"]
     *first, last = f"{chance(baseline.by_step[-1])} in the baseline", *found
-    now = "" if baseline.now is None else f" It is now {measured(baseline.now, limit)}."
+    now = "" if baseline.now is None else f" (now {measured(baseline.now, limit)})"
     listed = f"{', '.join(first)} and {last}" if first else last
-    return f"{limit_text(limit)}.{now} The chance of a breach at any step is {listed}."
+    return f"{limit_text(limit)}{now}. The chance of a breach at any step is {listed}."
 
 
 def _largest_move(label: str, outlook: Outlook, baseline: Outlook) -> str:

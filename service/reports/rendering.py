@@ -35,7 +35,7 @@ def _number(value: float | None, form: str = ",.0f") -> str:
 
 def _loss(value: float | None) -> str:
     """Three digits, or a whole number."""
-    return _number(value, ",.0f" if value and abs(value) >= 100 else ".3g")
+    return _number(value, ",.0f" if value and abs(value) >= 100 else "#.3g").removesuffix(".")
 
 
 def _misses(misses: TailMisses | None) -> str:
@@ -77,7 +77,7 @@ def _environment() -> jinja2.Environment:
         chance=wording.chance,
         amount=wording.amount,
         measured=wording.measured,
-        as_typed=wording.as_typed,
+        limit_text=wording.limit_text,
         loss=_loss,
         misses=_misses,
         shares_of=lambda rows, parts: [

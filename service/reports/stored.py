@@ -1,5 +1,7 @@
 """Gathering what a report says about a stored fit or backtest."""
 
+import re
+
 from darma.errors import InputError
 from darma.forecasting import forecast_from
 from darma.models.registry import description_of, resolve
@@ -31,7 +33,12 @@ def fit_report(backend: Backend, fit_id: str) -> str:
         backend.cache.put(key, in_sample, in_sample.bytes_held)
     fitted = {name.partition("[")[0] for name in fit.draws.names}
     description = description_of(fit.spec)
-    priors = [prior for prior in description.priors if prior.parameter in fitted]
+    # Some are no columns of the draws, but the others are defined by them.
+    definitions = " ".join(
+        each.definition for each in description.priors if each.parameter in fitted
+    )
+    needed = fitted | set(re.findall(r"\w+", definitions))
+    priors = [prior for prior in description.priors if prior.parameter in needed]
     try:
         forecast = forecast_from(fit)
         step, no_forecast, components = forecast.steps[0], None, tables.components(forecast)

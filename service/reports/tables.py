@@ -17,7 +17,7 @@ from darma.schemas.results import Forecast, ParameterSummary
 from darma.scoring.totals import HEADLINE_LEVEL, at_step, share_misses
 
 _PIT_BINS = 10
-_MOST_PARAMETERS, _MOST_LISTED = 120, 200
+_MOST_PARAMETERS, _MOST_LISTED = 120, 40
 
 
 class PartData(NamedTuple):

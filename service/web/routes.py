@@ -5,6 +5,7 @@ from pathlib import Path
 from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
+from darma.engine.approximation import LEAST_POWER
 from darma.fitting.diagnostics import GOOD_ESS, GOOD_RHAT
 from service.http.problems import not_found
 
@@ -36,7 +37,7 @@ async def api_page(request: Request) -> Response:
 @router.get("/static/thresholds.js")
 async def thresholds() -> Response:
     """The diagnostics' own limits, so that the page cannot disagree with them."""
-    module = f"export const GOOD_RHAT = {GOOD_RHAT}, GOOD_ESS = {GOOD_ESS};\n"
+    module = f"export const {GOOD_RHAT=}, {GOOD_ESS=}, {LEAST_POWER=};\n"
     return _guarded(Response(module, media_type="text/javascript"), _POLICY)
 
 

@@ -30,8 +30,8 @@ def test_the_report_gives_each_quantity_and_the_far_misses_by_step(app):
         app.client.get(f"{path}/report").text,
     )
 
-    assert "paper: limit &lt;b&gt;cover" in report
-    assert f"<td>{last['limits'][0]['loss']:.3g}</td>" in report
+    assert "paper: &lt;b&gt;cover: the ratio of (cash + 0.85 × securities) to loans" in report
+    assert f"<td>{last['limits'][0]['loss']:#.3g}</td>" in report
     for misses in (last["misses_99"], last["total"]["misses_99"]):
         assert (
             f"{misses['below'] + misses['above']} of {misses['of']} ({misses['rate']:.1%})"

@@ -68,7 +68,8 @@ def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
     assert bool(left_out) == (preset == "tree")
     assert all(f"{count} of {name}" in report.text for name, count in left_out.items())
     described = {row[0] for row in report.tables["Priors"][1:]}
-    assert {name.partition("[")[0].removeprefix("total_") for name in means} == described
+    drawn = {name.partition("[")[0].removeprefix("total_") for name in means}
+    assert described == drawn | ({"gain"} if preset == "tree" else set())  # Others rest on it.
 
     stored = load_fit(service.backend, fit["id"])
     history = stored.history

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.darma.reading.test_judging import balance_sheet
 from tests.harness.browser import rows_of, watched_page
 from tests.harness.requests import ENDLESS_SAMPLER, history_csv
 from tests.service.series.helpers import frame
@@ -62,6 +63,19 @@ def test_a_refused_layout_shows_its_grid_and_takes_a_block_of_cells(refused_page
     field(page, "Block of cells").fill("A1:C11")
     page.keyboard.press("Tab")
     expect(page.get_by_text("10 rows of 2 parts")).to_be_visible()
+
+
+def test_codes_are_described_and_a_fix_of_the_parts_stays(refused_page):
+    page = refused_page
+    choose_file(page, balance_sheet())
+    expect(page.get_by_label("Role of B1002N").locator("..")).to_contain_text("Loans, all banks")
+    page.get_by_role("alert").get_by_role("button", name="Parts:").click()
+    expect(page.get_by_text("30 rows of 2 parts")).to_be_visible()
+    with page.expect_response("**/v1/previews?*") as preview:
+        field(page, "Encoding").fill("utf-8")
+        page.keyboard.press("Tab")
+    options = preview.value.json()["options"]
+    assert (options["parts"], options["total"]) == (["B1001N", "B1002N"], "B1000N")
 
 
 def test_a_result_goes_when_its_preset_is_changed(page):

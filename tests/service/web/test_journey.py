@@ -48,7 +48,7 @@ def forecast_the_files(page, api):
     stack = drawn_chart(page, "Shares over time, stacked")
     assert_shows(stack.locator("figcaption").inner_text(), *h8().shares[-1])
 
-    page.get_by_label("Sampling").select_option(label="Quick look: fewer draws")
+    page.get_by_label("Sampling").select_option(label="Quick look: approximate")
     button(page, "Forecast").click()
     rows = rows_of(page, "Next step")
     fit_id = page.get_by_role("region", name="Diagnostics").locator(".note code").inner_text()
@@ -62,11 +62,9 @@ def forecast_the_files(page, api):
         assert last["date"] in caption
         ends = [last["quantiles"][p][part] for p in ("0.025", "0.975")]
         assert_shows(caption, last["mean"][part], *ends)
-    rhat = page.get_by_role("definition").filter(has_text="R-hat").inner_text().splitlines()[0]
-    assert_shows(rhat, forecast["diagnostics"]["rhat_max"], scale=1)
-    diagnostics = page.get_by_role("region", name="Diagnostics")
-    expect(diagnostics).to_contain_text(f"Up to {GOOD_RHAT} is good")
-    expect(diagnostics).to_contain_text(f"{GOOD_ESS} or more is good")
+    power = page.get_by_role("definition").filter(has_text="Power").inner_text().splitlines()[0]
+    assert_shows(power, forecast["diagnostics"]["importance"]["power"], scale=1)
+    assert "It is a quick look" in downloaded(page, "Download validation report")
     assert_fits_a_phone(page)
     return fit_id
 
@@ -77,8 +75,13 @@ def save_as_series(page, api, quick_fit_id):
     expect(page.get_by_role("heading", name=NAME)).to_be_focused()
     assert list(rows_of(page, "Next step")) == PARTS
     fit_id = api(f"/v1/series/{NAME}")["fit"]["id"]
-    draws = [api(f"/v1/fits/{each}")["sampler"]["draws"] for each in (quick_fit_id, fit_id)]
-    assert draws == [300, 1000]
+    quick, full = (api(f"/v1/fits/{each}")["diagnostics"] for each in (quick_fit_id, fit_id))
+    assert (quick["method"], full["method"]) == ("approximate", "nuts")
+    rhat = page.get_by_role("definition").filter(has_text="R-hat").inner_text().splitlines()[0]
+    assert_shows(rhat, full["rhat_max"], scale=1)
+    diagnostics = page.get_by_role("region", name="Diagnostics")
+    expect(diagnostics).to_contain_text(f"Up to {GOOD_RHAT} is good")
+    expect(diagnostics).to_contain_text(f"{GOOD_ESS} or more is good")
     assert fit_id in downloaded(page, "Download validation report")
 
 

@@ -44,10 +44,17 @@ def test_a_panel_is_uploaded_refitted_read_and_downloaded(user, service):
     assert set(pd.read_csv(io.StringIO(downloaded(page, "Download CSV"))).unit) == set(UNITS)
     assert_fits_a_phone(page)
 
+    user.follow("Settings")
+    user.enter("Waits for approval", "Every fit")
+    user.press("Save oversight")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    user.follow("Back to the panel")
     with page.expect_response(f"**/panels/{name}/fits") as refit:
         user.press("Refit now")
     assert service.finished(refit.value.json()["id"])["status"] == "succeeded"
-    expect(page.get_by_role("progressbar")).to_have_count(0)
+    user.enter("Reason", "Sound.")
+    user.press("Approve them all")
+    expect(page.get_by_text("The fits are approved.")).to_be_visible()
     assert list(rows_of(page, "Units")) == UNITS
     user.enter("Search by name", "m&t")
     expect(page.get_by_role("table", name="Units").get_by_role("link")).to_have_text(["M&T"])

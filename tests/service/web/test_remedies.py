@@ -10,10 +10,12 @@ from tests.harness.requests import history_json
 from tests.planted import planted
 from tests.service.series.helpers import codes, frame
 from tests.service.web.helpers import (
+    Mouse,
     api,
     assert_fits_a_phone,
     assert_shows,
     drawn_chart,
+    field,
     file_of,
     shown_run,
     store,
@@ -129,7 +131,7 @@ def test_drivers_holidays_and_events_are_set_and_amounts_and_effects_seen(user, 
     surprising = (rows[-1:] * [1.5, 1, 1, 1]).set_axis(["2025-01-31"]).rename_axis("date")
     api(service, f"{path}/observations?covariates=rate", "POST", content=surprising.to_csv())
     page.reload()
-    user.press("Mark an event…")
+    user.press(warning(page, "surprising_row").get_by_role("button", name="Mark an event…"))
     user.enter("Kind", "A level shift: it stays")
     user.press("Mark the event")
     expect(page.get_by_text("2025-01-31 is marked as an event.")).to_be_visible()
@@ -144,4 +146,38 @@ def test_drivers_holidays_and_events_are_set_and_amounts_and_effects_seen(user, 
     request = shown_run(page, service)["request"]
     assert request["scenarios"]["stress"]["future_covariates"] == {"rate": [5, *[6] * 11]}
     expect(page.get_by_text("The driver rate is 5 on step 1; 6 on steps 2 to 12.")).to_be_visible()
+    service.client.delete(f"/v1{path}").raise_for_status()
+
+
+def test_parts_are_changed_and_a_fit_is_turned_down_and_then_served(page, service):
+    user, path = Mouse(page), "/series/web-overseen"
+    served = store(service, "web-overseen")["fit"]["id"]
+    page.goto(f"/#{path}/settings")
+    user.enter("Waits for approval", "Every fit")
+    user.press("Save oversight")
+    expect(page.get_by_text("Saved.")).to_be_visible()
+    api(service, path, "PATCH", json={"seed": 2})
+    service.finished(api(service, f"{path}/fits", "POST")["id"])
+    waiting = api(service, path)["pending_fit"]["id"]
+    user.follow("Fits")
+    page.get_by_text("Turn it down").click()
+    user.enter("Reason", "Not yet.")
+    user.press("Keep the served fit")
+    expect(page.get_by_text("The waiting fit is turned down.")).to_be_visible()
+    assert api(service, path)["fit"]["id"] == served
+    user.press("Serve…")
+    user.enter("Reason", "After all.")
+    user.press("Approve this fit")
+    expect(page.get_by_role("table", name="Servings")).to_contain_text(waiting)
+
+    user.follow("Data")
+    for fields, action, parts in (
+        ({"New name": "reserves"}, "Rename the part", ["reserves", "securities", "loans", "other"]),
+        ({"Into": "liquid"}, "Merge the parts", ["liquid", "loans", "other"]),
+        ({"Drop from the total": "other"}, "Drop the part", ["liquid", "loans"]),
+    ):
+        for label, text in fields.items():
+            user.enter(label, text)
+        user.press(action)
+        expect(field(page, "Rename").get_by_role("option")).to_have_text(parts)
     service.client.delete(f"/v1{path}").raise_for_status()

@@ -42,9 +42,9 @@ def test_the_first_screen_shows_what_needs_attention_and_leads_to_approving_a_fi
     service.finished(api(service, f"/series/{name}/fits", "POST")["id"])
     series = until(lambda: (state := api(service, f"/series/{name}"))["limits_at_risk"] and state)
     page.goto("/")
-    limit, scenario, chance, _ = rows_of(page, "Limits at risk")[name]
-    assert (limit, scenario) == ("floor: the share of cash below 90%", "baselineof liquidity")
-    assert chance.startswith("100.0%")
+    limit, chance, _ = rows_of(page, "Limits at risk")[name]
+    assert limit == "floor: the share of cash below 90%In liquidity, which alerts above 5.0%"
+    assert chance == "100.0% baseline"
     assert rows_of(page, "Unhealthy series")[name][0] == "Warning"
     assert name in rows_of(page, "Waiting fits")
     assert_fits_a_phone(page)

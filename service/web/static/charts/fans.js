@@ -28,7 +28,10 @@ export const ofPart = ({ mean, quantiles }, part) => ({
   quantiles: Object.fromEntries(Object.entries(quantiles).map(([p, values]) => [p, values[part]])),
 });
 
-export const spanText = ({ quantiles }, level, format) => INTERVALS[level].map((p) => format(quantiles[p])).join(" – ");
+export function spanText({ quantiles }, level, format) {
+  const ends = INTERVALS[level].map((p) => format(quantiles[p]));
+  return ends.join(/^[+−]/.test(ends[0]) ? " to " : " – "); // A dash beside a sign would be misread.
+}
 
 /**
  * `past` is { dates, values }. `outlooks` are { label, steps, colour, dash, levels }, all for the same dates,

@@ -63,7 +63,11 @@ function ofDriver({ parts, origin, change, covariates }, name) {
       `after ${count(last.step, "step")}, on ${last.date}:`,
     ),
     fewOrAll(parts, sizeOf, (shown) => table("Effects", [...headings, "The history"], rows(shown), [headings.length])),
-    h("p.note", "On each part’s share, in percentage points:"),
+    h(
+      "p.note",
+      "The last column is of a part’s share, or of the total. Where the history cannot tell, the interval rests " +
+        "on the model’s form and on any signs that were given. The charts are of shares, in percentage points.",
+    ),
     fanLegend(outlooks, { past: null }),
     panels(parts, sizeOf, (part) => fan(`Effect on ${part}`, (step) => ofPart(step.shares, part), POINTS)),
     last.total &&

@@ -4,7 +4,7 @@ import { download } from "../api.js";
 import { facts, h, section, table } from "../dom.js";
 import { amount, chance, count, decimalsFor, number, percent, signed } from "../format.js";
 import { recentRows } from "../shares.js";
-import { GOOD_ESS, GOOD_RHAT } from "../thresholds.js";
+import { GOOD_ESS, GOOD_RHAT, LEAST_POWER } from "../thresholds.js";
 import { COLOURS } from "../charts/chart.js";
 import { fansByPart, intervalOf, intervalText, ofPart, spanText } from "../charts/fans.js";
 import { fewOrAll } from "../charts/parts.js";
@@ -77,6 +77,7 @@ function nextAmounts(parts, step, past) {
 
 function diagnosticsSection({ diagnostics, warnings: notices, selection, model, pooling, fit_id: id }) {
   const [label, sentence] = VERDICTS[diagnostics.status];
+  const { importance } = diagnostics;
   const sampled = diagnostics.ess_bulk_min !== null;
   const outcome = h("div");
   const explained = (value, meaning) => [value, h("small", meaning)];
@@ -88,13 +89,27 @@ function diagnosticsSection({ diagnostics, warnings: notices, selection, model, 
       "p",
       badge(diagnostics.status, label),
       " ",
-      sampled ? sentence : "This model is estimated directly, with no sampler to check.",
+      sampled || importance ? sentence : "This model is estimated directly, with no sampler to check.",
     ),
     diagnostics.retried && h("p", "A first run did not pass, so it was run again with stricter settings."),
     selection && h("p", `The preset auto chose ${model.preset}. ${selection.reason}`),
-    diagnostics.method === "approximate" && h("p", "It is a quick look: its draws come from an approximation."),
+    importance && h("p", "It is a quick look: its draws come from an approximation, and not from the sampler."),
     pooling && h("p", `It rests ${percent(pooling.borrowed, 0)} on the other units of its panel.`),
     warnings([...diagnostics.problems, ...notices]),
+    importance &&
+      facts([
+        [
+          "Is the approximation close?",
+          explained(
+            `Power ${number(importance.power, 2)}`,
+            `1 is exact. Under ${LEAST_POWER}, the sampler takes over.`,
+          ),
+        ],
+        [
+          "Are there enough draws?",
+          explained(`${number(importance.effective_draws)} effective`, "A full fit gives more."),
+        ],
+      ]),
     sampled &&
       facts([
         [

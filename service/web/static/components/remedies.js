@@ -32,12 +32,24 @@ export function forPeople(message) {
   return prose(sentences.filter((each, i) => !i || !/ \/v1\/|`max_data_age_days`/.test(each)).join(" "));
 }
 
-/** Limits at risk are left to their own table. */
-export function remediedWarnings(series, reload, signal) {
-  return series.warnings
+/** A forecast's or a run's warnings have no fixed list, and go by the option that they name. */
+function byOption({ message }) {
+  if (message.includes("`model.events`")) return ["event", "removal"];
+  return /`model\.(holidays|drivers|zeros)`/.test(message) ? ["settings"] : null;
+}
+
+export const hasRemedy = (notice) => byOption(notice) !== null;
+
+/** By default the series' own. Limits at risk are left to their table. */
+export function remediedWarnings(series, reload, signal, notices = series.warnings) {
+  const remediesOf = (notice) => REMEDIES[notice.code] ?? byOption(notice) ?? OTHERWISE;
+  const confirmable = series.warnings.filter((each) =>
+    remediesOf(each).some((name) => ["confirm", "columns"].includes(name)),
+  );
+  return notices
     .filter(({ code }) => code !== "limit_at_risk")
-    .map(({ code, message }) => {
-      const outcome = h("div");
+    .map((notice) => {
+      const [{ code, message }, outcome] = [notice, h("div")];
       const controls = controlsFor(series, message.match(/\d{4}-\d\d-\d\d/)?.[0], outcome, reload, signal);
       return h(
         "div.notice.warning",
@@ -45,7 +57,10 @@ export function remediedWarnings(series, reload, signal) {
         h("p", forPeople(message)),
         h(
           "div.actions",
-          (REMEDIES[code] ?? OTHERWISE).map((remedy) => controls[remedy]()),
+          remediesOf(notice).map((remedy) => controls[remedy]()),
+          confirmable.length > 1 &&
+            confirmable.includes(notice) &&
+            h("span.note", "To confirm, or to leave out, settles every doubted row and new column."),
         ),
         outcome,
       );

@@ -30,7 +30,7 @@ export async function chanceLines({ request, chances }) {
   const [textOf, size] = [await limitNamer([request]), request.limits.length];
   return chances.slice(0, size).map((first, number) => {
     const own = chances.filter((_, i) => i % size === number);
-    const figures = own.map((each, i) => [i > 0 && " · ", `${each.scenario} `, h("b", chance(each.chance))]);
+    const figures = own.map((each) => h("span.paired", `${each.scenario} `, h("b", chance(each.chance))));
     return h("span.wrapped", h("small", textOf(first)), figures);
   });
 }

@@ -19,7 +19,7 @@ export function stressTestsView(signal, name) {
     const failures = series.warnings.filter(({ code }) => code === "stress_test_failed");
     const runs = runsSection(name, signal);
     return [
-      remediedWarnings({ ...series, warnings: failures }, reload, signal),
+      remediedWarnings(series, reload, signal, failures),
       h("div.actions", h("a.button.primary", { href: `#/series/${name}/stress-tests/new` }, "New stress test")),
       Object.keys(series.stress_tests).length > 0 && standingSection(series, reload, runs.refresh, signal),
       runs.element,
@@ -104,10 +104,10 @@ function runsSection(name, signal) {
   const render = async (runs) =>
     runs.length
       ? [
-          listing("Runs", ["Run", "Data to", "Chance of a breach", ""], await Promise.all(runs.map(row))),
+          listing("Runs", ["Run", "Data to", "Chances", ""], await Promise.all(runs.map(row))),
           h("div.actions", compare),
         ]
       : empty("None yet.");
   const refresh = () => paged("runs", `${seriesPath(name)}/stress-tests`, { signal, limit: 20, place }, render);
-  return { element: section("Runs", null, refresh(), outcome), refresh };
+  return { element: section("Runs", "Each with its chances of a breach at any step.", refresh(), outcome), refresh };
 }

@@ -3,6 +3,7 @@
 import { download, get, seriesPath } from "../api.js";
 import { actionButton, actionForm, chooser, field, select, sheetButtons } from "../components/forms.js";
 import { storedResult } from "../components/jobs.js";
+import { hasRemedy, remediedWarnings } from "../components/remedies.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, load, warnings } from "../components/states.js";
 import { bullets, h, link, linkButton, section } from "../dom.js";
@@ -13,7 +14,7 @@ import { limitsTable, outlookSections } from "./outcome.js";
 import { draftOf, runAndOpen, standingFields } from "./starting.js";
 
 export function stressTestView(signal, name, id) {
-  return seriesFrame(signal, name, "Stress tests", ({ series }) => {
+  return seriesFrame(signal, name, "Stress tests", ({ series, reload }) => {
     const place = h("div");
     const again = draftOf(id)
       ? linkButton(`/series/${name}/stress-tests/${id}/copy`, "Back to the form")
@@ -36,6 +37,7 @@ export function stressTestView(signal, name, id) {
             "p.notice",
             `This run used version ${run.version} of the data, and the series now has version ${series.version}.`,
           ),
+        remediedWarnings(series, reload, signal, run.warnings.filter(hasRemedy)),
         outcomeSection(run, words, outlooks, signal),
         supposedSection("What was supposed", words),
         chooser("Scenario in detail", [...choices.slice(1), choices[0]], (i) =>
@@ -73,7 +75,7 @@ function outcomeSection(run, words, outlooks, signal) {
     "Outcome",
     words.tested,
     bullets(words.findings),
-    warnings(run.warnings),
+    warnings(run.warnings.filter((each) => !hasRemedy(each))),
     words.limits.length > 0 && limitsTable(words, outlooks),
     h(
       "div.actions",

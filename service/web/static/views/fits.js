@@ -13,6 +13,8 @@ import { h, listing, prose, section, table } from "../dom.js";
 import { moment, NONE, number, percent } from "../format.js";
 import { seriesHorizon } from "../shares.js";
 
+const WRITTEN_BY_DARMA = ["pooled", "holiday_dates"];
+
 const checks = ({ status }) => badge(status, VERDICTS[status][0]);
 
 export function fitsView(signal, name) {
@@ -74,7 +76,9 @@ function caseSection({ name, data }, { candidate, served, obstacle }, reload) {
             .replace(/[,:]/g, "$& ") || "none",
     );
   const differs = (option) =>
-    served && option !== "pooled" && new Set(offers.map(({ fit }) => JSON.stringify(fit.model[option]))).size > 1;
+    served &&
+    !WRITTEN_BY_DARMA.includes(option) &&
+    new Set(offers.map(({ fit }) => JSON.stringify(fit.model[option]))).size > 1;
   const lines = [
     line("Fitted", (fit) => `${moment(fit.created_at)}, on version ${fit.version}`),
     line("Checks", checks),
@@ -99,7 +103,7 @@ function caseSection({ name, data }, { candidate, served, obstacle }, reload) {
   return section(
     candidate.fit.waiting ? "A fit waits for approval" : "Serve an earlier fit",
     "Options of the model are listed where they differ.",
-    table("The two fits", ["", ...headings], lines, [1, 2]),
+    h("div.two-fits", table("The two fits", ["", ...headings], lines, [1, 2])),
     warnings([
       ...candidate.fit.diagnostics.problems,
       ...offers.filter(({ error }) => error).map(({ error }) => ({ message: error.detail })),

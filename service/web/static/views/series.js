@@ -8,7 +8,7 @@ import { forecastSections } from "../components/forecast.js";
 import { actionButton, field, horizonInput, select } from "../components/forms.js";
 import { pause } from "../components/jobs.js";
 import { addRowsButton, followRefit, refitButton } from "../components/mending.js";
-import { remediedWarnings } from "../components/remedies.js";
+import { hasRemedy, remediedWarnings } from "../components/remedies.js";
 import { seriesFrame } from "../components/series-frame.js";
 import { empty, load } from "../components/states.js";
 import { facts, fill, h, linkButton, section, table } from "../dom.js";
@@ -59,8 +59,13 @@ function forecastPart(series, history, reload, signal) {
         const fixes = h("button", { type: "button", onclick: () => reload() }, "Show the newer forecast");
         throw Object.assign(new ApiError({ detail }), { fixes });
       };
-      const warnings = answer.warnings.filter(({ code }) => !series.warnings.some((shown) => shown.code === code));
-      return [staleness(answer.staleness), forecastSections({ ...answer, warnings }, history, { path, query, check })];
+      const own = answer.warnings.filter(({ code }) => !series.warnings.some((shown) => shown.code === code));
+      const warnings = own.filter((each) => !hasRemedy(each));
+      return [
+        staleness(answer.staleness),
+        remediedWarnings(series, reload, signal, own.filter(hasRemedy)),
+        forecastSections({ ...answer, warnings }, history, { path, query, check }),
+      ];
     });
   const onchange = () => horizon.reportValidity() && show();
   return [h("div.actions", { onchange }, field("Steps ahead", horizon), field("Show", measure)), show()];

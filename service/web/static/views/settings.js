@@ -21,6 +21,11 @@ const APPROVALS = [
   ["model", "A fit of another model"],
   ["always", "Every fit"],
 ];
+const ZEROS = [
+  ["auto", "Inferred"],
+  ["real", "Real"],
+  ["missing", "Missing"],
+];
 const TIMINGS = [
   ["", "Inferred"],
   ["gradual", "Gradual"],
@@ -85,6 +90,7 @@ function modelSection({ model }, parts, covariates, form) {
     () => (revision.value = preset.value === model.preset ? (model.revision ?? "") : ""),
   );
   const holidays = textInput([model.holidays ?? []].flat().join(" "), { placeholder: "US, CH-ZH, NYSE, or dates" });
+  const zeros = select(ZEROS, model.zeros);
   const used = model.mean_covariates ?? covariates.filter((name) => !model.precision_covariates?.includes(name));
   const drivers = covariates.map((name) => driverRow(name, parts, used.includes(name), own(model.drivers, name)));
   const changes = (saved) => {
@@ -98,6 +104,7 @@ function modelSection({ model }, parts, covariates, form) {
         ...(preset.value !== saved.model.preset && { preset: preset.value }),
         ...(revision.value && { revision: revision.valueAsNumber }),
         holidays: /^\d/.test(text) ? text.split(/[\s,]+/) : text || null,
+        ...(zeros.value !== (saved.model.zeros ?? "auto") && { zeros: zeros.value === "auto" ? null : zeros.value }),
         ...(!isDefault && { mean_covariates: names }),
         drivers: specs.length ? replacing(saved.model.drivers, Object.fromEntries(specs)) : null,
       },
@@ -108,10 +115,11 @@ function modelSection({ model }, parts, covariates, form) {
     field("Preset", preset),
     field("Revision", revision),
     field("Holidays", holidays),
+    field("Zeros are", zeros),
   );
   return section(
     "Model",
-    "Holidays and drivers’ signs need revision 3. A driver is a column that was read as a covariate.",
+    "Holidays, zeros and drivers’ signs need revision 3. A driver is a column that was read as a covariate.",
     form(
       "Save model",
       [first, drivers.map(({ element }) => element)],

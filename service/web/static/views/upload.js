@@ -23,7 +23,7 @@ import { historyOf, usualHorizon } from "../shares.js";
 
 const SAMPLERS = [
   ["{}", "Full"],
-  [JSON.stringify({ chains: 2, draws: 300, retry: false }), "Quick look: fewer draws"],
+  [JSON.stringify({ method: "approximate" }), "Quick look: approximate"],
 ];
 
 /** With `replaced`, the files take the place of that series' rows. */
