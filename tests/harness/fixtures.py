@@ -44,12 +44,17 @@ def service(tmp_path_factory, new_storage):
 
 
 @pytest.fixture
-def start(tmp_path_factory, new_storage):
+def start(tmp_path_factory, new_storage, request):
     """`start(App, DARMA_MAX_ROWS=10)` gives this test an App, Service or Deployment of its own."""
+
+    def started(kind, *arguments, **env):
+        storage = new_storage()
+        if url := storage.get("DARMA_DATABASE_URL"):
+            stack.callback(request.getfixturevalue("postgres").drop, url)
+        return stack.enter_context(kind(tmp_path_factory.mktemp("own"), storage | env, *arguments))
+
     with ExitStack() as stack:
-        yield lambda kind, *arguments, **env: stack.enter_context(
-            kind(tmp_path_factory.mktemp("own"), new_storage() | env, *arguments)
-        )
+        yield started
 
 
 @pytest.fixture

@@ -39,6 +39,7 @@ class Postgres:
         initdb = [programs / "initdb", data, "--username=darma", "--auth=trust", "--no-sync"]
         subprocess.run([*initdb, "--encoding=UTF8"], check=True, capture_output=True, **owner)
         server = [programs / "postgres", "-D", data, "-h", "127.0.0.1", "-p", self.port, "-k", ""]
+        server += ["-F"]  # No fsync: only the server ever crashes here, and never the machine.
         self._process = Process(server, {}, self._folder / "log", **owner)
         until(self._answers)
 
@@ -50,6 +51,11 @@ class Postgres:
         with psycopg.connect(self.url(), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return {"DARMA_DATABASE_URL": self.url(name)}
+
+    def drop(self, url):
+        """At once, since its hundreds of files are slow to remove once they are on the disk."""
+        with psycopg.connect(self.url(), autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
 
     def crash(self):
         self._process.popen.send_signal(signal.SIGQUIT)
