@@ -1,7 +1,8 @@
 """Chromium on a service's pages, watched for errors and for requests to other hosts."""
 
 import shutil
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from functools import cache
 
 from playwright.sync_api import expect, sync_playwright
 
@@ -16,6 +17,13 @@ _OFFLINE = [
     "--no-proxy-server",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# Without a GPU, drawing and the window's own toolbar would cost more than the pages do.
+_LEAN = [
+    "--disable-gpu",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIOmniboxFullPopup,"
+    "InitialWebUI,WebUIReloadButton,PreloadTopChromeWebUI,Translate,MediaRouter,OptimizationHints",
+    "--disable-smooth-scrolling",
+]
 _PATIENCE_MS = 90_000  # It only keeps a failure from hanging.
 
 
@@ -23,9 +31,21 @@ _PATIENCE_MS = 90_000  # It only keeps a failure from hanging.
 def chromium():
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE + _LEAN)
         yield browser
+        _window.cache_clear()
         browser.close()
+
+
+@cache
+def _window(browser, url):
+    """A tab is far cheaper than a window, and the page keeps nothing that outlives its tab."""
+    context = browser.new_context(
+        base_url=url, locale="en-US", timezone_id="UTC", reduced_motion="reduce"
+    )
+    context.set_default_timeout(_PATIENCE_MS)
+    context.new_page()  # It would close with its last tab.
+    return context
 
 
 @contextmanager
@@ -35,12 +55,9 @@ def watched_page(browser, url, *, refusals=(), width=1280):
     Chromium logs each refused request, so a test names the statuses that it provokes.
     """
     errors, requests = [], []
-    viewport = {"width": width, "height": 900}
-    place = {"locale": "en-US", "timezone_id": "UTC"}
-    with browser.new_context(base_url=url, viewport=viewport, **place) as context:
-        context.set_default_timeout(_PATIENCE_MS)
-        context.on("request", lambda request: requests.append(request.url))
-        page = context.new_page()
+    with closing(_window(browser, url).new_page()) as page:
+        page.set_viewport_size({"width": width, "height": 900})
+        page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error.stack or str(error)))
         try:

@@ -59,17 +59,20 @@ def store(service, name, *, fitted=True, **fields):
     return service.client.get(f"/v1/series/{name}").json()
 
 
-# Zero once it has the focus, and else negative if it lies behind.
-_SIDE = """element => element === document.activeElement ? 0
+# Zero once it has the focus, 2 if it has been replaced, and else negative if it lies behind.
+_SIDE = """element => element === document.activeElement ? 0 : !element.isConnected ? 2
     : element.compareDocumentPosition(document.activeElement) === Node.DOCUMENT_POSITION_FOLLOWING
     ? -1 : 1"""
 
 
 def tab_to(page, target):
+    element = target.element_handle()  # Finding it anew after each key would be slow.
     for _ in range(300):
-        if not (side := target.evaluate(_SIDE)):
+        if not (side := element.evaluate(_SIDE)):
             return
         page.keyboard.press("Tab" if side > 0 else "Shift+Tab")
+        if side == 2:
+            element = target.element_handle()
     pytest.fail(f"Tab never reaches {target}")
 
 

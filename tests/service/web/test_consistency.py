@@ -1,6 +1,7 @@
 """What is on the screen is what is read, saved and downloaded, and it stands under its own name."""
 
 import io
+from urllib.parse import parse_qs, urlsplit
 
 import pandas as pd
 import pytest
@@ -74,8 +75,8 @@ def test_codes_are_described_and_a_fix_of_the_parts_stays(refused_page):
     with page.expect_response("**/v1/previews?*") as preview:
         field(page, "Encoding").fill("utf-8")
         page.keyboard.press("Tab")
-    options = preview.value.json()["options"]
-    assert (options["parts"], options["total"]) == (["B1001N", "B1002N"], "B1000N")
+    sent = parse_qs(urlsplit(preview.value.url).query)
+    assert sent == {"parts": ["B1001N", "B1002N"], "total": ["B1000N"], "encoding": ["utf-8"]}
 
 
 def test_a_result_goes_when_its_preset_is_changed(page):

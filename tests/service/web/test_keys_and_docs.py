@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from service.access.keys import create_key
 from tests.harness.browser import watched_page
 from tests.harness.processes import until
-from tests.harness.services import Service
+from tests.harness.services import Threaded
 from tests.service.web.helpers import button
 
 pytestmark = pytest.mark.slow
@@ -16,7 +16,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def locked(tmp_path_factory, new_storage):
-    with Service(tmp_path_factory.mktemp("locked"), new_storage()) as service:
+    with Threaded(tmp_path_factory.mktemp("locked"), new_storage()) as service:
         with service.backend.write() as session:
             service.key = create_key(session, "analyst", "read")
             long_ago = dt.datetime(2020, 1, 1, tzinfo=dt.UTC)
