@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import compress
 
 import numpy as np
 import pytest
@@ -64,14 +65,14 @@ def test_a_fits_report_scores_its_last_rows_with_its_own_draws(service, preset):
     shown = {label.split()[0]: mean for label, mean, *_ in report.tables["Parameters"][1:]}
     assert shown == {name: f"{means[name]:#.4g}" for name in shown}
     left_out = Counter(name.partition("[")[0] for name in means.keys() - shown)
-    assert set(left_out) <= {"beta", "drift", "total_beta", "total_drift"}
-    assert bool(left_out) == (preset == "tree")
+    stored = load_fit(service.backend, fit["id"])
+    assert list(shown) == list(compress(means, stored.model.sampled()))
+    assert ({"beta", "drift"} <= set(left_out)) if preset == "tree" else not left_out
     assert all(f"{count} of {name}" in report.text for name, count in left_out.items())
     described = {row[0] for row in report.tables["Priors"][1:]}
     drawn = {name.partition("[")[0].removeprefix("total_") for name in means}
     assert described == drawn | ({"gain"} if preset == "tree" else set())  # Others rest on it.
 
-    stored = load_fit(service.backend, fit["id"])
     history = stored.history
     state = stored.model.refilter(stored.draws.by_parameter, history.head(20))
     predictives = [predictive for predictive, _ in replay_rows(state, history, 20)]
