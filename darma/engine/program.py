@@ -3,6 +3,8 @@
 import json
 import logging
 import os
+import re
+import signal
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -200,7 +202,7 @@ class Program:
         try:
             return running.result()
         except (RuntimeError, ValueError) as error:
-            reason = str(error).split("Command and output files")[0].strip()
+            reason = _reason(str(error))
             raise SamplerError(reason.replace(str(self.folder), "")[:500]) from error
 
     def _kill_processes(self) -> None:
@@ -208,6 +210,20 @@ class Program:
             with suppress(psutil.Error):
                 if any(str(self.folder) in word for word in child.cmdline()):
                     child.kill()
+
+
+def _reason(message: str) -> str:
+    """cmdstanpy says nothing of a chain that a signal ended, except in its list of exit codes."""
+    said, _, details = message.partition("Command and output files")
+    codes = re.search(r"retcodes=\[(.*?)\]", details)
+    # It gives -1 for a chain that never started.
+    ended = [n for n in map(int, re.findall(r"-(\d+)", codes[1] if codes else "")) if n > 1]
+    if not ended:
+        return said.strip()
+    return (
+        f"A chain of the sampler was ended by signal {ended[0]} ({signal.strsignal(ended[0])}). "
+        "Most often memory has run out: try again, with fewer `sampler.chains` or `sampler.draws`."
+    )
 
 
 @contextmanager

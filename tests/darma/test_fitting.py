@@ -2,6 +2,7 @@
 
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -176,3 +177,21 @@ def test_what_cannot_be_fitted_is_refused(history, spec, code):
     with pytest.raises(darma.InputError) as refusal:
         darma.fit(history, spec)
     assert refusal.value.code == code
+
+
+def test_a_chain_that_is_killed_is_said_to_be():
+    def kill_chains(_fraction):
+        for child in psutil.Process().children():
+            with suppress(psutil.Error):
+                if "method=sample" in child.cmdline():
+                    child.kill()
+
+    sampler = Sampler(chains=1, draws=20_000, retry=False)
+    with pytest.raises(darma.SamplerError, match=r"ended by signal 9 .* memory"):
+        darma.fit(h8().head(200), "paper", sampler=sampler, progress=kill_chains)
+
+
+def test_a_sign_for_the_total_needs_amounts():
+    shares = history_of(history_of(wandering(30)).shares, covariates={"x": range(30)})
+    with pytest.raises(darma.InputError, match="no amounts to learn a total"):
+        darma.fit(shares, {"drivers": {"x": {"signs": {"total": 1}}}})

@@ -64,6 +64,12 @@ def _check_signs(place: str, driver: DriverSpec, history: History) -> None:
         raise InputError(
             "bad_signs", f"In {place}, 'total' could mean the part or the sum. Rename the part."
         )
+    if TOTAL in driver.signs and len(history) > 1 and not has_amounts(history):
+        raise InputError(
+            "bad_signs",
+            f"{place} gives the `total` a sign, but the history has no amounts to learn a total "
+            "from. Send amounts in place of shares, or leave that sign out.",
+        )
     signs = set(_signs(driver, history))
     if None not in signs and len(signs - {0}) == 1:
         raise InputError(
