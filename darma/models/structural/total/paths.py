@@ -54,6 +54,11 @@ class _CoreFilter:
         driven = np.zeros((len(self.core.weights), 1))
         if shares.driver_move is not None and (x := self.state.past.real_regressors) is not None:
             driven = self.core.driven(x[:, None]) + shares.driver_move
+            assert self.state.design.drivers
+            if all(each.signs[0] is None for each in self.state.design.drivers.each):
+                # The core was learned with these effects taken out. A draw's own differ from them,
+                # and that doubt belongs to the total too. A sign must hold in every draw, though.
+                driven = self.core.driven(shares.regressors[:, None])
         predictive = self.state.predict(date, covariates).widened(volatility)
         return _CorePredictive(self.core, predictive, driven)
 

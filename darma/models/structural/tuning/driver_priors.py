@@ -40,8 +40,12 @@ def with_driver_priors(design: Design, history: History, progress: Progress) -> 
     curvature, pull = _quadratic(
         at_mode(free, run_pilot(free, history, progress), history), history, progress
     )
-    source = np.repeat(drivers.source, len(unit))  # Effects go regressor by regressor.
-    signed = [(design.signs[:, at] != FREE).any() for at in range(len(drivers.each))]
+    # A driver's lagged effects have a size of their own. The rows say less of them, so an immediate
+    # effect that is plainly none would otherwise shrink them to none as well.
+    kinds = np.transpose([drivers.source, np.greater(drivers.kept, 0)])
+    kinds, kind = np.unique(kinds, axis=0, return_inverse=True)
+    source = np.repeat(kind, len(unit))  # Effects go regressor by regressor.
+    signed = [(design.signs[:, at] != FREE).any() for at in kinds[:, 0]]
     sizes = _sizes(curvature, pull, source, signed)
 
     groups = source * len(unit) + np.tile(np.arange(len(unit)), unit.shape[1])
@@ -87,7 +91,7 @@ def _quadratic(
 
 
 def _sizes(curvature: Floats, pull: Floats, source: Ints, signed: list[np.bool_]) -> Floats:
-    """Each driver's posterior mean size, given the others'."""
+    """Each driver's posterior root mean square size, given the others'."""
 
     def log_evidence(sizes: Floats) -> float:
         scale = sizes[source]
@@ -104,7 +108,7 @@ def _sizes(curvature: Floats, pull: Floats, source: Ints, signed: list[np.bool_]
         weights += [
             log_evidence(np.where(np.arange(len(sizes)) == at, size, sizes)) for size in _SIZES
         ]
-        sizes[at] = special.softmax(weights) @ _SIZES
+        sizes[at] = np.sqrt(special.softmax(weights) @ _SIZES**2)
     return sizes
 
 
