@@ -159,7 +159,12 @@ _THIRD = REVISION_2.model_dump() | {
         "own holidays": SeasonPrior(0, 2, 1.5),
     },
 }
-REVISION_3 = Constants(**_THIRD)
+# The shares' volatility is less sure than a total's: mostly calmer, and now and then far wilder.
+REVISION_3 = Constants(
+    **_THIRD
+    | {"volatility_shock": 1.9, "volatility_drift": 1.4, "slow_mean": -0.6, "slow_sd": 0.4}
+    | {"sigma_mean": 0.3, "sigma_sd": 0.3, "power_mean": 0.35, "power_sd": 0.2}
+)
 # A total grows more steadily than a share, and more of its jumps stay. Nothing bounds it, so its
 # trend is restrained and its spread rises more slowly than its size.
 TOTAL_3 = Constants(

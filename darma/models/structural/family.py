@@ -21,17 +21,21 @@ def _describe(constants: Constants, spec: ModelSpec) -> Description:
     spreads = "; ".join(
         "`u_{}` {:g} and {:g}".format(name, *constants.spread(name)) for name in GAINS
     )
+    more = held = ""
+    if constants.has_jumps:
+        more = "A jump moves the level alone. Amounts have a total of the same kind, `total_`. "
+        held = " `a`, `momentum` and `reversion` are held at the mode of a pilot run."
     return Description(
         "A Bayesian Dirichlet model with no reference part. Each part's log share is a moving "
         "level, a transient and drifting seasons"
         f"{', with a damped slope' if spec.drift and spec.momentum else ''}, all driven by "
         f"centered innovations. {'The row is one Dirichlet.' if spec.single_dirichlet else split} "
-        "The program is `stan/structural/structural.stan`.",
+        f"{more}The program is `stan/structural/structural.stan`.",
         priors_of(spec, constants),
         "Each `u` is normal with mean zero. Three are a term common to all parts plus a part's "
         f"own, with these deviations: {spreads}. The others are standard. Names that end in `_sd` "
         "or `_mean` are estimated from the training rows before sampling, so these priors are "
-        "empirical.",
+        f"empirical.{held}",
     )
 
 
