@@ -9,7 +9,9 @@ from tests.calibration import RANKS, ranks, uniformity
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--replications", type=int, default=300)
-    parser.add_argument("--presets", nargs="+", default=["paper", "standard", "tree", "revision 2"])
+    parser.add_argument(
+        "--presets", nargs="+", default=["revision 3", "revision 2", "paper", "standard", "tree"]
+    )
     options = parser.parse_args()
     replications = options.replications
 
