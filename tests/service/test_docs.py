@@ -84,7 +84,7 @@ def test_the_commands_run(page, service, shell):
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/backtests.md"])
 def test_the_python_examples_run(page, service, capsys):
     for number, block in enumerate(blocks(page, "python", service), 1):
-        exec(compile(block, f"{page}, example {number}", "exec"), {"frame": FRAME})
+        exec(compile(block, f"{page}, example {number}", "exec"), {})
     assert capsys.readouterr().out
 
 
