@@ -121,6 +121,13 @@ class Constants(Record):
     season_start: float = 0.0
     """How far above their prior means the pilot run starts the seasons' log variances. From below,
     a sharp effect would pass for a row of jumps."""
+    first_year: SeasonPrior | None = None
+    """The yearly season's prior in a history of under a year. There any curve can pass for a
+    season, which would then be forecast to turn."""
+
+    def within_first_year(self) -> "Constants":
+        year = self.first_year or self.seasons["year"]
+        return self.model_copy(update={"seasons": self.seasons | {"year": year}})
 
     def numbers(self) -> dict[str, float]:
         return {name: value for name, value in self if isinstance(value, int | float)}
@@ -150,7 +157,7 @@ _THIRD = REVISION_2.model_dump() | {
     **{"reversion_bound": 2, "reversion_mean": -3, "reversion_sd": 1.5, "growth_gain": 0.4},
     **{"power_mean": 0.5, "slow_mean": -1.4, "common_mean": -0.5, "common_sd": 1},
     **{"volatility_shock": 1.5, "volatility_drift": 0.6},
-    **{"drift_mean": -2.3, "season_start": 2},
+    **{"drift_mean": -2.3, "season_start": 2, "first_year": SeasonPrior(-2, 1, 0.5)},
     "seasons": REVISION_2.seasons
     | {
         "year": SeasonPrior(0, 2.5, 1),

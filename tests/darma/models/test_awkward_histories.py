@@ -136,6 +136,13 @@ def test_a_freak_month_is_no_season_and_is_named(rng):
     assert "2021-12-01" in said(result, "jump_passed")
 
 
+def test_a_bend_in_twenty_weeks_is_no_yearly_season(rng):
+    frame = steady(rng, weeks(20)) ** 0.05
+    frame["a"] *= np.exp(0.1 * np.sin(np.arange(20) / 3.5))
+    year = darma.fit(frame, sampler=SAMPLER).model.tuning.season_variance[1]
+    assert max(year) < 1
+
+
 def test_the_mean_of_a_wild_total_lies_among_its_quantiles(rng):
     frame = pd.DataFrame(100 * np.exp(rng.normal(0, 1, (36, 3))), months(36), list("abc"))
     for step in forecast(frame, horizon=12, amounts=True).steps:

@@ -20,6 +20,7 @@ from darma.history import History
 from darma.models.base import LEAST_ROWS
 from darma.models.covariates import standardized
 from darma.models.events import read_rows
+from darma.models.fourier import DAYS_IN_YEAR
 from darma.models.options import covariate_scales
 from darma.models.presence import Presence, learn_presence
 from darma.models.seasonal.seasons import Seasons
@@ -45,6 +46,8 @@ def learn_structural(
     calendar, events, single = history.calendar, spec.events or (), bool(spec.single_dirichlet)
     history, days_off = history.completed(calendar), spec.holiday_dates or ()
     pooled, seasons = spec.pooled, Seasons.allowed(history, spec.seasons)
+    if len(history) * seasons.days_per_row < DAYS_IN_YEAR and not (pooled and pooled.waves):
+        constants = constants.within_first_year()
     presence = Presence()
     if spec.zero_parts:
         presence = learn_presence(history, spec.zero_parts, spec.mean_covariates or (), days_off)
