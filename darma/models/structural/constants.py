@@ -151,7 +151,7 @@ _THIRD = REVISION_2.model_dump() | {
     **{"jump_gain": 0.7, "jump_doubt": 0.25, "shape_floor": 0.5},
     **{"rare_below": 8, "rare_gain": 0.15},
     # A random walk's gain of 1 lies inside the bound, where chains meet no flat tail.
-    **{"gain_bound": 1.25, "gain_mean": 0.55, "gain_common_sd": 0.85, "gain_own_sd": 0.5},
+    **{"gain_bound": 1.25, "gain_mean": 0.55, "gain_common_sd": 1.05, "gain_own_sd": 0.5},
     **{"slope_mean": -0.4, "momentum_mean": 0.4, "momentum_sd": 0.6},
     **{"a_mean": 0.1, "a_sd": 0.8, "a_own_sd": 0.5},
     **{"reversion_bound": 2, "reversion_mean": -3, "reversion_sd": 1.5, "growth_gain": 0.4},
