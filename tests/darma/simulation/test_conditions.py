@@ -27,7 +27,9 @@ def given(fit, *conditions, **options):
 def assert_agrees(simulation, baseline, meets):
     kept, paths = baseline[meets], paths_array(simulation)
     assert np.abs((paths.mean(axis=0) - kept.mean(axis=0)) / kept.std(axis=0)).max() < 0.15
-    assert paths.std(axis=0) == pytest.approx(kept.std(axis=0), rel=0.2)
+    # Under heavy tails one path can set a standard deviation, so spreads are between deciles.
+    spread, expected = (np.diff(np.quantile(p, [0.1, 0.9], axis=0), axis=0) for p in (paths, kept))
+    assert spread == pytest.approx(expected, rel=0.2)
     found = simulation.summary().scenario.plausibility
     assert found.probability == pytest.approx(meets.mean(), rel=0.2)
     assert 400 < found.effective_paths < 4000
