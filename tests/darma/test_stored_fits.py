@@ -12,6 +12,7 @@ import xarray as xr
 import darma
 from darma import archive
 from darma.export import export_draws
+from darma.fitting import posterior
 from darma.forecasting import filter_through
 from tests.factories import QUICK, history_of, wandering, weeks
 
@@ -41,7 +42,10 @@ def case(request):
         covariates={"x": x[:72], "z": z[:72]},
         future_covariates={"x": x[72:], "z": z[72:]},
     )
-    return history, darma.fit(history.head(FITTED_ROWS), spec, sampler=QUICK)
+    with pytest.MonkeyPatch.context() as patch:
+        # Single precision would hide a small error. test_structural.py has it on.
+        patch.setattr(posterior, "_single", lambda values: values)
+        return history, darma.fit(history.head(FITTED_ROWS), spec, sampler=QUICK)
 
 
 def test_an_archived_fit_opens_whole(case):

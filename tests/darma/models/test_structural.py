@@ -48,6 +48,8 @@ def test_a_stored_fit_holds_the_same_draws_in_under_five_bytes_each(fit):
     np.testing.assert_array_equal(archive.load(content).draws.values, fit.draws.values)
     numbers = fit.draws.values.size + sum(each.size for each in fit.filter.state().values())
     assert len(content) < 5 * numbers
+    afresh = fit.model.refilter(fit.draws.by_parameter, CALM)
+    np.testing.assert_allclose(fit.filter.level, afresh.level, atol=1e-6)
 
 
 def test_it_is_the_default_and_stops_once_its_checks_pass(fit):

@@ -17,6 +17,7 @@ def test_the_protocol_is_the_papers():
     request = paper_request("cash", "every")
 
     assert request.sampler.model_dump() == {
+        "method": "nuts",
         "chains": 2,
         "warmup": 600,
         "draws": 600,
