@@ -113,10 +113,10 @@ def whitening_of(program: Program, target: Target) -> Whitening:
     return whitening if target.is_typical(whitening.center) else target.guess
 
 
-def stumbles(run: Run) -> bool:
+def stumbles(run: Run, *, has_failed: bool) -> bool:
     """Whether a frugal run's step is too long, and a shorter one is left before the retry's."""
     accepted, divergent = (run.output.variable(name) for name in ("accept_stat__", "divergent__"))
-    is_rough = divergent.any() or accepted.mean() < _LEAST_ACCEPTED
+    is_rough = has_failed or divergent.any() or accepted.mean() < _LEAST_ACCEPTED
     return bool(is_rough and run.step_size and run.step_size >= _STEP)
 
 

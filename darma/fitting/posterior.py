@@ -171,17 +171,22 @@ class _Sampling:
             run, kept = refitted(run), not crept
             block = max(_SECOND_BLOCK, self.length - run.length)
             while True:
-                if self.target.is_frugal and stumbles(run):
+                if self._stumbles(run, checks, sampler):
                     run, block, kept = with_shorter_step(run), _SECOND_BLOCK, False
                 run = self._more(program, sampler, run, block, kept=kept)
                 checks, done = self._check(run, sampler), run.length / sampler.draws
                 if self._is_done(run, checks):
                     return run, checks
-                may_go_on = self.target.is_frugal and stumbles(run)
+                may_go_on = self._stumbles(run, checks, sampler)
                 may_retry = sampler.retry and not earlier and _is_hopeless(checks, done)
                 if not may_go_on and (done == 1 or may_retry):
                     return run, checks
                 block, kept = max(_next_block(checks, run.length), self.length - run.length), True
+
+    def _stumbles(self, run: Run, checks: Diagnostics, sampler: Sampler) -> bool:
+        """A long step can also stick in a tail, which shows only in the checks of a whole run."""
+        has_failed = checks.status == "failed" and run.length == sampler.draws
+        return self.target.is_frugal and stumbles(run, has_failed=has_failed)
 
     def _is_done(self, run: Run, checks: Diagnostics) -> bool:
         return run.length >= self.length and _has_margin(checks)
